@@ -1,0 +1,11 @@
+//! Gmsh's MSH format.
+
+mod cursor;
+mod data;
+mod elements;
+mod numbering;
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::write_gmsh;

@@ -1,0 +1,195 @@
+//! A mesh as its file gives it, in any format, before repairs and checks.
+
+use std::collections::BTreeMap;
+
+use crate::math::Vec3;
+use crate::mesh::{Array, CellTag, Shape};
+
+/// A failure is a message with the place and the cure, to which `import` adds the file's name.
+pub type Checked<T> = Result<T, String>;
+
+pub const TRUNCATED: &str = "the file is truncated; copy or export it again";
+pub const DAMAGED: &str = "the file is damaged; export it again";
+
+/// A reader promises that every index is in range and that every array has its full length.
+#[derive(Debug, Default)]
+pub struct RawMesh {
+    pub nodes: Vec<Vec3>,
+    /// The file's own number for each node, for messages.
+    pub node_numbers: Vec<u64>,
+    /// `None` until there is a solid cell.
+    pub shape: Option<Shape>,
+    /// The nodes of each solid cell in turn, in the order of [`Shape`], with either handedness.
+    pub connectivity: Vec<u32>,
+    /// The file's own number for each solid cell, for messages.
+    pub cell_numbers: Vec<u64>,
+    /// The corners of the triangles that may carry tags.
+    pub triangles: Vec<[u32; 3]>,
+    /// The count of two-dimensional cells of any kind.
+    pub surface_cells: usize,
+    /// The file's ways of tagging cells and triangles, of which one will be chosen.
+    pub labels: Vec<Labels>,
+    /// On the nodes, or on the solid cells alone.
+    pub arrays: Vec<Array>,
+    /// Whether the format lists a cell once for each of its groups, so that a repeat is no fault.
+    pub repeats_cells: bool,
+    pub warnings: Vec<String>,
+}
+
+/// One way of tagging.
+#[derive(Debug, Default)]
+pub struct Labels {
+    /// The array that holds the tags, or `None` for a format's own groups.
+    pub array: Option<String>,
+    pub cells: Marks,
+    pub triangles: Marks,
+}
+
+/// Tags on one kind of item. An item may have any number of them.
+#[derive(Debug, Default, Clone)]
+pub struct Marks {
+    /// Pairs of a tag and an item's index.
+    pub members: Vec<(i64, u32)>,
+    pub names: BTreeMap<i64, String>,
+}
+
+/// What a cell of the file is to us.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// A point or a line.
+    Skipped,
+    /// A triangle of any order, with its corners first.
+    Triangle,
+    /// Any other two-dimensional cell.
+    Polygon,
+    Solid(Shape),
+    /// A solid that is not supported, with its name in the plural.
+    Refused(&'static str),
+}
+
+impl RawMesh {
+    pub fn cell_count(&self) -> usize {
+        self.cell_numbers.len()
+    }
+
+    /// Adds a node, and gives its index.
+    pub fn push_node(&mut self, number: u64, position: Vec3) -> Checked<u32> {
+        let index = index(self.nodes.len())?;
+        self.nodes.push(position);
+        self.node_numbers.push(number);
+        Ok(index)
+    }
+
+    /// Adds a cell, and gives its index among the solids or the triangles if it is one of them.
+    pub fn push_cell(&mut self, number: u64, kind: Kind, nodes: &[u32]) -> Checked<Option<u32>> {
+        match (kind, nodes) {
+            (Kind::Skipped, _) => Ok(None),
+            (Kind::Polygon, _) => {
+                self.surface_cells += 1;
+                Ok(None)
+            }
+            (Kind::Triangle, &[a, b, c, ..]) => {
+                self.surface_cells += 1;
+                self.triangles.push([a, b, c]);
+                index(self.triangles.len() - 1).map(Some)
+            }
+            (Kind::Solid(shape), _) if nodes.len() == shape.nodes() => {
+                let first = *self.shape.get_or_insert(shape);
+                if first != shape {
+                    return Err(format!(
+                        "the mesh mixes linear and quadratic tetrahedra: cell {} has {} nodes and \
+                         cell {number} has {}; export all cells with the same order",
+                        self.cell_numbers[0],
+                        first.nodes(),
+                        shape.nodes()
+                    ));
+                }
+                self.connectivity.extend_from_slice(nodes);
+                self.cell_numbers.push(number);
+                index(self.cell_count() - 1).map(Some)
+            }
+            (Kind::Refused(name), _) => Err(format!(
+                "the mesh has {name}, such as cell {number}, which are not supported; mesh the \
+                 solid with tetrahedra of order 1 or 2 (4 or 10 nodes)"
+            )),
+            (Kind::Triangle | Kind::Solid(_), _) => Err(format!(
+                "cell {number} has {} nodes, which does not fit its type: {DAMAGED}",
+                nodes.len()
+            )),
+        }
+    }
+}
+
+impl Marks {
+    /// Puts the members in the order that [`Self::groups`] and [`Self::group`] need.
+    pub fn sort(&mut self) {
+        self.members.sort_unstable();
+        self.members.dedup();
+    }
+
+    /// The members of each tag in turn. No group is empty.
+    pub fn groups(&self) -> impl Iterator<Item = &[(i64, u32)]> {
+        self.members.chunk_by(|a, b| a.0 == b.0)
+    }
+
+    pub fn group(&self, tag: i64) -> &[(i64, u32)] {
+        let start = self.members.partition_point(|member| member.0 < tag);
+        let end = self.members.partition_point(|member| member.0 <= tag);
+        &self.members[start..end]
+    }
+
+    pub fn cell_tags(&self) -> Vec<CellTag> {
+        self.groups()
+            .map(|group| CellTag {
+                number: group[0].0,
+                name: self.names.get(&group[0].0).cloned(),
+                cells: group.iter().map(|member| member.1).collect(),
+            })
+            .collect()
+    }
+}
+
+fn index(position: usize) -> Checked<u32> {
+    u32::try_from(position)
+        .map_err(|_| "the mesh has over four billion nodes or cells; coarsen it".into())
+}
+
+/// The refusal of a file with no solid cells.
+pub fn no_solid(has_surface: bool) -> String {
+    let contents = if has_surface {
+        "only a surface"
+    } else {
+        "no solid cells, nor even a surface"
+    };
+    format!(
+        "the file holds {contents}; the wall must be meshed into a solid of tetrahedra, with \
+         Gmsh or TetGen for example (Gmsh saves the solid only if it is in a Physical Volume, or \
+         if there are no physical groups at all)"
+    )
+}
+
+/// A count with its noun, such as "1 cell" or "2 cells".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A list that is short enough for a message.
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(30).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// A piece of the file, fit to be shown in a message.
+pub fn excerpt(bytes: &[u8]) -> String {
+    format!("`{}`", bytes[..bytes.len().min(40)].escape_ascii())
+}
+
+/// The line, counted from 1, that holds a byte.
+pub fn line_of(bytes: &[u8], position: usize) -> usize {
+    let before = bytes.iter().take(position);
+    1 + before.filter(|&&byte| byte == b'\n').count()
+}

@@ -1,0 +1,21 @@
+//! VTK's XML format for unstructured grids.
+
+mod cells;
+mod decode;
+mod document;
+mod encode;
+mod read;
+mod series;
+mod write;
+
+pub use read::read;
+pub use series::{PointArray, VtuSeries, pvd};
+pub use write::write_vtu;
+
+/// The cell array in which we write tags. As in meshio, field data names them: each name is an
+/// array of a tag and its dimension.
+const TAG_ARRAY: &str = "tag";
+
+/// A cell has room for one tag. Any that overlaps another is a cell array of zeros and ones, named
+/// with this prefix and its number.
+const OVERLAPPING_TAG: &str = "tag:";
