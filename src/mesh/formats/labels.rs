@@ -7,8 +7,8 @@ use crate::names;
 /// The names that meshing tools give to tags, the most telling first, in lower case and without
 /// punctuation or a plural's "s".
 const USUAL: [&str; 23] = [
-    "gmshphysical",
     "tag",
+    "gmshphysical",
     "label",
     "facettag",
     "facetag",

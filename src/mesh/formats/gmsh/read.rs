@@ -15,6 +15,9 @@ use crate::mesh::formats::raw::{Checked, DAMAGED, Kind, Labels, RawMesh, TRUNCAT
 
 const SAVE_AGAIN: &str = "save the mesh again as version 4.1 (`gmsh FILE -save -format msh41`)";
 
+/// Each group of an entity is stored for each of its elements, so this bounds the memory.
+const MOST_GROUPS: usize = 256;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Version {
     Two,
@@ -163,6 +166,12 @@ impl Reader<'_> {
                 if parent_dimension == dimension {
                     tags.sort_unstable();
                     tags.dedup();
+                    if tags.len() > MOST_GROUPS {
+                        return Err(cursor.fail(format!(
+                            "entity {entity} is in over {MOST_GROUPS} physical groups; delete \
+                             those that you do not need"
+                        )));
+                    }
                     self.entities.insert((dimension, entity), tags);
                 }
             }

@@ -54,7 +54,7 @@ impl<'a> Document<'a> {
         loop {
             let position = reader.buffer_position() as usize;
             let event = reader.read_event().map_err(|cause| {
-                let at_end = reader.buffer_position() as usize >= bytes.len();
+                let at_end = !bytes.iter().skip(position).any(|&byte| byte == b'>');
                 let cure = if at_end { TRUNCATED } else { DAMAGED };
                 document.fail(position, &format!("the XML is broken ({cause}): {cure}"))
             })?;
