@@ -1,1 +1,3 @@
 //! The scenario file.
+
+pub mod document;
