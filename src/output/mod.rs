@@ -1,1 +1,3 @@
 //! What a run writes.
+
+pub mod page;

@@ -1,0 +1,106 @@
+//! The SVG elements that plots are made of. Lengths are pixels, and y points down.
+
+use crate::output::page::text::escape;
+
+/// Narrow enough for the text to stay legible when a phone scales the picture down.
+pub const WIDTH: f64 = 400.0;
+pub const MARGIN: f64 = 12.0;
+
+pub type Pixel = [f64; 2];
+
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+#[derive(Clone, Copy)]
+pub struct Font {
+    pub size: f64,
+    paint: &'static str,
+}
+
+impl Font {
+    pub const TITLE: Self = Self {
+        size: 14.0,
+        paint: r##"fill="#1c2530" font-weight="bold""##,
+    };
+    pub const LABEL: Self = Self {
+        size: 12.0,
+        paint: r##"fill="#1c2530""##,
+    };
+    pub const SMALL: Self = Self {
+        size: 11.0,
+        paint: r##"fill="#566270""##,
+    };
+}
+
+/// Text is escaped here; a `paint` is a list of attributes, and never comes from a user.
+#[derive(Default)]
+pub struct Canvas(String);
+
+impl Canvas {
+    pub fn text(&mut self, [x, y]: Pixel, anchor: Anchor, font: Font, text: &str) {
+        let anchor = match anchor {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        };
+        self.label(
+            &format!(r#"x="{x:.1}" y="{y:.1}" text-anchor="{anchor}""#),
+            font,
+            text,
+        );
+    }
+
+    /// Centred text that reads upwards.
+    pub fn upright_text(&mut self, [x, y]: Pixel, font: Font, text: &str) {
+        let place =
+            format!(r#"transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle""#);
+        self.label(&place, font, text);
+    }
+
+    fn label(&mut self, place: &str, Font { size, paint }: Font, text: &str) {
+        if !text.is_empty() {
+            self.0 += &format!(
+                "<text {place} font-size=\"{size}\" {paint}>{}</text>\n",
+                escape(text)
+            );
+        }
+    }
+
+    pub fn line(&mut self, points: &[Pixel], paint: &str) {
+        self.shape("polyline", points, paint);
+    }
+
+    pub fn polygon(&mut self, points: &[Pixel], paint: &str) {
+        self.shape("polygon", points, paint);
+    }
+
+    fn shape(&mut self, tag: &str, points: &[Pixel], paint: &str) {
+        let points: Vec<_> = points
+            .iter()
+            .map(|[x, y]| format!("{x:.1},{y:.1}"))
+            .collect();
+        self.0 += &format!("<{tag} points=\"{}\" {paint}/>\n", points.join(" "));
+    }
+
+    pub fn rectangle(&mut self, [x0, y0]: Pixel, [x1, y1]: Pixel, paint: &str) {
+        self.polygon(&[[x0, y0], [x1, y0], [x1, y1], [x0, y1]], paint);
+    }
+
+    pub fn circle(&mut self, [x, y]: Pixel, radius: f64, paint: &str) {
+        self.0 += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" {paint}/>\n");
+    }
+
+    pub fn finish(self, title: &str, height: f64) -> String {
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}" font-family="Helvetica, Arial, sans-serif" fill="none" stroke-linejoin="round">
+<rect width="{WIDTH}" height="{height}" fill="#fff"/>
+{}</svg>"##,
+            escape(title),
+            self.0
+        )
+    }
+}

@@ -1,0 +1,188 @@
+//! The rectangle that holds the data, with its grid and axes.
+
+use super::canvas::{Anchor, Canvas, Font, MARGIN, Pixel, WIDTH};
+use super::scale::{Range, Tick, drawable};
+use super::{Axis, Plot, Style, series};
+use crate::output::page::text;
+
+/// The height of a plot without its legend. It is fixed so that neighbours' x axes line up.
+pub const HEIGHT: f64 = 320.0;
+const BOTTOM: f64 = HEIGHT - 48.0;
+/// The most intervals between ticks, up the frame and across it.
+const INTERVALS: usize = 7;
+const WIDE_INTERVALS: usize = 10;
+const PADDING: f64 = 0.05;
+const TICK: f64 = 4.0;
+const GRID: &str = r##"stroke="#e9edf1""##;
+const ZERO: &str = r##"stroke="#c3cad2""##;
+const AXIS: &str = r##"stroke="#7d8894""##;
+
+pub struct Frame<'a> {
+    plot: &'a Plot,
+    x: Range,
+    y: Range,
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    pub bottom: f64,
+}
+
+impl<'a> Frame<'a> {
+    /// Fits the ranges and the sides to a plot; `None` if it has nothing to draw.
+    pub fn around(plot: &'a Plot) -> Option<Self> {
+        let half_bar = series::bar_spacing(&plot.series) / 2.0;
+        let (mut xs, mut ys) = (Vec::new(), Vec::new());
+        for series in &plot.series {
+            for &[x, y] in series
+                .points
+                .iter()
+                .filter(|point| point.iter().all(|&v| drawable(v)))
+            {
+                xs.push(x);
+                ys.push(y);
+                if series.style == Style::Bars {
+                    xs.extend([x - half_bar, x + half_bar]);
+                    ys.push(0.0);
+                }
+            }
+        }
+        // Traces run from edge to edge; other shapes need room around them.
+        let traces = plot.series.iter().all(|series| series.style == Style::Line);
+        let x = Range::covering(xs.into_iter(), if traces { 0.0 } else { PADDING })?;
+        let y = Range::covering(ys.into_iter().chain(plot.from_zero.then_some(0.0)), PADDING)?;
+
+        let gutter = |range: Range| MARGIN + 23.0 + widest(&range.ticks(INTERVALS));
+        // The outermost labels of the x axis may be centred on its very ends.
+        let overhang = 8.0 + widest(&x.ticks(WIDE_INTERVALS)) / 2.0;
+        let right = second(&plot.y, y).map_or(MARGIN + 6.0, |(_, range)| gutter(range));
+        Some(Self {
+            plot,
+            x,
+            y,
+            left: gutter(y).max(overhang),
+            right: WIDTH - right.max(overhang),
+            top: 0.0,
+            bottom: BOTTOM,
+        })
+    }
+
+    /// Sets the top edge, which depends on labels that can be arranged only once the sides are known.
+    pub fn start_below(&mut self, y: f64) {
+        self.top = y + second(&self.plot.x, self.x).map_or(0.0, |_| 34.0);
+    }
+
+    pub fn column(&self, x: f64) -> f64 {
+        self.across(self.x, x)
+    }
+
+    /// The width in pixels of a distance in x.
+    pub fn span(&self, distance: f64) -> f64 {
+        distance / (self.x.high - self.x.low) * (self.right - self.left)
+    }
+
+    pub fn pixel(&self, [x, y]: [f64; 2]) -> Pixel {
+        [self.column(x), self.up(self.y, y)]
+    }
+
+    fn across(&self, range: Range, value: f64) -> f64 {
+        self.left + range.fraction(value) * (self.right - self.left)
+    }
+
+    fn up(&self, range: Range, value: f64) -> f64 {
+        self.bottom - range.fraction(value) * (self.bottom - self.top)
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas) {
+        let paint = |tick: &Tick| if tick.value == 0.0 { ZERO } else { GRID };
+        for tick in self.y.ticks(INTERVALS) {
+            let y = self.up(self.y, tick.value);
+            canvas.line(&[[self.left, y], [self.right, y]], paint(&tick));
+        }
+        // A vertical grid would compete with the marks.
+        if self.plot.marks.is_empty() {
+            for tick in self.horizontal_ticks(self.x) {
+                let x = self.column(tick.value);
+                canvas.line(&[[x, self.top], [x, self.bottom]], paint(&tick));
+            }
+        }
+        self.draw_horizontal(canvas, &self.plot.x.label, self.x, false);
+        self.draw_vertical(canvas, &self.plot.y.label, self.y, false);
+        if let Some((label, range)) = second(&self.plot.x, self.x) {
+            self.draw_horizontal(canvas, label, range, true);
+        }
+        if let Some((label, range)) = second(&self.plot.y, self.y) {
+            self.draw_vertical(canvas, label, range, true);
+        }
+    }
+
+    /// As many ticks as leave a gap between their labels.
+    fn horizontal_ticks(&self, range: Range) -> Vec<Tick> {
+        let apart = |ticks: &Vec<Tick>| {
+            let gap = |pair: &[Tick]| {
+                self.across(range, pair[1].value) - self.across(range, pair[0].value)
+            };
+            ticks
+                .windows(2)
+                .all(|pair| gap(pair) >= widest(ticks) + 10.0)
+        };
+        let mut choices = (2..=WIDE_INTERVALS)
+            .rev()
+            .map(|intervals| range.ticks(intervals));
+        choices.find(apart).unwrap_or_default()
+    }
+
+    fn draw_horizontal(&self, canvas: &mut Canvas, label: &str, range: Range, opposite: bool) {
+        let (edge, tick_end, numbers, name) = if opposite {
+            (self.top, -TICK, -8.0, -23.0)
+        } else {
+            (self.bottom, TICK, 17.0, 36.0)
+        };
+        canvas.line(&[[self.left, edge], [self.right, edge]], AXIS);
+        for tick in self.horizontal_ticks(range) {
+            let x = self.across(range, tick.value);
+            canvas.line(&[[x, edge], [x, edge + tick_end]], AXIS);
+            canvas.text(
+                [x, edge + numbers],
+                Anchor::Middle,
+                Font::SMALL,
+                &tick.label,
+            );
+        }
+        let label = text::cut(label, Font::LABEL.size, self.right - self.left);
+        let middle = (self.left + self.right) / 2.0;
+        canvas.text([middle, edge + name], Anchor::Middle, Font::LABEL, &label);
+    }
+
+    fn draw_vertical(&self, canvas: &mut Canvas, label: &str, range: Range, opposite: bool) {
+        let (edge, outward, anchor, name) = if opposite {
+            (self.right, 1.0, Anchor::Start, WIDTH - MARGIN - 1.0)
+        } else {
+            (self.left, -1.0, Anchor::End, MARGIN + 9.0)
+        };
+        canvas.line(&[[edge, self.top], [edge, self.bottom]], AXIS);
+        for tick in range.ticks(INTERVALS) {
+            let y = self.up(range, tick.value);
+            canvas.line(&[[edge, y], [edge + outward * TICK, y]], AXIS);
+            canvas.text(
+                [edge + outward * 7.0, y + 4.0],
+                anchor,
+                Font::SMALL,
+                &tick.label,
+            );
+        }
+        let label = text::cut(label, Font::LABEL.size, self.bottom - self.top + 16.0);
+        canvas.upright_text([name, (self.top + self.bottom) / 2.0], Font::LABEL, &label);
+    }
+}
+
+fn second(axis: &Axis, range: Range) -> Option<(&str, Range)> {
+    let (label, factor) = axis.second.as_ref()?;
+    Some((label, range.times(*factor)?))
+}
+
+fn widest(ticks: &[Tick]) -> f64 {
+    let widths = ticks
+        .iter()
+        .map(|tick| text::width(&tick.label, Font::SMALL.size));
+    widths.fold(0.0, f64::max)
+}

@@ -1,0 +1,169 @@
+//! Plots as plain data, drawn as SVG.
+
+mod canvas;
+mod frame;
+mod legend;
+mod marks;
+mod scale;
+mod series;
+#[cfg(test)]
+mod tests;
+mod thin;
+
+use canvas::{Anchor, Canvas, Font, MARGIN, WIDTH};
+use frame::Frame;
+use marks::Marks;
+
+use super::text;
+
+#[derive(Clone, Debug, Default)]
+pub struct Plot {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+    /// Those beyond the range of the data are not drawn.
+    pub marks: Vec<Mark>,
+    /// Whether the y axis includes 0. With bars it always does.
+    pub from_zero: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Axis {
+    /// The quantity with its unit.
+    pub label: String,
+    /// The label of a scale on the opposite side, and the positive factor that converts to it.
+    pub second: Option<(String, f64)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Series {
+    /// Series of one name and colour share an entry in the legend; unnamed ones have none.
+    pub name: String,
+    /// A point that is not finite leaves a gap.
+    pub points: Vec<[f64; 2]>,
+    pub style: Style,
+    /// An index into eight colour-blind-safe colours. Beyond them they repeat, with dashed lines.
+    pub colour: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    #[default]
+    Line,
+    /// Closed and lightly filled, with arrows that show its direction.
+    Loop,
+    Dots,
+    /// Centred on each x, and as wide as the nearest two allow.
+    Bars,
+}
+
+/// A labelled vertical line.
+#[derive(Clone, Debug, Default)]
+pub struct Mark {
+    pub x: f64,
+    pub label: String,
+}
+
+impl Plot {
+    pub fn new(title: impl Into<String>, x: impl Into<Axis>, y: impl Into<Axis>) -> Self {
+        Self {
+            title: title.into(),
+            x: x.into(),
+            y: y.into(),
+            ..Self::default()
+        }
+    }
+
+    pub fn with(mut self, series: Series) -> Self {
+        self.series.push(series);
+        self
+    }
+
+    pub fn mark(mut self, x: f64, label: impl Into<String>) -> Self {
+        let label = label.into();
+        self.marks.push(Mark { x, label });
+        self
+    }
+
+    pub fn including_zero(mut self) -> Self {
+        self.from_zero = true;
+        self
+    }
+
+    /// A standalone SVG image. It has no ids or style sheet, so any number can share a page.
+    pub fn svg(&self) -> String {
+        let mut canvas = Canvas::default();
+        let mut top = self.draw_title(&mut canvas);
+        let Some(mut frame) = Frame::around(self) else {
+            canvas.text([WIDTH / 2.0, 160.0], Anchor::Middle, Font::LABEL, "No data");
+            return canvas.finish(&self.title, frame::HEIGHT);
+        };
+        let marks = Marks::arrange(&self.marks, &frame);
+        let marks_top = top;
+        top += marks.height();
+        frame.start_below(top);
+        frame.draw(&mut canvas);
+        marks.draw(&mut canvas, &frame, marks_top);
+        series::draw(&mut canvas, &frame, &self.series);
+        let height = legend::draw(&mut canvas, &self.series, &marks.key, frame::HEIGHT);
+        canvas.finish(&self.title, height)
+    }
+
+    /// Returns the y below the title.
+    fn draw_title(&self, canvas: &mut Canvas) -> f64 {
+        // Bold letters are wider than the estimate.
+        let (size, room) = (1.07 * Font::TITLE.size, WIDTH - 2.0 * MARGIN);
+        let lines = if text::width(&self.title, size) <= room {
+            vec![self.title.clone()]
+        } else {
+            text::two_lines(&self.title, size, room)
+        };
+        let mut y = 6.0;
+        for line in lines {
+            y += 17.0;
+            canvas.text([MARGIN, y], Anchor::Start, Font::TITLE, &line);
+        }
+        y + 12.0
+    }
+}
+
+impl Axis {
+    pub fn new(label: impl Into<String>) -> Self {
+        Self {
+            label: label.into(),
+            second: None,
+        }
+    }
+
+    pub fn second(mut self, label: impl Into<String>, factor: f64) -> Self {
+        self.second = Some((label.into(), factor));
+        self
+    }
+}
+
+impl<T: Into<String>> From<T> for Axis {
+    fn from(label: T) -> Self {
+        Self::new(label)
+    }
+}
+
+impl Series {
+    pub fn new(
+        style: Style,
+        name: impl Into<String>,
+        points: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            points: points.into_iter().collect(),
+            style,
+            colour: 0,
+        }
+    }
+
+    pub fn colour(mut self, colour: usize) -> Self {
+        self.colour = colour;
+        self
+    }
+}

@@ -1,0 +1,172 @@
+//! How each style of series is drawn.
+
+use super::canvas::{Canvas, Pixel};
+use super::frame::Frame;
+use super::scale::drawable;
+use super::{Series, Style, thin};
+
+/// Okabe and Ito's colours, with wine in place of their yellow, which is too faint on white.
+const PALETTE: [&str; 8] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#882255",
+];
+const DASHES: [&str; 3] = [
+    "",
+    r#" stroke-dasharray="6 3""#,
+    r#" stroke-dasharray="2 2""#,
+];
+
+/// Bars go behind lines, and dots in front, so that a fit never hides its data.
+pub fn draw(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
+    draw_bars(canvas, frame, all);
+    for style in [Style::Loop, Style::Line, Style::Dots] {
+        for series in all.iter().filter(|series| series.style == style) {
+            let pen = Pen(series.colour);
+            let pieces = pieces(series, frame);
+            for piece in &pieces {
+                if style == Style::Dots || length(piece) < 1.0 {
+                    thin::dots(piece)
+                        .into_iter()
+                        .for_each(|at| pen.dot(canvas, at));
+                    continue;
+                }
+                let piece = thin::line(piece);
+                // What a loop with gaps encloses is unknown, so it stays open.
+                if style == Style::Loop && pieces.len() == 1 {
+                    canvas.polygon(&piece, &pen.outline());
+                } else {
+                    canvas.line(&piece, &pen.stroke());
+                }
+                if style == Style::Loop {
+                    draw_arrows(canvas, &piece, &pen);
+                }
+            }
+        }
+    }
+}
+
+/// The sample of a series in the legend, 20 pixels wide.
+pub fn draw_swatch(canvas: &mut Canvas, series: &Series, [x, y]: Pixel) {
+    let pen = Pen(series.colour);
+    match series.style {
+        Style::Line => canvas.line(&[[x - 10.0, y], [x + 10.0, y]], &pen.stroke()),
+        Style::Loop => canvas.rectangle([x - 8.0, y - 4.0], [x + 8.0, y + 4.0], &pen.outline()),
+        Style::Dots => pen.dot(canvas, [x, y]),
+        Style::Bars => canvas.rectangle([x - 6.0, y - 5.0], [x + 6.0, y + 5.0], &pen.wash()),
+    }
+}
+
+/// The least distance in x between two bars of a series, or 1 if none has two.
+pub fn bar_spacing(all: &[Series]) -> f64 {
+    let least = |series: &Series| {
+        let mut xs: Vec<_> = series
+            .points
+            .iter()
+            .map(|p| p[0])
+            .filter(|&x| drawable(x))
+            .collect();
+        xs.sort_by(f64::total_cmp);
+        xs.windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .filter(|&gap| gap > 0.0)
+            .reduce(f64::min)
+    };
+    let bars = all.iter().filter(|series| series.style == Style::Bars);
+    bars.filter_map(least).reduce(f64::min).unwrap_or(1.0)
+}
+
+/// Several series of bars stand side by side.
+fn draw_bars(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
+    let bars: Vec<_> = all
+        .iter()
+        .filter(|series| series.style == Style::Bars)
+        .collect();
+    let spacing = bar_spacing(all);
+    let [_, base] = frame.pixel([0.0, 0.0]);
+    let group = 0.88 * frame.span(spacing);
+    for (index, series) in bars.iter().enumerate() {
+        let width = group / bars.len() as f64;
+        let paint = Pen(series.colour).wash();
+        for [x, y] in thin::line(&pieces(series, frame).concat()) {
+            let left = x - group / 2.0 + index as f64 * width;
+            canvas.rectangle([left, base], [left + width.max(0.5), y], &paint);
+        }
+    }
+}
+
+/// The pixels of each unbroken stretch of a series.
+fn pieces(series: &Series, frame: &Frame) -> Vec<Vec<Pixel>> {
+    let stretches = series.points.split(|&[x, y]| !(drawable(x) && drawable(y)));
+    stretches
+        .filter(|points| !points.is_empty())
+        .map(|points| points.iter().map(|&point| frame.pixel(point)).collect())
+        .collect()
+}
+
+fn distance(a: Pixel, b: Pixel) -> f64 {
+    (b[0] - a[0]).hypot(b[1] - a[1])
+}
+
+fn length(path: &[Pixel]) -> f64 {
+    path.windows(2).map(|pair| distance(pair[0], pair[1])).sum()
+}
+
+/// The point that lies a distance along a path, if the path is that long.
+fn along(path: &[Pixel], mut remaining: f64) -> Option<Pixel> {
+    for pair in path.windows(2) {
+        let step = distance(pair[0], pair[1]);
+        if remaining < step {
+            return Some([0, 1].map(|i| pair[0][i] + remaining / step * (pair[1][i] - pair[0][i])));
+        }
+        remaining -= step;
+    }
+    None
+}
+
+/// Two arrows on opposite sides, away from the quarters of the path, where corners tend to lie.
+fn draw_arrows(canvas: &mut Canvas, path: &[Pixel], pen: &Pen) {
+    const SIZE: f64 = 10.0;
+    let length = length(path);
+    if length < 6.0 * SIZE {
+        return;
+    }
+    for start in [0.12 * length, 0.62 * length] {
+        if let (Some([x, y]), Some(tip)) = (along(path, start), along(path, start + SIZE)) {
+            let [dx, dy] = [0.45 * (y - tip[1]), 0.45 * (tip[0] - x)];
+            canvas.polygon(&[tip, [x + dx, y + dy], [x - dx, y - dy]], &pen.fill());
+        }
+    }
+}
+
+/// The paints of a colour index.
+struct Pen(usize);
+
+impl Pen {
+    fn colour(&self) -> &'static str {
+        PALETTE[self.0 % PALETTE.len()]
+    }
+
+    fn stroke(&self) -> String {
+        let dashes = DASHES[self.0 / PALETTE.len() % DASHES.len()];
+        format!(r#"stroke="{}" stroke-width="1.8"{dashes}"#, self.colour())
+    }
+
+    fn fill(&self) -> String {
+        format!(r#"fill="{}""#, self.colour())
+    }
+
+    fn outline(&self) -> String {
+        format!(r#"{} {} fill-opacity="0.09""#, self.stroke(), self.fill())
+    }
+
+    fn wash(&self) -> String {
+        format!(r#"{} fill-opacity="0.65""#, self.fill())
+    }
+
+    fn dot(&self, canvas: &mut Canvas, at: Pixel) {
+        canvas.circle(
+            at,
+            2.9,
+            &format!(r##"{} stroke="#fff" stroke-width="0.6""##, self.fill()),
+        );
+    }
+}
