@@ -1,7 +1,10 @@
 //! A solid mesh with its named surfaces, in millimetres.
 
 pub mod formats;
+mod locate;
 mod shape;
+pub mod shapes;
+mod topology;
 
 pub use shape::{Basis, Shape, TET_EDGES};
 

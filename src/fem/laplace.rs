@@ -1,0 +1,75 @@
+//! Scalar fields on a mesh's own nodes: Laplace's equation, and interpolation.
+
+use super::quadrature;
+use crate::linalg::{Graph, ScalarMatrix};
+use crate::math::{Mat3, Vec3};
+use crate::mesh::{Mesh, Site};
+
+pub struct Laplacian {
+    matrix: ScalarMatrix,
+    nodes: usize,
+}
+
+/// Turns a gradient in the reference cell into one in space.
+fn to_space(mesh: &Mesh, site: Site) -> Mat3 {
+    mesh.jacobian(site)
+        .try_inverse()
+        .unwrap_or_default()
+        .transpose()
+}
+
+impl Laplacian {
+    pub fn new(mesh: &Mesh) -> Self {
+        let size = mesh.shape.nodes();
+        let mut matrix =
+            ScalarMatrix::zeros(Graph::new(mesh.nodes.len(), &mesh.connectivity, size));
+        let (mut local, mut gradients) = (vec![0.0; size * size], Vec::new());
+        for (cell, nodes) in mesh.cells().enumerate() {
+            local.fill(0.0);
+            for (site, volume) in quadrature::cell_points(mesh, cell) {
+                let to_space = to_space(mesh, site);
+                gradients.clear();
+                gradients.extend(
+                    mesh.shape
+                        .basis(site.xi)
+                        .map(|basis| to_space * basis.gradient),
+                );
+                for (row, a) in local.chunks_mut(size).zip(&gradients) {
+                    row.iter_mut()
+                        .zip(&gradients)
+                        .for_each(|(entry, b)| *entry += volume * a.dot(b));
+                }
+            }
+            for (at, &value) in local.iter().enumerate() {
+                matrix.add(nodes[at / size] as usize, nodes[at % size] as usize, value);
+            }
+        }
+        Self {
+            matrix,
+            nodes: mesh.nodes.len(),
+        }
+    }
+
+    /// The harmonic field that is 0 on some nodes and 1 on others, with no flux elsewhere.
+    pub fn between(&self, zero: &[u32], one: &[u32]) -> Vec<f64> {
+        let mut given = vec![None; self.nodes];
+        for (nodes, value) in [(zero, 0.0), (one, 1.0)] {
+            nodes
+                .iter()
+                .for_each(|&node| given[node as usize] = Some(value));
+        }
+        self.matrix.extend(&given)
+    }
+}
+
+/// A nodal field's value and gradient.
+pub fn interpolate(mesh: &Mesh, field: &[f64], site: Site) -> (f64, Vec3) {
+    let add = |(value, gradient): (f64, Vec3), (node, basis): (usize, crate::mesh::Basis)| {
+        (
+            value + field[node] * basis.value,
+            gradient + basis.gradient * field[node],
+        )
+    };
+    let (value, gradient) = mesh.basis(site).fold((0.0, Vec3::zeros()), add);
+    (value, to_space(mesh, site) * gradient)
+}

@@ -1,0 +1,111 @@
+//! Quadrature on the reference tetrahedron and triangle. All weights are positive.
+
+use crate::math::Vec3;
+use crate::mesh::{Mesh, Site};
+
+/// A quadrature point, in barycentric coordinates.
+#[derive(Debug, Clone, Copy)]
+pub struct Point<const CORNERS: usize> {
+    pub shares: [f64; CORNERS],
+    pub weight: f64,
+}
+
+impl Point<4> {
+    pub fn xi(&self) -> Vec3 {
+        Vec3::new(self.shares[1], self.shares[2], self.shares[3])
+    }
+}
+
+/// The point near `corner` that has the share `a` of each other corner.
+const fn near<const CORNERS: usize>(corner: usize, a: f64, weight: f64) -> Point<CORNERS> {
+    let mut shares = [a; CORNERS];
+    shares[corner] = 1.0 - (CORNERS - 1) as f64 * a;
+    Point { shares, weight }
+}
+
+/// Exact to degree 5.
+pub const TETRAHEDRON: [Point<4>; 14] = {
+    let mut points = [Point {
+        shares: [0.045_503_704_125_649_65; 4],
+        weight: 0.007_091_003_462_846_911,
+    }; 14];
+    let mut k = 0;
+    while k < 6 {
+        let [a, b] = crate::mesh::TET_EDGES[k];
+        let large = 0.5 - points[k].shares[a];
+        (points[k].shares[a], points[k].shares[b]) = (large, large);
+        if k < 4 {
+            points[6 + k] = near(k, 0.310_885_919_263_300_6, 0.018_781_320_953_002_643);
+            points[10 + k] = near(k, 0.092_735_250_310_891_22, 0.012_248_840_519_393_659);
+        }
+        k += 1;
+    }
+    points
+};
+
+/// Exact to degree 4.
+pub const TRIANGLE: [Point<3>; 6] = {
+    let mut points = [Point {
+        shares: [0.0; 3],
+        weight: 0.0,
+    }; 6];
+    let mut k = 0;
+    while k < 3 {
+        points[k] = near(k, 0.445_948_490_915_964_9, 0.111_690_794_839_005_74);
+        points[3 + k] = near(k, 0.091_576_213_509_770_74, 0.054_975_871_827_660_935);
+        k += 1;
+    }
+    points
+};
+
+/// The quadrature points of one cell, each with the volume that it stands for.
+pub fn cell_points(mesh: &Mesh, cell: usize) -> impl Iterator<Item = (Site, f64)> {
+    TETRAHEDRON.iter().map(move |point| {
+        let site = Site {
+            cell,
+            xi: point.xi(),
+        };
+        (site, point.weight * mesh.jacobian(site).determinant())
+    })
+}
+
+/// The quadrature points of a whole mesh.
+pub fn points(mesh: &Mesh) -> impl Iterator<Item = (Site, f64)> {
+    (0..mesh.cell_count()).flat_map(|cell| cell_points(mesh, cell))
+}
+
+/// In mm³.
+pub fn volume(mesh: &Mesh) -> f64 {
+    points(mesh).map(|(_, volume)| volume).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// ∫ xᵃ yᵇ zᶜ = a! b! c! / (a + b + c + dimension)!
+    fn check<const CORNERS: usize>(rule: &[Point<CORNERS>], degree: usize) {
+        let factorial = |n: usize| (1..=n).product::<usize>() as f64;
+        for code in 0..6usize.pow(CORNERS as u32) {
+            let powers: [usize; CORNERS] = std::array::from_fn(|k| code / 6usize.pow(k as u32) % 6);
+            let total: usize = powers.iter().sum();
+            if total <= degree {
+                let value = |point: &Point<CORNERS>| {
+                    (0..CORNERS)
+                        .map(|k| point.shares[k].powi(powers[k] as i32))
+                        .product::<f64>()
+                };
+                let sum: f64 = rule.iter().map(|point| point.weight * value(point)).sum();
+                let exact =
+                    powers.map(factorial).iter().product::<f64>() / factorial(total + CORNERS - 1);
+                assert!((sum / exact - 1.0).abs() < 1e-14, "{powers:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn rules_have_their_degree() {
+        check(&TETRAHEDRON, 5);
+        check(&TRIANGLE, 4);
+    }
+}

@@ -1,0 +1,299 @@
+//! The unknowns of an element on a mesh, and the loops that assemble over its cells.
+//!
+//! Nodes are numbered by their rank in the order of elimination. Cells run in batches of one cell
+//! a lane, sorted by their first node, which keeps neighbours together.
+
+use std::sync::Arc;
+
+use super::element::{Element, Nodal, PairBlock, PointTangent, Sample};
+use super::scatter::Scatter;
+use crate::linalg::{Block, BlockMatrix, Graph, Pattern, SLOTS, add_scaled};
+use crate::math::{LANES, Lanes, Vec3, vectorised};
+use crate::mesh::{Mesh, Site};
+
+pub struct Space {
+    pub mesh: Arc<Mesh>,
+    pub element: &'static dyn Element,
+    pub pattern: Arc<Pattern>,
+    /// The rank of each node of the mesh.
+    pub ranks: Vec<u32>,
+    /// The position of each node, by rank.
+    pub positions: Vec<Vec3>,
+    /// The mesh's cells in the order of the batches.
+    cells: Vec<u32>,
+    /// For each batch and each node of a cell, its rank in each lane.
+    batch_nodes: Vec<[u32; LANES]>,
+    vectors: Scatter,
+    matrices: Scatter,
+}
+
+/// What a part of the cells works in.
+struct Scratch<T> {
+    nodal: Vec<Nodal>,
+    samples: Vec<Sample>,
+    extra: T,
+}
+
+impl Space {
+    pub fn new(mesh: Arc<Mesh>, element: &'static dyn Element) -> Self {
+        let (nodes, size) = (mesh.nodes.len(), element.nodes());
+        let ranks = elimination_ranks(&mesh, element);
+        let connectivity: Vec<u32> = mesh
+            .connectivity
+            .iter()
+            .map(|&node| ranks[node as usize])
+            .collect();
+        let pattern = Arc::new(Pattern::new(&Graph::new(nodes, &connectivity, size)));
+        let mut positions = mesh.nodes.clone();
+        for (&rank, &position) in ranks.iter().zip(&mesh.nodes) {
+            positions[rank as usize] = position;
+        }
+
+        let of_cell = |cell: u32| &connectivity[cell as usize * size..][..size];
+        let first_node = |cell: u32| of_cell(cell).iter().min().map_or(0, |&rank| rank as usize);
+        let mut cells: Vec<u32> = (0..mesh.cell_count() as u32).collect();
+        cells.sort_by_cached_key(|&cell| first_node(cell));
+        let lanes = |batch: &[u32], a: usize| {
+            std::array::from_fn(|lane| of_cell(batch[lane.min(batch.len() - 1)])[a])
+        };
+        let batch_nodes: Vec<[u32; LANES]> = cells
+            .chunks(LANES)
+            .flat_map(|batch| (0..size).map(move |a| lanes(batch, a)))
+            .collect();
+
+        let batches = cells.len().div_ceil(LANES);
+        let parts = ((batches as f64).sqrt() as usize / 3)
+            .next_power_of_two()
+            .min(64);
+        let mut cuts = vec![(0, 0)];
+        cuts.extend(
+            (1..parts)
+                .map(|part| part * batches / parts)
+                .map(|batch| (batch, first_node(cells[batch * LANES]))),
+        );
+        cuts.push((batches, nodes));
+        let of_batch = |batch: usize| &batch_nodes[batch * size..][..size];
+        let vectors = Scatter::new(&cuts, |batch| {
+            of_batch(batch)
+                .as_flattened()
+                .iter()
+                .map(|&rank| rank as usize)
+                .collect()
+        });
+        let block_cuts: Vec<_> = cuts
+            .iter()
+            .map(|&(batch, node)| (batch, pattern.start(node)))
+            .collect();
+        let matrices = Scatter::new(&block_cuts, |batch| {
+            let pairs = pairs(size).map(|(a, b)| (of_batch(batch)[a], of_batch(batch)[b]));
+            pairs
+                .flat_map(|(a, b)| a.into_iter().zip(b))
+                .map(|(a, b)| pattern.find(a as usize, b as usize))
+                .collect()
+        });
+        Self {
+            mesh,
+            element,
+            pattern,
+            ranks,
+            positions,
+            cells,
+            batch_nodes,
+            vectors,
+            matrices,
+        }
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.ranks.len()
+    }
+
+    pub fn batches(&self) -> usize {
+        self.cells.len().div_ceil(LANES)
+    }
+
+    /// The number of quadrature points, counting all lanes of one as one.
+    pub fn points(&self) -> usize {
+        self.batches() * self.element.rule().len()
+    }
+
+    /// The cells of a batch. The last batch may have fewer than there are lanes.
+    pub fn batch_cells(&self, batch: usize) -> &[u32] {
+        &self.cells[batch * LANES..self.cells.len().min((batch + 1) * LANES)]
+    }
+
+    /// Where each lane of a quadrature point lies, with its weight in the reference cell. A lane
+    /// that has no cell repeats the last one, with no weight.
+    pub fn sites(&self, point: usize) -> [(Site, f64); LANES] {
+        let rule = self.element.rule();
+        let (cells, point) = (
+            self.batch_cells(point / rule.len()),
+            rule[point % rule.len()],
+        );
+        std::array::from_fn(|lane| {
+            let site = Site {
+                cell: cells[lane.min(cells.len() - 1)] as usize,
+                xi: point.xi(),
+            };
+            (
+                site,
+                if lane < cells.len() {
+                    point.weight
+                } else {
+                    0.0
+                },
+            )
+        })
+    }
+
+    /// Whether each node, by rank, has a pressure.
+    pub fn pressure_nodes(&self) -> Vec<bool> {
+        let mut has_pressure = vec![false; self.nodes()];
+        for cell in self.mesh.cells() {
+            for &node in &cell[..self.element.pressure_nodes()] {
+                has_pressure[self.ranks[node as usize] as usize] = true;
+            }
+        }
+        has_pressure
+    }
+
+    fn nodes_of(&self, batch: usize) -> &[[u32; LANES]] {
+        &self.batch_nodes[batch * self.element.nodes()..][..self.element.nodes()]
+    }
+
+    fn scratch<T>(&self, extra: T) -> Scratch<T> {
+        Scratch {
+            nodal: vec![Nodal::default(); self.element.nodes()],
+            samples: vec![Sample::default(); self.element.rule().len()],
+            extra,
+        }
+    }
+
+    fn gather<T>(&self, batch: usize, field: &[[f64; SLOTS]], scratch: &mut Scratch<T>) {
+        for (nodal, ranks) in scratch.nodal.iter_mut().zip(self.nodes_of(batch)) {
+            for (lane, &rank) in ranks.iter().enumerate() {
+                for (slot, &value) in nodal.iter_mut().zip(&field[rank as usize]) {
+                    slot.0[lane] = value;
+                }
+            }
+        }
+        self.element
+            .interpolate(&scratch.nodal, &mut scratch.samples);
+    }
+
+    /// A field at the quadrature points of one batch.
+    pub fn sample(&self, batch: usize, field: &[[f64; SLOTS]]) -> Vec<Sample> {
+        let mut scratch = self.scratch(());
+        self.gather(batch, field, &mut scratch);
+        scratch.samples
+    }
+
+    /// Assembles a vector. `physics` gets the number of a batch's first point, and turns the
+    /// samples of `field` there into weighted terms. Gives the sum of the squares of all cells' forces.
+    pub fn assemble_vector(
+        &self,
+        field: &[[f64; SLOTS]],
+        result: &mut [[f64; SLOTS]],
+        physics: impl Fn(usize, &mut [Sample]) + Sync,
+    ) -> f64 {
+        let merge = |sum: &mut [f64; SLOTS], part: &[f64; SLOTS]| {
+            (0..SLOTS).for_each(|i| sum[i] += part[i])
+        };
+        let parts = self.vectors.sum(
+            result,
+            merge,
+            || self.scratch(Lanes::ZERO),
+            |batch, scratch, mut sink| {
+                self.gather(batch, field, scratch);
+                physics(batch * scratch.samples.len(), &mut scratch.samples);
+                self.element.integrate(&scratch.samples, &mut scratch.nodal);
+                for (a, nodal) in scratch.nodal.iter().enumerate() {
+                    scratch.extra +=
+                        nodal[0] * nodal[0] + nodal[1] * nodal[1] + nodal[2] * nodal[2];
+                    for lane in 0..LANES {
+                        let item = sink.item(a * LANES + lane);
+                        (0..SLOTS).for_each(|i| item[i] += nodal[i].0[lane]);
+                    }
+                }
+            },
+        );
+        parts.iter().map(|part| part.extra.sum()).sum()
+    }
+
+    /// Assembles a symmetric matrix from the tangents that `physics` sets at a batch's points.
+    pub fn assemble_matrix(
+        &self,
+        field: &[[f64; SLOTS]],
+        result: &mut BlockMatrix,
+        physics: impl Fn(usize, &[Sample], &mut [PointTangent]) + Sync,
+    ) {
+        let (size, points) = (self.element.nodes(), self.element.rule().len());
+        let merge = |sum: &mut Block, part: &Block| {
+            add_scaled(sum.as_flattened_mut(), 1.0, part.as_flattened())
+        };
+        let scratch = || {
+            self.scratch((
+                vec![PointTangent::default(); points],
+                vec![PairBlock::default(); pairs(size).count()],
+            ))
+        };
+        self.matrices.sum(
+            &mut result.blocks,
+            merge,
+            scratch,
+            |batch, scratch, mut sink| {
+                self.gather(batch, field, scratch);
+                let (tangents, blocks) = &mut scratch.extra;
+                physics(batch * points, &scratch.samples, tangents);
+                self.element.stiffness(tangents, blocks);
+                let nodes = self.nodes_of(batch);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (pair, (a, b)) in pairs(size).enumerate() {
+                            let block = blocks[pair].as_flattened();
+                            for lane in 0..LANES {
+                                // The matrix keeps the half in which the row's rank is the higher.
+                                let (down, across) = if nodes[a][lane] >= nodes[b][lane] {
+                                    (SLOTS, 1)
+                                } else {
+                                    (1, SLOTS)
+                                };
+                                let item = sink.item(pair * LANES + lane);
+                                for i in 0..SLOTS {
+                                    for j in 0..SLOTS {
+                                        item[i][j] += block[i * down + j * across].0[lane];
+                                    }
+                                }
+                            }
+                        }
+                    },
+                );
+            },
+        );
+    }
+}
+
+fn pairs(nodes: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..nodes).flat_map(|a| (0..=a).map(move |b| (a, b)))
+}
+
+/// Nested dissection, with nodes moved forward where the element asks for it.
+fn elimination_ranks(mesh: &Mesh, element: &dyn Element) -> Vec<u32> {
+    let mut ranks =
+        Graph::new(mesh.nodes.len(), &mesh.connectivity, element.nodes()).dissection_ranks();
+    let mut keys: Vec<u64> = ranks.iter().map(|&rank| 2 * u64::from(rank) + 1).collect();
+    let precedence = element.precedence();
+    for cell in mesh.cells() {
+        for &[first, second] in &precedence {
+            let key = &mut keys[cell[first] as usize];
+            *key = (*key).min(2 * u64::from(ranks[cell[second] as usize]));
+        }
+    }
+    let mut order: Vec<usize> = (0..ranks.len()).collect();
+    order.sort_by_key(|&node| (keys[node], ranks[node]));
+    for (rank, node) in order.into_iter().enumerate() {
+        ranks[node] = rank as u32;
+    }
+    ranks
+}

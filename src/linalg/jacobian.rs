@@ -1,0 +1,70 @@
+//! The derivative of a residual: a sparse matrix with a small dense border.
+
+use nalgebra::DMatrix;
+
+use super::{BlockMatrix, Constraints, SLOTS, add_scaled, dot};
+use crate::math::{Mat3, Vec3};
+
+/// `[sparse, columns; rows, corner]`. Only the symmetric part of the sparse matrix is factored.
+pub struct Jacobian {
+    pub symmetric: BlockMatrix,
+    /// The skew part that a few pairs of nodes have, as row, column and displacement block.
+    pub skew_entries: Vec<(usize, usize, Mat3)>,
+    pub columns: Vec<Vec<f64>>,
+    pub rows: Vec<Vec<f64>>,
+    pub corner: DMatrix<f64>,
+    pub constraints: Constraints,
+    /// Slots that, if held, remove the motions which the border alone restrains.
+    pub anchors: Vec<usize>,
+}
+
+impl Jacobian {
+    pub fn new(
+        symmetric: BlockMatrix,
+        border: usize,
+        constraints: Constraints,
+        anchors: Vec<usize>,
+    ) -> Self {
+        let empty = vec![vec![0.0; SLOTS * symmetric.pattern.nodes()]; border];
+        Self {
+            symmetric,
+            skew_entries: Vec::new(),
+            columns: empty.clone(),
+            rows: empty,
+            corner: DMatrix::zeros(border, border),
+            constraints,
+            anchors,
+        }
+    }
+
+    /// The number of slots before the border.
+    pub fn interior(&self) -> usize {
+        SLOTS * self.symmetric.pattern.nodes()
+    }
+
+    /// y = J x, in the free directions.
+    pub fn apply(&self, x: &[f64], y: &mut [f64]) {
+        let (x, x_border) = x.split_at(self.interior());
+        let (y, y_border) = y.split_at_mut(x.len());
+        y.fill(0.0);
+        self.symmetric.add_product(1.0, x, y);
+        for (row, column, block) in &self.skew_entries {
+            let product = block * Vec3::from_column_slice(&x[SLOTS * column..][..3]);
+            for i in 0..3 {
+                y[SLOTS * row + i] += product[i];
+            }
+        }
+        for (k, value) in y_border.iter_mut().enumerate() {
+            add_scaled(y, x_border[k], &self.columns[k]);
+            let corner: f64 = self
+                .corner
+                .row(k)
+                .iter()
+                .zip(x_border)
+                .map(|(a, x)| a * x)
+                .sum();
+            *value = dot(&self.rows[k], x) + corner;
+        }
+        self.constraints.project(y);
+    }
+}

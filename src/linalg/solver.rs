@@ -1,0 +1,262 @@
+//! Solves with a Jacobian, by GMRES on factors that are renewed only when that pays.
+
+use std::time::Instant;
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::factors::{Factors, Ldlt, Structure, equilibrate};
+use super::krylov::{Gmres, Goal};
+use super::{Jacobian, add_scaled, dot, weighted_norm};
+use crate::error::Result;
+
+/// How often one stage ran, and for how long.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Work {
+    pub count: usize,
+    pub seconds: f64,
+}
+
+impl Work {
+    pub fn time<R>(&mut self, job: impl FnOnce() -> R) -> R {
+        let start = Instant::now();
+        let result = job();
+        self.count += 1;
+        self.seconds += start.elapsed().as_secs_f64();
+        result
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Statistics {
+    pub residuals: Work,
+    pub tangents: Work,
+    pub factorisations: Work,
+    /// Counted in Krylov iterations.
+    pub solves: Work,
+}
+
+/// Factors of an earlier Jacobian, with what it takes to solve for the border.
+///
+/// The factors hold a spring at each anchor. Each spring has a border unknown of its own, the
+/// force that cancels it, so the springs leave no trace in a solution.
+struct Preconditioner {
+    factors: Box<dyn Factors>,
+    scales: Vec<f64>,
+    /// The response of the factored matrix to each border column, then to each anchor's.
+    responses: Vec<Vec<f64>>,
+    /// Whether the matrix has as many negative eigenvalues as pressures, and no more.
+    stable: bool,
+}
+
+pub struct LinearSolver {
+    structure: Structure,
+    preconditioner: Preconditioner,
+    double_precision: bool,
+    gmres: Gmres,
+    /// The cost of a factorisation, in Krylov iterations. It comes from counts and not from a
+    /// clock, so that a run can be repeated exactly.
+    factor_cost: f64,
+    /// The iterations that fresh factors would have saved; infinite if there are no factors.
+    regret: f64,
+}
+
+impl LinearSolver {
+    pub fn new(jacobian: &Jacobian) -> Result<Self> {
+        let structure = Structure::new(jacobian)?;
+        let entries = (structure.factor_entries() + 2 * structure.matrix_entries()) as f64;
+        let border = (jacobian.columns.len() + jacobian.anchors.len()) as f64;
+        Ok(Self {
+            factor_cost: crate::knob("FCOST", 1.0)
+                * (10.0 + 0.05 * structure.operations() / entries + border),
+            structure,
+            preconditioner: Preconditioner {
+                factors: Box::new(Ldlt::<f32>::default()),
+                scales: Vec::new(),
+                responses: Vec::new(),
+                stable: true,
+            },
+            double_precision: false,
+            gmres: Gmres::default(),
+            regret: f64::INFINITY,
+        })
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.structure.unknowns()
+    }
+
+    /// The memory that the factors and the Krylov vectors will take.
+    pub fn bytes(&self) -> usize {
+        4 * self.structure.factor_entries()
+            + 8 * self.structure.matrix_entries()
+            + 500 * self.unknowns()
+    }
+
+    /// Makes the next solve start with new factors.
+    pub fn expire(&mut self) {
+        self.regret = f64::INFINITY;
+    }
+
+    /// Whether the matrix that was last factored is positive on the motions that keep the volume.
+    pub fn is_stable(&self) -> bool {
+        self.preconditioner.stable
+    }
+
+    /// Factors the Jacobian, and tells whether that worked.
+    pub fn factorise(&mut self, jacobian: &Jacobian, statistics: &mut Statistics) -> bool {
+        let Preconditioner {
+            factors,
+            scales,
+            responses,
+            stable,
+        } = &mut self.preconditioner;
+        let structure = &self.structure;
+        let done = statistics.factorisations.time(|| {
+            *scales = equilibrate(jacobian);
+            let negative = factors.update(structure, jacobian, scales)?;
+            *stable = negative
+                <= jacobian
+                    .constraints
+                    .free()
+                    .iter()
+                    .filter(|free| free[3])
+                    .count();
+            responses.clone_from(&jacobian.columns);
+            for &anchor in &jacobian.anchors {
+                let mut column = vec![0.0; scales.len()];
+                column[anchor] = -1.0 / scales[anchor];
+                responses.push(column);
+            }
+            responses.par_iter_mut().for_each(|column| {
+                jacobian.constraints.project(column);
+                factors.solve(structure, scales, column);
+            });
+            Some(())
+        });
+        self.regret = if done.is_some() { 0.0 } else { f64::INFINITY };
+        done.is_some()
+    }
+
+    /// Weights that make the rows of a residual comparable. They need factors.
+    pub fn weights(&self, jacobian: &Jacobian) -> Vec<f64> {
+        let mut weights = self.preconditioner.scales.clone();
+        for k in 0..jacobian.rows.len() {
+            let scales = &self.preconditioner.scales;
+            let (row, column) = (
+                weighted_norm(&jacobian.rows[k], scales),
+                weighted_norm(&jacobian.columns[k], scales),
+            );
+            weights.push(1.0 / (row + jacobian.corner[(k, k)].abs() / column));
+        }
+        weights
+    }
+
+    /// Solves J x = b until the residual has shrunk by `reduction`, and tells whether it came near.
+    pub fn solve(
+        &mut self,
+        jacobian: &Jacobian,
+        b: &[f64],
+        x: &mut [f64],
+        reduction: f64,
+        statistics: &mut Statistics,
+    ) -> bool {
+        loop {
+            let fresh = self.regret == 0.0 || self.regret > self.factor_cost;
+            let factored = self.regret <= self.factor_cost || self.factorise(jacobian, statistics);
+            let reached = if factored {
+                self.iterate(jacobian, b, x, reduction, statistics)
+            } else {
+                f64::NAN
+            };
+            if reached <= reduction {
+                return true;
+            }
+            self.expire();
+            if reached <= reduction.sqrt() && !fresh {
+                return true;
+            }
+            if fresh {
+                if self.double_precision {
+                    return reached < 0.5;
+                }
+                self.double_precision = true;
+                self.preconditioner.factors = Box::new(Ldlt::<f64>::default());
+            }
+        }
+    }
+
+    fn iterate(
+        &mut self,
+        jacobian: &Jacobian,
+        b: &[f64],
+        x: &mut [f64],
+        reduction: f64,
+        statistics: &mut Statistics,
+    ) -> f64 {
+        let start = Instant::now();
+        let weights = self.weights(jacobian);
+        let (structure, preconditioner) = (&self.structure, &self.preconditioner);
+        let Some(schur_inverse) = preconditioner.schur_complement(jacobian).try_inverse() else {
+            return f64::NAN;
+        };
+        let outcome = self.gmres.solve(
+            |x, y| jacobian.apply(x, y),
+            |x| preconditioner.apply(structure, jacobian, &schur_inverse, x),
+            b,
+            x,
+            &Goal {
+                weights: &weights,
+                reduction,
+                most_iterations: (self.factor_cost as usize).clamp(10, 30),
+            },
+        );
+        self.regret += (outcome.iterations as f64 - crate::knob("FREE", 1.5)).max(0.01);
+        statistics.solves.count += outcome.iterations;
+        statistics.solves.seconds += start.elapsed().as_secs_f64();
+        outcome.reduction
+    }
+}
+
+impl Preconditioner {
+    /// The border's rows, then the anchors', times `x`.
+    fn border_rows(&self, jacobian: &Jacobian, x: &[f64]) -> DVector<f64> {
+        let rows = jacobian.rows.iter().map(|row| dot(row, x));
+        let anchors = jacobian
+            .anchors
+            .iter()
+            .map(|&anchor| -x[anchor] / self.scales[anchor]);
+        DVector::from_iterator(self.responses.len(), rows.chain(anchors))
+    }
+
+    /// It uses the present rows and corner, so a valve that switches needs no new factors.
+    fn schur_complement(&self, jacobian: &Jacobian) -> DMatrix<f64> {
+        let mut schur = DMatrix::identity(self.responses.len(), self.responses.len());
+        schur
+            .view_mut((0, 0), jacobian.corner.shape())
+            .copy_from(&jacobian.corner);
+        for (mut column, response) in schur.column_iter_mut().zip(&self.responses) {
+            column -= self.border_rows(jacobian, response);
+        }
+        schur
+    }
+
+    fn apply(
+        &self,
+        structure: &Structure,
+        jacobian: &Jacobian,
+        schur_inverse: &DMatrix<f64>,
+        x: &mut [f64],
+    ) {
+        let (interior, border) = x.split_at_mut(jacobian.interior());
+        self.factors.solve(structure, &self.scales, interior);
+        let mut right = -self.border_rows(jacobian, interior);
+        add_scaled(right.as_mut_slice(), 1.0, border);
+        let unknowns = schur_inverse * right;
+        for (response, unknown) in self.responses.iter().zip(&unknowns) {
+            add_scaled(interior, -unknown, response);
+        }
+        border.copy_from_slice(&unknowns.as_slice()[..border.len()]);
+        jacobian.constraints.project(interior);
+    }
+}

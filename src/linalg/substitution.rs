@@ -1,0 +1,193 @@
+//! Forward and backward substitution with supernodal factors.
+//!
+//! A supernode is a dense column-major panel. The kernels take its columns four at a time and its
+//! rows in whole vectors, with no loop for a remainder: the panel is zero on and above its
+//! diagonal, and what a vector reads past a column's end meets padding in the work array.
+
+use std::ops::{Add, Mul, Sub};
+
+use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
+
+use crate::math::vectorised;
+
+/// The rows that one vector operation covers. The factors need this much padding at their end.
+pub const WIDTH: usize = 16;
+
+/// `f32` or `f64`.
+pub trait Real:
+    faer::traits::RealField
+    + Copy
+    + Default
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Into<f64>
+{
+    fn round(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    fn round(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    fn round(value: f64) -> Self {
+        value
+    }
+}
+
+struct Panel<'a, T> {
+    values: &'a [T],
+    height: usize,
+}
+
+impl<T: Real> Panel<'_, T> {
+    #[inline(always)]
+    fn at(&self, row: usize, column: usize) -> T {
+        self.values[column * self.height + row]
+    }
+
+    /// `count` vectors of a column, from the vector `first` on.
+    #[inline(always)]
+    fn vectors(&self, column: usize, first: usize, count: usize) -> &[[T; WIDTH]] {
+        &self.values[column * self.height + first * WIDTH..]
+            .as_chunks()
+            .0[..count]
+    }
+
+    /// Eliminates the `N` columns from `first` on.
+    #[inline(always)]
+    fn forward<const N: usize>(&self, first: usize, work: &mut [T]) {
+        let mut solved = [T::default(); N];
+        for j in 0..N {
+            solved[j] = work[first + j];
+            for i in 0..j {
+                solved[j] = solved[j] - self.at(first + j, first + i) * solved[i];
+            }
+        }
+        let work = &mut work.as_chunks_mut::<WIDTH>().0[first / WIDTH..];
+        let mut columns = [&[][..]; N];
+        for j in 0..N {
+            columns[j] = self.vectors(first + j, first / WIDTH, work.len());
+        }
+        for k in 0..work.len() {
+            let mut rows = work[k];
+            for j in 0..N {
+                for i in 0..WIDTH {
+                    rows[i] = rows[i] - columns[j][k][i] * solved[j];
+                }
+            }
+            work[k] = rows;
+        }
+    }
+
+    /// Solves for the `N` unknowns from `first` on. `work` holds the later ones, and zeros before.
+    #[inline(always)]
+    fn backward<const N: usize>(&self, first: usize, right: &[T], work: &mut [T]) {
+        let known = &work.as_chunks::<WIDTH>().0[first / WIDTH..];
+        let mut columns = [&[][..]; N];
+        for j in 0..N {
+            columns[j] = self.vectors(first + j, first / WIDTH, known.len());
+        }
+        let mut sums = [[T::default(); WIDTH]; N];
+        for k in 0..known.len() {
+            for j in 0..N {
+                for i in 0..WIDTH {
+                    sums[j][i] = sums[j][i] + columns[j][k][i] * known[k][i];
+                }
+            }
+        }
+        let mut solved = [T::default(); N];
+        for j in (0..N).rev() {
+            solved[j] = right[first + j] - total(std::hint::black_box(&sums[j]));
+            for i in j + 1..N {
+                solved[j] = solved[j] - self.at(first + i, first + j) * solved[i];
+            }
+        }
+        work[first..first + N].copy_from_slice(&solved);
+    }
+}
+
+#[inline(always)]
+fn total<T: Real>(parts: &[T; WIDTH]) -> T {
+    let mut sum = [T::default(); 4];
+    for i in 0..4 {
+        sum[i] = (parts[i] + parts[i + 8]) + (parts[i + 4] + parts[i + 12]);
+    }
+    (sum[0] + sum[2]) + (sum[1] + sum[3])
+}
+
+/// Solves L D Lᵀ x = b in place. `lower` holds L without its unit diagonal.
+pub fn solve<T: Real>(
+    structure: &SymbolicSupernodalCholesky<u32>,
+    lower: &[T],
+    inverse_pivots: &[T],
+    x: &mut [T],
+) {
+    let mut work = Vec::new();
+    let supernode = |s: usize| {
+        let columns =
+            structure.supernode_begin()[s] as usize..structure.supernode_end()[s] as usize;
+        let below = structure.supernode(s).pattern();
+        let values = &lower[structure.col_ptr_for_val()[s] as usize..];
+        (
+            Panel {
+                values,
+                height: columns.len() + below.len(),
+            },
+            columns,
+            below,
+        )
+    };
+    vectorised(
+        #[inline(always)]
+        || {
+            for s in 0..structure.n_supernodes() {
+                let (panel, columns, below) = supernode(s);
+                let width = columns.len();
+                work.clear();
+                work.extend_from_slice(&x[columns.clone()]);
+                work.resize(panel.height.next_multiple_of(WIDTH), T::default());
+                let whole = width - width % 4;
+                for first in (0..whole).step_by(4) {
+                    panel.forward::<4>(first, &mut work);
+                }
+                match width - whole {
+                    1 => panel.forward::<1>(whole, &mut work),
+                    2 => panel.forward::<2>(whole, &mut work),
+                    3 => panel.forward::<3>(whole, &mut work),
+                    _ => {}
+                }
+                for (column, &value) in columns.zip(&work) {
+                    x[column] = value * inverse_pivots[column];
+                }
+                for (&row, &change) in below.iter().zip(&work[width..]) {
+                    x[row as usize] = x[row as usize] + change;
+                }
+            }
+            for s in (0..structure.n_supernodes()).rev() {
+                let (panel, columns, below) = supernode(s);
+                let width = columns.len();
+                work.clear();
+                work.resize(panel.height.next_multiple_of(WIDTH), T::default());
+                for (&row, known) in below.iter().zip(&mut work[width..]) {
+                    *known = x[row as usize];
+                }
+                let own = &mut x[columns];
+                let whole = width - width % 4;
+                match width - whole {
+                    1 => panel.backward::<1>(whole, own, &mut work),
+                    2 => panel.backward::<2>(whole, own, &mut work),
+                    3 => panel.backward::<3>(whole, own, &mut work),
+                    _ => {}
+                }
+                for block in (0..whole / 4).rev() {
+                    panel.backward::<4>(4 * block, own, &mut work);
+                }
+                own.copy_from_slice(&work[..width]);
+            }
+        },
+    );
+}

@@ -1,0 +1,263 @@
+//! The tissue's internal forces and stiffness.
+//!
+//! The deformation gradient maps the fibre frame to space: F = (∂x/∂ξ) G, where each quadrature
+//! point keeps G, the derivative of the reference cell's coordinates ξ along f, s and n.
+
+use rayon::prelude::*;
+
+use crate::fem::{PointTangent, Sample, Space};
+use crate::linalg::{BlockMatrix, SLOTS};
+use crate::math::tensor::{self, PAIRS, Symmetric, Tensor};
+use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
+use crate::mesh::Site;
+use crate::tissue::{Drive, Strain, Stress, Tissue};
+
+pub struct Body {
+    pub space: Space,
+    tissue: Tissue,
+    points: Vec<Point>,
+    /// In mm³.
+    pub volume: f64,
+    /// The tissue's mean shear modulus at rest, in kPa.
+    pub stiffness: f64,
+    augmentation: f64,
+}
+
+struct Point {
+    to_cell: Tensor,
+    volume: Lanes,
+}
+
+/// What one quadrature point holds, on the axes of space.
+pub struct PointState {
+    pub deformation: Mat3,
+    pub cauchy_stress: Mat3,
+    /// The fibre's direction in the mesh as given.
+    pub fibre: Vec3,
+}
+
+impl Body {
+    /// `frame` gives the fibre, sheet and normal directions as columns.
+    pub fn new(space: Space, frame: impl Fn(Site) -> Mat3 + Sync, tissue: Tissue) -> Self {
+        let point = |index: usize| {
+            let sites = space.sites(index);
+            let jacobians = sites.map(|(site, _)| space.mesh.jacobian(site));
+            let to_cell = std::array::from_fn(|lane| {
+                jacobians[lane].try_inverse().unwrap_or_default() * frame(sites[lane].0)
+            });
+            Point {
+                to_cell: tensor::pack(&to_cell),
+                volume: Lanes::from_fn(|lane| sites[lane].1 * jacobians[lane].determinant()),
+            }
+        };
+        let points: Vec<Point> = (0..space.points()).into_par_iter().map(point).collect();
+        let volume = points.iter().map(|point| point.volume.sum()).sum();
+        let weighted =
+            |(index, point): (usize, &Point)| (tissue.rest_stiffness(index) * point.volume).sum();
+        let stiffness = points.iter().enumerate().map(weighted).sum::<f64>() / volume;
+        let augmentation = crate::knob("AUG0", 0.0) + crate::knob("AUGMU", 10.0) * stiffness;
+        Self {
+            space,
+            tissue,
+            points,
+            volume,
+            stiffness,
+            augmentation,
+        }
+    }
+
+    /// Each node's position and pressure. Positions are taken from the first node's, so that a
+    /// mesh far from the origin loses no digits.
+    fn field(&self, x: &[f64]) -> Vec<[f64; SLOTS]> {
+        let origin = self.space.positions[0];
+        let place = |(position, u): (&Vec3, &[f64; SLOTS])| {
+            let position = position - origin;
+            [
+                position.x + u[0],
+                position.y + u[1],
+                position.z + u[2],
+                u[3],
+            ]
+        };
+        self.space
+            .positions
+            .iter()
+            .zip(x.as_chunks().0)
+            .map(place)
+            .collect()
+    }
+
+    /// Sets the stress at a point, and gives F and J.
+    #[inline(always)]
+    fn respond(
+        &self,
+        point: usize,
+        sample: &Sample,
+        drive: Drive,
+        stress: &mut Stress,
+    ) -> (Tensor, Lanes) {
+        let f = tensor::product(&sample.gradient, &self.points[point].to_cell);
+        let volume_ratio = tensor::determinant(&f);
+        let strain = Strain {
+            point,
+            c: tensor::gram(&f),
+            volume_ratio,
+            pressure: sample.pressure,
+        };
+        self.tissue
+            .respond(&strain, drive, self.augmentation, stress);
+        (f, volume_ratio)
+    }
+
+    /// Sets the internal forces, and gives the norm of the single cells' forces. That is not finite
+    /// if a cell has turned inside out or a stress has overflowed.
+    pub fn forces(&self, x: &[f64], drive: Drive, forces: &mut [f64]) -> f64 {
+        let physics = |first: usize, samples: &mut [Sample]| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let mut stress = Stress::default();
+                    for (index, sample) in (first..).zip(samples) {
+                        let (f, volume_ratio) = self.respond(index, sample, drive, &mut stress);
+                        let point = &self.points[index];
+                        let weight = volume_ratio.if_positive(point.volume, Lanes::splat(f64::NAN));
+                        sample.gradient = point.flux(&f, &stress.response.stress, weight);
+                        sample.pressure = stress.constraint * weight;
+                    }
+                },
+            );
+        };
+        self.space
+            .assemble_vector(&self.field(x), forces.as_chunks_mut().0, physics)
+            .sqrt()
+    }
+
+    /// Sets the derivative of the forces, with the modulus `damping` added to the tissue's.
+    pub fn stiffness(&self, x: &[f64], drive: Drive, damping: f64, matrix: &mut BlockMatrix) {
+        let mode = crate::knob("DAMPMODE", 0.0);
+        let physics = |first: usize, samples: &[Sample], tangents: &mut [PointTangent]| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let mut stress = Stress::default();
+                    stress.response.with_moduli = true;
+                    for (index, (sample, tangent)) in (first..).zip(samples.iter().zip(tangents)) {
+                        let (f, _) = self.respond(index, sample, drive, &mut stress);
+                        for k in 0..3 {
+                            if mode == 0.0 {
+                                stress.response.stress[k] += Lanes::splat(damping);
+                            } else {
+                                stress.response.moduli[k][k] += Lanes::splat(2.0 * damping);
+                                stress.response.moduli[k + 3][k + 3] += Lanes::splat(damping);
+                            }
+                        }
+                        self.points[index].linearise(&f, &stress, tangent);
+                    }
+                },
+            );
+        };
+        self.space.assemble_matrix(&self.field(x), matrix, physics);
+    }
+
+    /// What `digest` makes of each cell's quadrature points, with the cell's number.
+    pub fn survey<T: Send>(
+        &self,
+        x: &[f64],
+        drive: Drive,
+        digest: impl Fn(&[PointState]) -> T + Sync,
+    ) -> Vec<(usize, T)> {
+        let (field, rest) = (self.field(x), self.field(&vec![0.0; x.len()]));
+        let of_batch = |batch: usize| {
+            let (samples, at_rest) = (
+                self.space.sample(batch, &field),
+                self.space.sample(batch, &rest),
+            );
+            let mut states: [Vec<PointState>; LANES] = Default::default();
+            let mut stress = Stress::default();
+            for (index, (sample, at_rest)) in
+                (batch * samples.len()..).zip(samples.iter().zip(&at_rest))
+            {
+                let (f, volume_ratio) = self.respond(index, sample, drive, &mut stress);
+                let frame = tensor::product(&at_rest.gradient, &self.points[index].to_cell);
+                for (lane, states) in states.iter_mut().enumerate() {
+                    let (f, frame) = (tensor::lane(&f, lane), tensor::lane(&frame, lane));
+                    let kirchhoff =
+                        f * tensor::symmetric_lane(&stress.response.stress, lane) * f.transpose();
+                    states.push(PointState {
+                        deformation: f * frame.transpose(),
+                        cauchy_stress: kirchhoff / volume_ratio.0[lane],
+                        fibre: frame.column(0).into(),
+                    });
+                }
+            }
+            let cells = self.space.batch_cells(batch).iter().zip(&states);
+            cells
+                .map(|(&cell, states)| (cell as usize, digest(states)))
+                .collect::<Vec<_>>()
+        };
+        (0..self.space.batches())
+            .into_par_iter()
+            .flat_map_iter(of_batch)
+            .collect()
+    }
+}
+
+impl Point {
+    /// `weight` F S Gᵀ, which multiplies a test function's gradient in the reference cell.
+    #[inline(always)]
+    fn flux(&self, f: &Tensor, stress: &Symmetric, weight: Lanes) -> Tensor {
+        tensor::product(
+            f,
+            &tensor::times_transpose(&tensor::scaled(stress, weight), &self.to_cell),
+        )
+    }
+
+    /// Bᵀ D B + G S Gᵀ, where B turns a gradient in the reference cell into a Green strain.
+    #[inline(always)]
+    fn linearise(&self, f: &Tensor, stress: &Stress, tangent: &mut PointTangent) {
+        let (g, moduli) = (&self.to_cell, &stress.response.moduli);
+        let mut strains = [[Symmetric::default(); 3]; 3];
+        let mut stresses = strains;
+        for i in 0..3 {
+            for alpha in 0..3 {
+                let (f, g) = (f[i], g[alpha]);
+                let b = [
+                    f[0] * g[0],
+                    f[1] * g[1],
+                    f[2] * g[2],
+                    f[0] * g[1] + f[1] * g[0],
+                    f[0] * g[2] + f[2] * g[0],
+                    f[1] * g[2] + f[2] * g[1],
+                ];
+                for k in 0..6 {
+                    stresses[i][alpha][k] = sum_of_products(&moduli[k], &b);
+                }
+                strains[i][alpha] = tensor::scaled(&b, self.volume);
+                tangent.gradient_pressure[i][alpha] =
+                    sum_of_products(&strains[i][alpha], &stress.by_pressure);
+            }
+        }
+        let geometric = tensor::product(
+            g,
+            &tensor::times_transpose(&tensor::scaled(&stress.response.stress, self.volume), g),
+        );
+        for (k, &[i, j]) in PAIRS.iter().enumerate() {
+            for alpha in 0..3 {
+                for beta in 0..3 {
+                    let material = sum_of_products(&strains[i][alpha], &stresses[j][beta]);
+                    tangent.gradients[k][alpha][beta] = if i == j {
+                        material + geometric[alpha][beta]
+                    } else {
+                        material
+                    };
+                }
+            }
+        }
+        tangent.pressures = stress.compliance * self.volume;
+    }
+}
+
+#[inline(always)]
+fn sum_of_products(a: &[Lanes; 6], b: &[Lanes; 6]) -> Lanes {
+    (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]) + (a[4] * b[4] + a[5] * b[5])
+}

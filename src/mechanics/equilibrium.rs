@@ -1,0 +1,205 @@
+//! The equations of a solid under one set of loads.
+
+use super::{ML_PER_MM3, Solid, State, add_vector, vector};
+use crate::linalg::{Balance, Jacobian, Problem, SLOTS, add_scaled, dot};
+use crate::math::Vec3;
+use crate::tissue::Drive;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Loads {
+    pub drive: Drive,
+    /// The share of the boundaries' full pressures and displacements.
+    pub boundary: f64,
+    pub cavities: Vec<Relation>,
+}
+
+/// What the circulation asks of a cavity: `by_pressure` p + `by_volume` V = `value`, in kPa and ml.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Relation {
+    pub by_pressure: f64,
+    pub by_volume: f64,
+    pub value: f64,
+}
+
+impl Relation {
+    pub fn pressure(value: f64) -> Self {
+        Self {
+            by_pressure: 1.0,
+            by_volume: 0.0,
+            value,
+        }
+    }
+
+    pub fn volume(value: f64) -> Self {
+        Self {
+            by_pressure: 0.0,
+            by_volume: 1.0,
+            value,
+        }
+    }
+}
+
+pub struct Equilibrium<'a> {
+    pub solid: &'a Solid,
+    pub loads: &'a Loads,
+}
+
+impl Equilibrium<'_> {
+    fn length(&self) -> f64 {
+        self.solid.body.volume.cbrt()
+    }
+
+    /// The root mean square of the displacements.
+    fn motion(&self, x: &[f64]) -> f64 {
+        let nodes = self.solid.body.space.nodes();
+        ((0..nodes)
+            .map(|node| vector(x, node).norm_squared())
+            .sum::<f64>()
+            / nodes as f64)
+            .sqrt()
+    }
+
+    /// Sets the forces on every node, the held ones too, and gives the norm of the cells' own.
+    fn forces(&self, x: &[f64], positions: &[Vec3], forces: &mut [f64]) -> f64 {
+        let Self { solid, loads } = self;
+        let size = solid.body.forces(x, loads.drive, forces);
+        let (pressures, multipliers) = x[solid.interior()..].split_at(solid.cavities());
+        solid.supports.add_forces(x, forces);
+        for (load, pressure) in &solid.pressures {
+            load.add_forces(positions, pressure * loads.boundary, forces);
+        }
+        for (cavity, &pressure) in solid.cavities.iter().zip(pressures) {
+            cavity.load.add_forces(positions, pressure, forces);
+        }
+        for (row, &multiplier) in solid.rigid.rows.iter().zip(multipliers) {
+            add_scaled(forces, multiplier, row);
+        }
+        size
+    }
+
+    /// The force that the zero-mean constraints exert, as a share of all the pressures' forces.
+    pub fn unsupported_share(&self, state: &State) -> f64 {
+        let Self { solid, loads } = self;
+        let (pressures, multipliers) = state.0[solid.interior()..].split_at(solid.cavities());
+        let given = solid
+            .pressures
+            .iter()
+            .map(|(load, pressure)| (load, pressure * loads.boundary));
+        let all = given.chain(
+            solid
+                .cavities
+                .iter()
+                .zip(pressures)
+                .map(|(cavity, &pressure)| (&cavity.load, pressure)),
+        );
+        let applied: f64 = all
+            .map(|(load, pressure)| pressure.abs() * load.patch.area(&solid.body.space.positions))
+            .sum();
+        // The constraints' rows are means, so their multipliers are resultant forces.
+        if applied > 1e-6 * solid.body.stiffness * self.length().powi(2) {
+            dot(multipliers, multipliers).sqrt() / applied
+        } else {
+            0.0
+        }
+    }
+}
+
+impl Problem for Equilibrium<'_> {
+    fn residual(&self, x: &[f64], residual: &mut [f64]) -> Option<Balance> {
+        let Self { solid, loads } = self;
+        let (interior, border) = residual.split_at_mut(solid.interior());
+        let positions = solid.positions(x);
+        let cell_forces = self.forces(x, &positions, interior);
+        if !cell_forces.is_finite() {
+            return None;
+        }
+        solid.constraints.project(interior);
+
+        // A uniform stress gives a cell nodal forces whose norm is about the stress times volume^⅔.
+        let cells = solid.body.space.mesh.cell_count() as f64;
+        let force_per_stress = cells.sqrt() * (solid.body.volume / cells).powf(2.0 / 3.0);
+        let strain = 1e-6 + self.motion(x) / self.length();
+        let stress = cell_forces / force_per_stress + solid.body.stiffness * strain;
+        let dilation = interior
+            .iter()
+            .skip(3)
+            .step_by(SLOTS)
+            .map(|r| r * r)
+            .sum::<f64>();
+        let forces = (0..solid.body.space.nodes())
+            .map(|node| vector(interior, node).norm_squared())
+            .sum::<f64>();
+        let mut imbalance = (forces.sqrt() / (stress * force_per_stress))
+            .max((dilation * cells).sqrt() / (2.0 * solid.body.volume * strain));
+
+        for (k, (cavity, relation)) in solid.cavities.iter().zip(&loads.cavities).enumerate() {
+            let (pressure, volume) = (
+                x[solid.interior() + k],
+                ML_PER_MM3 * cavity.space.volume(&positions),
+            );
+            border[k] =
+                relation.by_pressure * pressure + relation.by_volume * volume - relation.value;
+            let scale = relation.by_pressure.abs() * 0.1 * stress
+                + relation.by_volume.abs() * 0.1 * volume.abs();
+            imbalance = imbalance.max(border[k].abs() / scale);
+        }
+        for (value, row) in border[solid.cavities()..].iter_mut().zip(&solid.rigid.rows) {
+            *value = dot(row, &x[..solid.interior()]);
+            imbalance = imbalance.max(value.abs() / (strain * self.length()));
+        }
+        imbalance
+            .is_finite()
+            .then_some(Balance { imbalance, stress })
+    }
+
+    fn linearise(&self, x: &[f64], damping: f64, jacobian: &mut Jacobian) {
+        let Self { solid, loads } = self;
+        let positions = solid.positions(x);
+        solid
+            .body
+            .stiffness(x, loads.drive, damping, &mut jacobian.symmetric);
+        solid.supports.add_stiffness(&mut jacobian.symmetric);
+        jacobian.skew_entries.clear();
+        for (load, pressure) in &solid.pressures {
+            load.add_stiffness(&positions, pressure * loads.boundary, jacobian);
+        }
+        for (k, (cavity, relation)) in solid.cavities.iter().zip(&loads.cavities).enumerate() {
+            cavity
+                .load
+                .add_stiffness(&positions, x[solid.interior() + k], jacobian);
+            jacobian.columns[k].fill(0.0);
+            cavity
+                .load
+                .add_forces(&positions, 1.0, &mut jacobian.columns[k]);
+            let row = &mut jacobian.rows[k];
+            row.fill(0.0);
+            if relation.by_volume != 0.0 {
+                cavity.space.volume_and_gradient(&positions, |node, slope| {
+                    add_vector(row, node, slope * (ML_PER_MM3 * relation.by_volume))
+                });
+            }
+            jacobian.corner[(k, k)] = relation.by_pressure;
+        }
+    }
+
+    fn violation(&self, x: &[f64]) -> Option<Vec<f64>> {
+        let holds = self.solid.supports.holds.iter();
+        let gaps = holds.map(|(&node, hold)| {
+            (
+                node,
+                hold.displacement * self.loads.boundary - hold.directions * vector(x, node),
+            )
+        });
+        gaps.clone()
+            .any(|(_, gap)| gap.norm() > 1e-9 * self.length())
+            .then(|| {
+                let mut change = vec![0.0; x.len()];
+                gaps.for_each(|(node, gap)| add_vector(&mut change, node, gap));
+                change
+            })
+    }
+
+    fn relative_size(&self, x: &[f64], step: &[f64]) -> f64 {
+        self.motion(step) / (self.motion(x) + 1e-6 * self.length())
+    }
+}

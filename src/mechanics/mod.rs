@@ -1,0 +1,184 @@
+//! The equilibrium of the wall with its supports, its surface loads and its cavities.
+//!
+//! The border unknowns are the pressure of each cavity, then one multiplier for each rigid motion
+//! that the supports leave free.
+
+mod body;
+mod equilibrium;
+mod follower;
+mod rigid;
+mod supports;
+
+pub use body::{Body, PointState};
+pub use equilibrium::{Equilibrium, Loads, Relation};
+pub use supports::{Boundary, Condition, Conflict};
+
+use crate::fem::{Enclosure, Patch};
+use crate::linalg::{BlockMatrix, Constraints, Jacobian, SLOTS};
+use crate::math::Vec3;
+use crate::mesh::{Face, Site};
+use follower::Follower;
+use rigid::RigidMotions;
+use supports::Supports;
+
+const ML_PER_MM3: f64 = 1e-3;
+
+/// Everything about the solid that does not change during a run.
+pub struct Solid {
+    pub body: Body,
+    supports: Supports,
+    rigid: RigidMotions,
+    constraints: Constraints,
+    /// Surfaces under a given pressure, each with its full value.
+    pressures: Vec<(Follower, f64)>,
+    cavities: Vec<Cavity>,
+}
+
+struct Cavity {
+    load: Follower,
+    space: Enclosure,
+}
+
+/// The unknowns. It is plain data, so a step that fails just drops its copy.
+#[derive(Debug, Clone, PartialEq)]
+pub struct State(pub Vec<f64>);
+
+impl Solid {
+    /// `cavities` has the endocardium of each cavity.
+    pub fn new(
+        body: Body,
+        boundaries: &[Boundary],
+        cavities: &[&[Face]],
+    ) -> Result<Self, Conflict> {
+        let space = &body.space;
+        let patch =
+            |faces: &[Face]| Patch::new(&space.mesh, faces, |node| space.ranks[node as usize]);
+        let patches: Vec<Patch> = boundaries
+            .iter()
+            .map(|boundary| patch(&boundary.faces))
+            .collect();
+        let supports = Supports::new(boundaries, &patches, &space.positions)?;
+        let has_pressure = space.pressure_nodes();
+        let constraints = Constraints::new(space.nodes(), |node| {
+            (supports.freedom(node), has_pressure[node])
+        });
+        let rigid = RigidMotions::new(space, &supports);
+        let pressure = |(boundary, patch): (&Boundary, Patch)| match boundary.condition {
+            Condition::Pressure(pressure) => Some((Follower::new(patch), pressure)),
+            _ => None,
+        };
+        let pressures = boundaries
+            .iter()
+            .zip(patches)
+            .filter_map(pressure)
+            .collect();
+        let cavity = |faces: &&[Face]| Cavity {
+            load: Follower::new(patch(faces)),
+            space: Enclosure::new(patch(faces), &space.positions),
+        };
+        let cavities = cavities.iter().map(cavity).collect();
+        Ok(Self {
+            body,
+            supports,
+            rigid,
+            constraints,
+            pressures,
+            cavities,
+        })
+    }
+
+    pub fn cavities(&self) -> usize {
+        self.cavities.len()
+    }
+
+    /// The number of rigid motions that zero-mean constraints remove.
+    pub fn free_motions(&self) -> usize {
+        self.rigid.rows.len()
+    }
+
+    fn interior(&self) -> usize {
+        SLOTS * self.body.space.nodes()
+    }
+
+    /// The mesh as given, with no load.
+    pub fn rest(&self) -> State {
+        State(vec![
+            0.0;
+            self.interior() + self.cavities() + self.free_motions()
+        ])
+    }
+
+    /// A Jacobian of the right shape, with the parts that never change.
+    pub fn jacobian(&self) -> Jacobian {
+        let matrix = BlockMatrix::zeros(self.body.space.pattern.clone());
+        let border = self.cavities() + self.free_motions();
+        let mut jacobian = Jacobian::new(
+            matrix,
+            border,
+            self.constraints.clone(),
+            self.rigid.anchors.clone(),
+        );
+        jacobian.rows[self.cavities()..].clone_from_slice(&self.rigid.rows);
+        jacobian.columns[self.cavities()..].clone_from_slice(&self.rigid.rows);
+        jacobian
+    }
+
+    /// The deformed position of each node, by rank.
+    fn positions(&self, x: &[f64]) -> Vec<Vec3> {
+        let moved = |(node, position): (usize, &Vec3)| position + vector(x, node);
+        self.body
+            .space
+            .positions
+            .iter()
+            .enumerate()
+            .map(moved)
+            .collect()
+    }
+
+    /// The pressure in kPa and the volume in ml of each cavity.
+    pub fn cavity_states(&self, state: &State) -> Vec<[f64; 2]> {
+        let (positions, pressures) = (self.positions(&state.0), &state.0[self.interior()..]);
+        self.cavities
+            .iter()
+            .zip(pressures)
+            .map(|(cavity, &p)| [p, ML_PER_MM3 * cavity.space.volume(&positions)])
+            .collect()
+    }
+
+    /// The displacement of a node of the mesh.
+    pub fn node_displacement(&self, state: &State, node: usize) -> Vec3 {
+        vector(&state.0, self.body.space.ranks[node] as usize)
+    }
+
+    pub fn displacement(&self, state: &State, site: Site) -> Vec3 {
+        self.body
+            .space
+            .mesh
+            .basis(site)
+            .map(|(node, basis)| self.node_displacement(state, node) * basis.value)
+            .sum()
+    }
+}
+
+/// The displacement slots of one node.
+fn vector(x: &[f64], node: usize) -> Vec3 {
+    Vec3::from_column_slice(&x[SLOTS * node..][..3])
+}
+
+fn add_vector(x: &mut [f64], node: usize, value: Vec3) {
+    for i in 0..3 {
+        x[SLOTS * node + i] += value[i];
+    }
+}
+
+/// Adds the block of two nodes to a symmetric matrix, if it lies in the half that is kept.
+fn add_block(matrix: &mut BlockMatrix, row: usize, column: usize, value: &crate::math::Mat3) {
+    if row >= column {
+        let block = &mut matrix.blocks[matrix.pattern.find(row, column)];
+        for i in 0..3 {
+            for j in 0..3 {
+                block[i][j] += value[(i, j)];
+            }
+        }
+    }
+}

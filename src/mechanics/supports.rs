@@ -1,0 +1,274 @@
+//! Surfaces that are held, moved, guided or sprung.
+
+use std::collections::BTreeMap;
+
+use super::{add_block, add_vector, vector};
+use crate::fem::Patch;
+use crate::linalg::BlockMatrix;
+use crate::math::{Mat3, Vec3};
+use crate::mesh::Face;
+
+#[derive(Debug, Clone)]
+pub struct Boundary {
+    pub faces: Vec<Face>,
+    pub condition: Condition,
+}
+
+/// Loads and displacements are the full values, which a protocol scales.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Condition {
+    /// The surface moves by this vector.
+    Clamp(Vec3),
+    /// The surface moves this far along its outward normal, and slides freely.
+    Slide(f64),
+    Pressure(f64),
+    /// In kPa/mm, per reference area.
+    Spring {
+        stiffness: f64,
+        normal_only: bool,
+    },
+}
+
+/// Two boundaries, by their numbers, that ask for different displacements of the point `at`.
+#[derive(Debug, Clone, Copy)]
+pub struct Conflict {
+    pub boundaries: [usize; 2],
+    pub at: Vec3,
+}
+
+/// A surface that strays less than this share of its width from a plane slides in that plane.
+/// Otherwise the noise in a segmented base would grip it.
+const FLATNESS: f64 = 0.01;
+/// Normals of one surface that differ by more than this cosine meet at an edge, and hold both.
+const CREASE: f64 = 0.75;
+/// Two held directions count as one if 1 − cos of their angle is below this.
+const PARALLEL: f64 = 0.05;
+
+/// One boundary's demand on a node: `direction` · u = `distance`.
+struct Demand {
+    boundary: usize,
+    direction: Vec3,
+    distance: f64,
+}
+
+/// What is prescribed at one node.
+pub struct Hold {
+    /// The projector onto the held directions.
+    pub directions: Mat3,
+    pub displacement: Vec3,
+}
+
+pub struct Supports {
+    pub holds: BTreeMap<usize, Hold>,
+    /// The stiffness between each pair of sprung nodes, in both orders.
+    springs: Vec<(usize, usize, Mat3)>,
+}
+
+impl Supports {
+    pub fn new(
+        boundaries: &[Boundary],
+        patches: &[Patch],
+        positions: &[Vec3],
+    ) -> Result<Self, Conflict> {
+        let mut demands: BTreeMap<usize, Vec<Demand>> = BTreeMap::new();
+        let mut springs = BTreeMap::new();
+        for (boundary, (Boundary { condition, .. }, patch)) in
+            boundaries.iter().zip(patches).enumerate()
+        {
+            let mut demand = |node, direction, distance| {
+                demands.entry(node).or_default().push(Demand {
+                    boundary,
+                    direction,
+                    distance,
+                })
+            };
+            match *condition {
+                Condition::Clamp(by) => {
+                    for node in patch.nodes() {
+                        (0..3).for_each(|axis| demand(node, Vec3::ith(axis, 1.0), by[axis]));
+                    }
+                }
+                Condition::Slide(by) => normals(patch, positions)
+                    .into_iter()
+                    .for_each(|(node, normal)| demand(node, normal, by)),
+                Condition::Spring {
+                    stiffness,
+                    normal_only,
+                } => add_springs(patch, positions, stiffness, normal_only, &mut springs),
+                Condition::Pressure(_) => {}
+            }
+        }
+        let hold = |(node, demands): (usize, Vec<Demand>)| match Hold::meeting(&demands) {
+            Ok(hold) => Ok((node, hold)),
+            Err(boundaries) => Err(Conflict {
+                boundaries,
+                at: positions[node],
+            }),
+        };
+        Ok(Self {
+            holds: demands.into_iter().map(hold).collect::<Result<_, _>>()?,
+            springs: springs
+                .into_iter()
+                .map(|((row, column), block)| (row, column, block))
+                .collect(),
+        })
+    }
+
+    /// The projector onto the directions in which a node may move.
+    pub fn freedom(&self, node: usize) -> Mat3 {
+        self.holds
+            .get(&node)
+            .map_or(Mat3::identity(), |hold| Mat3::identity() - hold.directions)
+    }
+
+    /// Each supported node, with a tensor of norm about 1 that tells which of its motions meet resistance.
+    pub fn restraints(&self) -> impl Iterator<Item = (usize, Mat3)> {
+        let sprung = self
+            .springs
+            .iter()
+            .filter(|(row, column, block)| row == column && block.norm() > 0.0);
+        let held = self
+            .holds
+            .iter()
+            .map(|(&node, hold)| (node, hold.directions));
+        held.chain(sprung.map(|(node, _, block)| (*node, block.normalize())))
+    }
+
+    pub fn add_forces(&self, x: &[f64], residual: &mut [f64]) {
+        for (row, column, block) in &self.springs {
+            add_vector(residual, *row, block * vector(x, *column));
+        }
+    }
+
+    pub fn add_stiffness(&self, matrix: &mut BlockMatrix) {
+        for (row, column, block) in &self.springs {
+            add_block(matrix, *row, *column, block);
+        }
+    }
+}
+
+impl Hold {
+    /// Meets all demands by least squares, or gives two boundaries that contradict each other.
+    fn meeting(demands: &[Demand]) -> Result<Self, [usize; 2]> {
+        let normal_matrix: Mat3 = demands
+            .iter()
+            .map(|demand| demand.direction * demand.direction.transpose())
+            .sum();
+        let right: Vec3 = demands
+            .iter()
+            .map(|demand| demand.direction * demand.distance)
+            .sum();
+        let eigen = normal_matrix.symmetric_eigen();
+        let mut hold = Self {
+            directions: Mat3::zeros(),
+            displacement: Vec3::zeros(),
+        };
+        let held = eigen
+            .eigenvalues
+            .iter()
+            .zip(eigen.eigenvectors.column_iter())
+            .filter(|(value, _)| **value > PARALLEL);
+        for (value, direction) in held {
+            hold.directions += direction * direction.transpose();
+            hold.displacement += direction * (direction.dot(&right) / value);
+        }
+        if hold.directions.trace() > 2.5 {
+            hold.directions = Mat3::identity();
+        }
+        let largest = demands
+            .iter()
+            .fold(0.0, |largest, demand| demand.distance.abs().max(largest));
+        let mut unmet = demands.iter().filter(|demand| {
+            (demand.direction.dot(&hold.displacement) - demand.distance).abs() > PARALLEL * largest
+        });
+        match unmet.next() {
+            Some(first) => Err([first.boundary, unmet.next_back().unwrap_or(first).boundary]),
+            None => Ok(hold),
+        }
+    }
+}
+
+/// The one normal of a surface that is flat.
+fn plane_normal(patch: &Patch, positions: &[Vec3]) -> Option<Vec3> {
+    let area = patch.area(positions);
+    let normal = patch
+        .vector_areas(positions)
+        .sum::<Vec3>()
+        .try_normalize(0.5 * area)?;
+    let points: Vec<Vec3> = patch
+        .nodes()
+        .into_iter()
+        .map(|node| positions[node])
+        .collect();
+    let centre = points.iter().sum::<Vec3>() / points.len() as f64;
+    let largest = |measure: &dyn Fn(Vec3) -> f64| {
+        points
+            .iter()
+            .map(|point| measure(point - centre))
+            .fold(0.0, f64::max)
+    };
+    (largest(&|offset| offset.dot(&normal).abs())
+        <= FLATNESS * 2.0 * largest(&|offset| offset.norm()))
+    .then_some(normal)
+}
+
+/// Each node with its unit normal; a node on a crease comes once for each side.
+fn normals(patch: &Patch, positions: &[Vec3]) -> Vec<(usize, Vec3)> {
+    if let Some(normal) = plane_normal(patch, positions) {
+        return patch
+            .nodes()
+            .into_iter()
+            .map(|node| (node, normal))
+            .collect();
+    }
+    let mut sides: BTreeMap<usize, Vec<Vec3>> = BTreeMap::new();
+    for triangle in &patch.triangles {
+        for (&node, normal) in triangle
+            .iter()
+            .zip(Patch::node_normals(triangle, positions))
+        {
+            let sums = sides.entry(node).or_default();
+            match sums
+                .iter_mut()
+                .find(|sum| sum.dot(&normal) > CREASE * sum.norm())
+            {
+                Some(sum) => *sum += normal,
+                None => sums.push(normal),
+            }
+        }
+    }
+    sides
+        .into_iter()
+        .flat_map(|(node, sums)| sums.into_iter().map(move |sum| (node, sum.normalize())))
+        .collect()
+}
+
+fn add_springs(
+    patch: &Patch,
+    positions: &[Vec3],
+    stiffness: f64,
+    normal_only: bool,
+    springs: &mut BTreeMap<(usize, usize), Mat3>,
+) {
+    for triangle in &patch.triangles {
+        let mut blocks = [[Mat3::zeros(); 6]; 6];
+        for point in Patch::points(triangle, positions) {
+            let area = point.area.norm();
+            let tensor = if normal_only {
+                point.area * point.area.transpose() / area
+            } else {
+                Mat3::identity() * area
+            };
+            for (row, a) in blocks.iter_mut().zip(point.shape_functions) {
+                row.iter_mut()
+                    .zip(point.shape_functions)
+                    .for_each(|(block, b)| *block += tensor * (stiffness * a * b));
+            }
+        }
+        for (&row, blocks) in triangle.iter().zip(blocks) {
+            for (&column, block) in triangle.iter().zip(blocks) {
+                *springs.entry((row, column)).or_default() += block;
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Sizes of a mesh and its cells, and the cell that holds a point.
+
+use super::{Mesh, Site, TET_EDGES};
+use crate::math::Vec3;
+
+impl Mesh {
+    /// The lower and upper corners of the box around the mesh.
+    pub fn bounds(&self) -> [Vec3; 2] {
+        let first = self.nodes[0];
+        self.nodes
+            .iter()
+            .fold([first, first], |[lower, upper], node| {
+                [lower.inf(node), upper.sup(node)]
+            })
+    }
+
+    /// The distances between the corners of a cell.
+    pub fn edge_lengths(&self, cell: usize) -> [f64; 6] {
+        let corner = |at: usize| self.nodes[self.cell(cell)[at] as usize];
+        TET_EDGES.map(|[a, b]| (corner(a) - corner(b)).norm())
+    }
+
+    pub fn cell_size(&self, cell: usize) -> f64 {
+        self.edge_lengths(cell).into_iter().fold(0.0, f64::max)
+    }
+
+    /// A site for each node, in the first cell that has it.
+    pub fn node_sites(&self) -> Vec<Site> {
+        let mut sites = vec![
+            Site {
+                cell: 0,
+                xi: Vec3::zeros()
+            };
+            self.nodes.len()
+        ];
+        for cell in (0..self.cell_count()).rev() {
+            for (local, &node) in self.cell(cell).iter().enumerate() {
+                sites[node as usize] = Site {
+                    cell,
+                    xi: self.shape.node_position(local),
+                };
+            }
+        }
+        sites
+    }
+
+    /// The site at `point`, or one near it if the point lies outside, with its distance from the point.
+    pub fn locate(&self, point: Vec3) -> (Site, f64) {
+        let mut best = (
+            Site {
+                cell: 0,
+                xi: Vec3::zeros(),
+            },
+            f64::INFINITY,
+        );
+        for cell in 0..self.cell_count() {
+            let reach = (self.nodes[self.cell(cell)[0] as usize] - point).norm()
+                - 1.5 * self.cell_size(cell);
+            if reach < best.1 {
+                let site = self.nearest_in(cell, point);
+                let distance = (self.position(site) - point).norm();
+                if distance < best.1 {
+                    best = (site, distance);
+                }
+            }
+        }
+        best
+    }
+
+    /// Inverts the cell's map by Newton's method, kept inside the cell.
+    fn nearest_in(&self, cell: usize, point: Vec3) -> Site {
+        let mut site = Site {
+            cell,
+            xi: Vec3::repeat(0.25),
+        };
+        for _ in 0..6 {
+            let Some(inverse) = self.jacobian(site).try_inverse() else {
+                break;
+            };
+            let xi = site.xi + inverse * (point - self.position(site));
+            let inside = xi.sup(&Vec3::zeros());
+            site.xi = inside / (inside.sum() + (1.0 - xi.sum()).max(0.0));
+        }
+        site
+    }
+}

@@ -1,0 +1,191 @@
+//! Generated shapes, in curved ten-node tetrahedra.
+//!
+//! Each shape is a triangulated sheet in its own coordinates, extruded into layers of prisms.
+//! Every node, those on edges too, is placed in these coordinates and then mapped, so it lies on
+//! the exact shape.
+
+mod block;
+mod tube;
+mod ventricle;
+
+pub use block::Block;
+pub use tube::Tube;
+pub use ventricle::{Ventricle, Walls};
+
+use std::f64::consts::TAU;
+
+use super::{Mesh, Shape, Site, Surface};
+use crate::math::Vec3;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Solid {
+    Ventricle(Ventricle),
+    Tube(Tube),
+    Block(Block),
+}
+
+/// How finely to mesh.
+#[derive(Debug, Clone, Copy)]
+pub struct Resolution {
+    /// The target length of an edge along the wall.
+    pub size: f64,
+    /// The cells through the wall.
+    pub layers: usize,
+}
+
+impl Solid {
+    fn generator(&self) -> &dyn Generator {
+        match self {
+            Self::Ventricle(shape) => shape,
+            Self::Tube(shape) => shape,
+            Self::Block(shape) => shape,
+        }
+    }
+
+    pub fn default_size(&self) -> f64 {
+        self.generator().default_size()
+    }
+
+    pub fn default_layers(&self, size: f64) -> usize {
+        self.generator().default_layers(size)
+    }
+
+    /// About how many cells a mesh would have, without making it.
+    pub fn estimated_cells(&self, resolution: Resolution) -> f64 {
+        3.0 * resolution.layers as f64 * self.generator().estimated_triangles(resolution.size)
+    }
+
+    pub fn mesh(&self, resolution: Resolution) -> Mesh {
+        let shape = self.generator();
+        let mut mesh = extrude(&shape.sheet(resolution.size), resolution.layers)
+            .quadratic_by(|a, b| shape.middle(a, b));
+        let places = mesh.nodes.iter().map(|&node| shape.place(node)).collect();
+        let coordinates = std::mem::replace(&mut mesh.nodes, places);
+        for cell in 0..mesh.cell_count() {
+            if mesh
+                .jacobian(Site {
+                    cell,
+                    xi: Vec3::repeat(0.25),
+                })
+                .determinant()
+                < 0.0
+            {
+                for [a, b] in [[1, 2], [4, 6], [8, 9]] {
+                    mesh.connectivity.swap(10 * cell + a, 10 * cell + b);
+                }
+            }
+        }
+        let boundary = mesh.boundary();
+        for &(name, axis, level) in shape.surfaces() {
+            let on_it = |face: &_| {
+                mesh.face_nodes(*face)
+                    .all(|node| coordinates[node as usize][axis] == level)
+            };
+            let faces = boundary.iter().copied().filter(on_it).collect();
+            mesh.surfaces.push(Surface {
+                name: name.into(),
+                faces,
+            });
+        }
+        mesh
+    }
+}
+
+/// A shape as a map from three coordinates between 0 and 1, the last of them through the wall.
+trait Generator {
+    fn default_size(&self) -> f64;
+    fn default_layers(&self, size: f64) -> usize;
+    fn estimated_triangles(&self, size: f64) -> f64;
+    fn sheet(&self, size: f64) -> Sheet;
+    /// The coordinates halfway along an edge.
+    fn middle(&self, a: Vec3, b: Vec3) -> Vec3;
+    fn place(&self, coordinates: Vec3) -> Vec3;
+    /// Each surface's name, the coordinate that is constant on it, and its value.
+    fn surfaces(&self) -> &'static [(&'static str, usize, f64)];
+}
+
+/// Triangles in the first two coordinates.
+#[derive(Default)]
+struct Sheet {
+    points: Vec<[f64; 2]>,
+    triangles: Vec<[u32; 3]>,
+}
+
+impl Sheet {
+    /// Joins rings at equal steps of the second coordinate; the first is the share of a turn.
+    /// Alternate rings are staggered, which makes the triangles nearly equilateral.
+    fn of_rings(counts: &[usize]) -> Self {
+        let mut sheet = Self::default();
+        let turn = |ring: usize, step: usize| {
+            (step as f64 + 0.5 * (ring % 2) as f64) / counts[ring] as f64
+        };
+        let mut starts = Vec::new();
+        for (ring, &count) in counts.iter().enumerate() {
+            starts.push(sheet.points.len());
+            let along = ring as f64 / (counts.len() - 1) as f64;
+            sheet
+                .points
+                .extend((0..count).map(|step| [turn(ring, step), along]));
+        }
+        let point = |ring: usize, step: usize| (starts[ring] + step % counts[ring]) as u32;
+        for (lower, upper) in (1..counts.len()).map(|ring| (ring - 1, ring)) {
+            let (mut i, mut j) = (usize::from(counts[lower] == 1), 0);
+            while i < counts[lower] || j < counts[upper] {
+                let base = [point(lower, i), point(upper, j)];
+                let lower_is_next = turn(lower, i) + turn(lower, i + 1)
+                    < turn(upper, j) + turn(upper, j + 1) - 1e-9;
+                if j == counts[upper] || (i < counts[lower] && lower_is_next) {
+                    i += 1;
+                    sheet.triangles.push([base[0], base[1], point(lower, i)]);
+                } else {
+                    j += 1;
+                    sheet.triangles.push([base[0], base[1], point(upper, j)]);
+                }
+            }
+        }
+        sheet
+    }
+}
+
+/// The middle of an edge whose first coordinate is the share of a turn.
+fn middle_around(a: Vec3, mut b: Vec3) -> Vec3 {
+    b.x -= (b.x - a.x).round();
+    (a + b) / 2.0
+}
+
+fn revolve(radius: f64, turn: f64, z: f64) -> Vec3 {
+    let (sin, cos) = (TAU * turn).sin_cos();
+    Vec3::new(radius * cos, radius * sin, z)
+}
+
+/// The number of equal parts, none much longer than `size`.
+fn divisions(length: f64, size: f64) -> usize {
+    (length / size - 1e-9).ceil().max(1.0) as usize
+}
+
+/// Cuts each prism by the order of its points' numbers, so that neighbours agree on diagonals.
+fn extrude(sheet: &Sheet, layers: usize) -> Mesh {
+    let level = |layer: usize| {
+        sheet
+            .points
+            .iter()
+            .map(move |&[x, y]| Vec3::new(x, y, layer as f64 / layers as f64))
+    };
+    let (stride, mut connectivity) = (sheet.points.len() as u32, Vec::new());
+    for layer in 0..layers as u32 {
+        for mut triangle in sheet.triangles.iter().copied() {
+            triangle.sort_unstable();
+            let [a, b, c] = triangle.map(|point| point + layer * stride);
+            let [d, e, f] = [a + stride, b + stride, c + stride];
+            connectivity.extend([a, b, c, f, a, b, e, f, a, d, e, f]);
+        }
+    }
+    Mesh {
+        nodes: (0..=layers).flat_map(level).collect(),
+        shape: Shape::Tet4,
+        connectivity,
+        surfaces: Vec::new(),
+        tags: Vec::new(),
+        arrays: Vec::new(),
+    }
+}

@@ -1,0 +1,159 @@
+//! The wall between two ellipsoids of revolution, cut by a flat base. The apex is towards −z.
+//!
+//! The apex is one point of the sheet with a fan of triangles around it, so no cell collapses there.
+
+use std::f64::consts::TAU;
+
+use super::{Generator, Sheet, divisions, middle_around, revolve};
+use crate::math::Vec3;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Ventricle {
+    pub walls: Walls,
+    pub base_height: f64,
+}
+
+/// The family of ellipsoids that fills the wall.
+#[derive(Debug, Clone, Copy)]
+pub enum Walls {
+    /// Confocal, with λ linear in depth.
+    Prolate {
+        focal_length: f64,
+        endo_lambda: f64,
+        epi_lambda: f64,
+    },
+    /// With the short and the long radius linear in depth.
+    Ellipsoid { endo: [f64; 2], epi: [f64; 2] },
+}
+
+impl Walls {
+    /// The short and the long radius at a depth.
+    pub fn radii(&self, depth: f64) -> [f64; 2] {
+        match *self {
+            Self::Prolate {
+                focal_length,
+                endo_lambda,
+                epi_lambda,
+            } => {
+                let lambda = endo_lambda + depth * (epi_lambda - endo_lambda);
+                [focal_length * lambda.sinh(), focal_length * lambda.cosh()]
+            }
+            Self::Ellipsoid { endo, epi } => [0, 1].map(|i| endo[i] + depth * (epi[i] - endo[i])),
+        }
+    }
+
+    /// The depth of the ellipsoid through a point of the wall.
+    pub fn depth(&self, point: Vec3) -> f64 {
+        let (r, z) = (point.xy().norm(), point.z);
+        match *self {
+            Self::Prolate {
+                focal_length,
+                endo_lambda,
+                epi_lambda,
+            } => {
+                let cosh =
+                    (r.hypot(z - focal_length) + r.hypot(z + focal_length)) / (2.0 * focal_length);
+                (cosh.max(1.0).acosh() - endo_lambda) / (epi_lambda - endo_lambda)
+            }
+            Self::Ellipsoid { endo, epi } => {
+                // (r/a)² + (z/c)² falls and is convex in depth, so Newton's method climbs to its root.
+                let mut depth = 0.0;
+                for _ in 0..50 {
+                    let [a, c] = self.radii(depth);
+                    let (radial, axial) = ((r / a).powi(2), (z / c).powi(2));
+                    let slope =
+                        2.0 * (radial * (epi[0] - endo[0]) / a + axial * (epi[1] - endo[1]) / c);
+                    let step = (radial + axial - 1.0) / slope;
+                    if step < 1e-14 {
+                        break;
+                    }
+                    depth += step;
+                }
+                depth
+            }
+        }
+    }
+}
+
+impl Ventricle {
+    /// The angle μ from the apex at which the base cuts the ellipsoid of this long radius.
+    fn base_angle(&self, long: f64) -> f64 {
+        (-self.base_height / long).acos()
+    }
+
+    /// The radius, and the length of the meridian per share of the way, at midwall.
+    fn midwall(&self, along: f64) -> (f64, f64) {
+        let [short, long] = self.walls.radii(0.5);
+        let (sin, cos) = (along * self.base_angle(long)).sin_cos();
+        (
+            short * sin,
+            (short * cos).hypot(long * sin) * self.base_angle(long),
+        )
+    }
+
+    /// The mean of `f` over the shares of the way from apex to base.
+    fn mean(&self, f: impl Fn((f64, f64)) -> f64) -> f64 {
+        (0..32)
+            .map(|i| f(self.midwall((f64::from(i) + 0.5) / 32.0)))
+            .sum::<f64>()
+            / 32.0
+    }
+
+    fn area(&self) -> f64 {
+        self.mean(|(radius, pace)| TAU * radius * pace)
+    }
+}
+
+impl Generator for Ventricle {
+    fn default_size(&self) -> f64 {
+        (self.area() / crate::knob("TRIS", 70.0)).sqrt()
+    }
+
+    fn default_layers(&self, size: f64) -> usize {
+        divisions(self.walls.radii(1.0)[0] - self.walls.radii(0.0)[0], size).max(3)
+    }
+
+    fn estimated_triangles(&self, size: f64) -> f64 {
+        (2.0 * self.area() / (size * size)).max(30.0)
+    }
+
+    /// Rings at equal steps of μ lie closer at the apex, where the wall and the fibres turn fastest.
+    fn sheet(&self, size: f64) -> Sheet {
+        let rings = divisions(self.mean(|(_, pace)| pace) * crate::knob("MER", 1.0), size).max(3);
+        let count = |ring: usize| {
+            let (radius, pace) = self.midwall(ring as f64 / rings as f64);
+            let around = TAU * radius * rings as f64 / pace / crate::knob("MER", 1.0);
+            (around.round() as usize).max(if ring == 1 { 6 } else { 8 })
+        };
+        Sheet::of_rings(
+            &[1].into_iter()
+                .chain((1..=rings).map(count))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// An edge that leaves the axis follows the meridian of its other end.
+    fn middle(&self, mut a: Vec3, mut b: Vec3) -> Vec3 {
+        if a.y == 0.0 {
+            a.x = b.x;
+        } else if b.y == 0.0 {
+            b.x = a.x;
+        }
+        middle_around(a, b)
+    }
+
+    fn place(&self, coordinates: Vec3) -> Vec3 {
+        let [short, long] = self.walls.radii(coordinates.z);
+        let (sin, cos) = (coordinates.y * self.base_angle(long)).sin_cos();
+        let z = if coordinates.y == 1.0 {
+            self.base_height
+        } else {
+            -long * cos
+        };
+        revolve(short * sin, coordinates.x, z)
+    }
+
+    fn surfaces(&self) -> &'static [(&'static str, usize, f64)] {
+        &[("endo", 2, 0.0), ("epi", 2, 1.0), ("base", 1, 1.0)]
+    }
+}

@@ -1,0 +1,147 @@
+//! The stress in the tissue: passive laws, volume, and contraction.
+//!
+//! Everything is in the fibre frame (f, s, n), and for eight points at once.
+
+mod contraction;
+pub mod laws;
+mod response;
+mod twitch;
+mod volume;
+
+pub use contraction::{Contraction, Drive, Effect, Measure};
+pub use response::Response;
+pub use twitch::Twitch;
+pub use volume::{Bulk, Volumetric};
+
+use std::sync::Arc;
+
+use crate::math::tensor::{self, Symmetric};
+use crate::math::{Lanes, vectorised};
+use laws::Law;
+
+/// A value of the tissue, the same everywhere or given at each quadrature point.
+#[derive(Debug, Clone)]
+pub enum Parameter {
+    Uniform(f64),
+    Varying(Arc<[Lanes]>),
+}
+
+impl Parameter {
+    #[inline(always)]
+    pub fn at(&self, point: usize) -> Lanes {
+        match self {
+            Self::Uniform(value) => Lanes::splat(*value),
+            Self::Varying(values) => values[point],
+        }
+    }
+}
+
+impl From<f64> for Parameter {
+    fn from(value: f64) -> Self {
+        Self::Uniform(value)
+    }
+}
+
+/// The state of the tissue at one quadrature point.
+pub struct Strain {
+    /// The number of the point, for parameters that vary.
+    pub point: usize,
+    /// The right Cauchy–Green tensor.
+    pub c: Symmetric,
+    /// det F
+    pub volume_ratio: Lanes,
+    /// The multiplier of the volume's constraint.
+    pub pressure: Lanes,
+}
+
+/// The whole response at a point.
+#[derive(Default)]
+pub struct Stress {
+    pub response: Response,
+    /// The residual of the pressure's equation.
+    pub constraint: Lanes,
+    /// ∂S/∂p, which is also the derivative of `constraint` with respect to the Green strain.
+    pub by_pressure: Symmetric,
+    /// The derivative of `constraint` with respect to the pressure.
+    pub compliance: Lanes,
+}
+
+/// A law with everything around it. Assembly and specimens both go through [`Tissue::respond`].
+pub struct Tissue {
+    pub law: Box<dyn Law>,
+    /// Nothing for an exactly incompressible tissue.
+    pub bulk: Option<Bulk>,
+    pub contraction: Option<Contraction>,
+}
+
+impl Tissue {
+    /// The mean of the three shear moduli of the passive tissue at rest.
+    pub fn rest_stiffness(&self, point: usize) -> Lanes {
+        let c = [1.0, 1.0, 1.0, 0.0, 0.0, 0.0].map(Lanes::splat);
+        let strain = Strain {
+            point,
+            c,
+            volume_ratio: Lanes::ONE,
+            pressure: Lanes::ZERO,
+        };
+        let mut stress = Stress::default();
+        stress.response.with_moduli = true;
+        self.respond(&strain, Drive::Level(0.0), 0.0, &mut stress);
+        let moduli = stress.response.moduli;
+        (moduli[3][3] + moduli[4][4] + moduli[5][5]) / 3.0
+    }
+
+    /// Sets `stress`, with its moduli if `stress.response` asks for them. `augmentation` is a
+    /// modulus that resists changes of volume which the pressure's space cannot see.
+    pub fn respond(&self, strain: &Strain, drive: Drive, augmentation: f64, stress: &mut Stress) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let response = &mut stress.response;
+                let j = strain.volume_ratio;
+                let log_j = j.ln();
+                let inverse = tensor::scaled(&tensor::adjugate(&strain.c), 1.0 / (j * j));
+                let shrink = (log_j * (-2.0 / 3.0)).exp();
+                let isochoric = tensor::scaled(&strain.c, shrink);
+
+                response.clear();
+                let active_strain = match &self.contraction {
+                    Some(contraction) => contraction.elastic_factors(strain.point, drive),
+                    None => None,
+                };
+                let mut elastic = isochoric;
+                if let Some(factors) = &active_strain {
+                    for k in 0..6 {
+                        elastic[k] *= factors[k];
+                    }
+                }
+                self.law.respond(strain.point, &elastic, response);
+                if let Some(factors) = &active_strain {
+                    response.pull_back(factors);
+                }
+                response.project_isochoric(&isochoric, &inverse, shrink);
+
+                let mut augmentation = Lanes::splat(augmentation);
+                if let Some(contraction) = &self.contraction {
+                    augmentation += contraction.add_tension(strain, drive, response) * AUGT.get();
+                }
+                volume::add(
+                    self.bulk.as_ref(),
+                    strain,
+                    log_j,
+                    &inverse,
+                    augmentation,
+                    stress,
+                );
+            },
+        );
+    }
+}
+pub struct K(std::sync::LazyLock<f64>);
+impl K {
+    #[inline(always)]
+    fn get(&self) -> f64 {
+        *self.0
+    }
+}
+static AUGT: K = K(std::sync::LazyLock::new(|| crate::knob("AUGT", 1.0)));
