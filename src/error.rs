@@ -10,6 +10,8 @@ pub enum Error {
     Input(String),
     /// The loads have no equilibrium that the solver could find.
     NoEquilibrium(String),
+    /// A signal asked the run to stop.
+    Interrupted,
     /// Anything else, such as a full disk.
     System(String),
 }
@@ -32,14 +34,17 @@ impl Error {
             Self::System(_) => 1,
             Self::Input(_) => 2,
             Self::NoEquilibrium(_) => 3,
+            Self::Interrupted => 130,
         }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Input(message) | Self::NoEquilibrium(message) | Self::System(message)) = self;
-        f.write_str(message)
+        f.write_str(match self {
+            Self::Input(message) | Self::NoEquilibrium(message) | Self::System(message) => message,
+            Self::Interrupted => "interrupted",
+        })
     }
 }
 

@@ -1,18 +1,28 @@
 //! A finite-element heart simulator.
+//!
+//! The product is the `cardiosim` command, and [`main`] is all that the library promises.
+//! `docs/architecture.md` maps the modules.
 
+mod circulation;
+mod cli;
 mod error;
 mod fem;
 mod fibres;
 mod linalg;
+mod machine;
 mod math;
 mod mechanics;
 mod mesh;
 mod names;
 mod output;
+mod protocol;
+mod results;
 mod scenario;
 mod text;
 mod tissue;
 mod units;
+
+pub use cli::main;
 
 fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())

@@ -9,7 +9,7 @@ mod scatter;
 mod space;
 mod taylor_hood;
 
-pub use element::{Element, Nodal, PairBlock, PointTangent, Sample};
+pub use element::{PointTangent, Sample};
 pub use enclosure::Enclosure;
 pub use laplace::{Laplacian, interpolate};
 pub use patch::{NodalAreas, Patch};

@@ -13,7 +13,7 @@ pub use wall::{Wall, WallPoint};
 use std::sync::Arc;
 
 use crate::math::{Mat3, Vec3, unit_normal_to};
-use crate::mesh::Site;
+use crate::mesh::{Mesh, Site};
 
 /// The source of the fibre frame.
 #[derive(Clone)]
@@ -35,8 +35,25 @@ impl Fibres {
             Self::Rule { wall, angles } => angles.directions(&wall.at(site)),
             Self::Given { fibre, sheet } => (fibre.at(site), sheet.at(site)),
         };
-        let fibre = fibre.try_normalize(0.0).unwrap_or_else(Vec3::x);
-        let sheet = unit_normal_to(fibre, sheet);
-        Mat3::from_columns(&[fibre, sheet, fibre.cross(&sheet)])
+        orthonormal(fibre, sheet)
     }
+
+    /// The frame at each node, as the mean of those that its cells give it.
+    pub fn at_nodes(&self, mesh: &Mesh) -> Vec<Mat3> {
+        let mut sums = vec![[Vec3::zeros(); 2]; mesh.nodes.len()];
+        for (node, site) in mesh.node_sites() {
+            for (sum, direction) in sums[node].iter_mut().zip(self.frame(site).column_iter()) {
+                *sum += direction * if sum.dot(&direction) < 0.0 { -1.0 } else { 1.0 };
+            }
+        }
+        sums.into_iter()
+            .map(|[fibre, sheet]| orthonormal(fibre, sheet))
+            .collect()
+    }
+}
+
+fn orthonormal(fibre: Vec3, sheet: Vec3) -> Mat3 {
+    let fibre = fibre.try_normalize(0.0).unwrap_or_else(Vec3::x);
+    let sheet = unit_normal_to(fibre, sheet);
+    Mat3::from_columns(&[fibre, sheet, fibre.cross(&sheet)])
 }

@@ -20,7 +20,7 @@ pub use graph::Graph;
 pub use jacobian::Jacobian;
 pub use newton::{Balance, Effort, Failure, Newton, Problem};
 pub use scalar::ScalarMatrix;
-pub use solver::{Statistics, Work};
+pub use solver::Statistics;
 
 use crate::math::{LANES, Lanes, vectorised};
 

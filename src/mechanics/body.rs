@@ -30,10 +30,13 @@ struct Point {
 
 /// What one quadrature point holds, on the axes of space.
 pub struct PointState {
-    pub deformation: Mat3,
+    /// The reference volume that the point stands for.
+    pub volume: f64,
+    /// The fibre, sheet and normal directions in the mesh as given, as columns.
+    pub frame: Mat3,
+    /// F times `frame`.
+    pub deformed_frame: Mat3,
     pub cauchy_stress: Mat3,
-    /// The fibre's direction in the mesh as given.
-    pub fibre: Vec3,
 }
 
 impl Body {
@@ -159,46 +162,38 @@ impl Body {
         self.space.assemble_matrix(&self.field(x), matrix, physics);
     }
 
-    /// What `digest` makes of each cell's quadrature points, with the cell's number.
-    pub fn survey<T: Send>(
-        &self,
-        x: &[f64],
-        drive: Drive,
-        digest: impl Fn(&[PointState]) -> T + Sync,
-    ) -> Vec<(usize, T)> {
+    /// Shows `visit` each cell's number and the state of its quadrature points.
+    pub fn survey(&self, x: &[f64], drive: Drive, mut visit: impl FnMut(usize, &[PointState])) {
         let (field, rest) = (self.field(x), self.field(&vec![0.0; x.len()]));
-        let of_batch = |batch: usize| {
+        let mut states: [Vec<PointState>; LANES] = Default::default();
+        let mut stress = Stress::default();
+        for batch in 0..self.space.batches() {
             let (samples, at_rest) = (
                 self.space.sample(batch, &field),
                 self.space.sample(batch, &rest),
             );
-            let mut states: [Vec<PointState>; LANES] = Default::default();
-            let mut stress = Stress::default();
+            states.iter_mut().for_each(Vec::clear);
             for (index, (sample, at_rest)) in
                 (batch * samples.len()..).zip(samples.iter().zip(&at_rest))
             {
                 let (f, volume_ratio) = self.respond(index, sample, drive, &mut stress);
                 let frame = tensor::product(&at_rest.gradient, &self.points[index].to_cell);
                 for (lane, states) in states.iter_mut().enumerate() {
-                    let (f, frame) = (tensor::lane(&f, lane), tensor::lane(&frame, lane));
+                    let f = tensor::lane(&f, lane);
                     let kirchhoff =
                         f * tensor::symmetric_lane(&stress.response.stress, lane) * f.transpose();
                     states.push(PointState {
-                        deformation: f * frame.transpose(),
+                        volume: self.points[index].volume.0[lane],
+                        frame: tensor::lane(&frame, lane),
+                        deformed_frame: f,
                         cauchy_stress: kirchhoff / volume_ratio.0[lane],
-                        fibre: frame.column(0).into(),
                     });
                 }
             }
-            let cells = self.space.batch_cells(batch).iter().zip(&states);
-            cells
-                .map(|(&cell, states)| (cell as usize, digest(states)))
-                .collect::<Vec<_>>()
-        };
-        (0..self.space.batches())
-            .into_par_iter()
-            .flat_map_iter(of_batch)
-            .collect()
+            for (&cell, states) in self.space.batch_cells(batch).iter().zip(&states) {
+                visit(cell as usize, states);
+            }
+        }
     }
 }
 

@@ -21,7 +21,7 @@ use follower::Follower;
 use rigid::RigidMotions;
 use supports::Supports;
 
-const ML_PER_MM3: f64 = 1e-3;
+pub const ML_PER_MM3: f64 = 1e-3;
 
 /// Everything about the solid that does not change during a run.
 pub struct Solid {
@@ -31,12 +31,21 @@ pub struct Solid {
     constraints: Constraints,
     /// Surfaces under a given pressure, each with its full value.
     pressures: Vec<(Follower, f64)>,
-    cavities: Vec<Cavity>,
+    cavities: Vec<Chamber>,
 }
 
-struct Cavity {
+struct Chamber {
     load: Follower,
     space: Enclosure,
+}
+
+/// The state of one cavity.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cavity {
+    /// In kPa.
+    pub pressure: f64,
+    /// In ml.
+    pub volume: f64,
 }
 
 /// The unknowns. It is plain data, so a step that fails just drops its copy.
@@ -72,7 +81,7 @@ impl Solid {
             .zip(patches)
             .filter_map(pressure)
             .collect();
-        let cavity = |faces: &&[Face]| Cavity {
+        let cavity = |faces: &&[Face]| Chamber {
             load: Follower::new(patch(faces)),
             space: Enclosure::new(patch(faces), &space.positions),
         };
@@ -135,13 +144,15 @@ impl Solid {
             .collect()
     }
 
-    /// The pressure in kPa and the volume in ml of each cavity.
-    pub fn cavity_states(&self, state: &State) -> Vec<[f64; 2]> {
+    pub fn cavity_states(&self, state: &State) -> Vec<Cavity> {
         let (positions, pressures) = (self.positions(&state.0), &state.0[self.interior()..]);
         self.cavities
             .iter()
             .zip(pressures)
-            .map(|(cavity, &p)| [p, ML_PER_MM3 * cavity.space.volume(&positions)])
+            .map(|(cavity, &pressure)| Cavity {
+                pressure,
+                volume: ML_PER_MM3 * cavity.space.volume(&positions),
+            })
             .collect()
     }
 

@@ -24,24 +24,18 @@ impl Mesh {
         self.edge_lengths(cell).into_iter().fold(0.0, f64::max)
     }
 
-    /// A site for each node, in the first cell that has it.
-    pub fn node_sites(&self) -> Vec<Site> {
-        let mut sites = vec![
-            Site {
-                cell: 0,
-                xi: Vec3::zeros()
-            };
-            self.nodes.len()
-        ];
-        for cell in (0..self.cell_count()).rev() {
-            for (local, &node) in self.cell(cell).iter().enumerate() {
-                sites[node as usize] = Site {
+    /// Each node of each cell, with its site in that cell.
+    pub fn node_sites(&self) -> impl Iterator<Item = (usize, Site)> {
+        self.connectivity.iter().enumerate().map(|(at, &node)| {
+            let (cell, local) = (at / self.shape.nodes(), at % self.shape.nodes());
+            (
+                node as usize,
+                Site {
                     cell,
                     xi: self.shape.node_position(local),
-                };
-            }
-        }
-        sites
+                },
+            )
+        })
     }
 
     /// The site at `point`, or one near it if the point lies outside, with its distance from the point.

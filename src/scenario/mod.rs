@@ -1,3 +1,161 @@
-//! The scenario file.
+//! The scenario file: its keys, and the model that they describe.
+//!
+//! Each table has one file, with its keys and the code that reads them.
 
+mod boundary;
+mod contraction;
 pub mod document;
+mod fibres;
+mod material;
+mod mesh;
+mod model;
+mod output;
+mod probe;
+mod protocol;
+
+pub use mesh::{Geometry, UNITS};
+pub use model::Model;
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::math::Vec3;
+use document::Type::{Integer, List, Number, Table, Text};
+use document::{Document, Key, Node, Range, Type};
+
+static SCHEMA: Type = Table(&[
+    Key::default(
+        "format",
+        Integer(1, 1),
+        "1",
+        "The version of the scenario format.",
+    ),
+    Key::optional(
+        "title",
+        Text,
+        "The report's heading. The default is the file's name.",
+    ),
+    Key::required("mesh", mesh::MESH, "The solid."),
+    Key::optional(
+        "fibres",
+        fibres::FIBRES,
+        "The directions of fibres and sheets.",
+    ),
+    Key::required("material", material::MATERIAL, "The passive tissue."),
+    Key::optional(
+        "contraction",
+        contraction::CONTRACTION,
+        "How the tissue contracts.",
+    ),
+    Key::optional(
+        "boundary",
+        List(&boundary::BOUNDARY),
+        "Supports and loads on surfaces.",
+    ),
+    Key::optional(
+        "circulation",
+        protocol::CIRCULATION,
+        "What timed beats pump against.",
+    ),
+    Key::required(
+        "protocol",
+        protocol::PROTOCOL,
+        "What is done to the tissue.",
+    ),
+    Key::optional(
+        "probe",
+        List(&probe::PROBE),
+        "Points of the tissue to follow.",
+    ),
+    Key::default(
+        "solver",
+        SOLVER,
+        "{}",
+        "The solver's settings, which no scenario should need.",
+    ),
+    Key::default("output", output::OUTPUT, "{}", "The frames for ParaView."),
+]);
+
+const SOLVER: Type = Table(&[
+    Key::default(
+        "element",
+        Type::Choice(&["p2p1"]),
+        "\"p2p1\"",
+        "Quadratic displacements with a linear pressure.",
+    ),
+    Key::default(
+        "tolerance",
+        Number(crate::units::NONE, Range::closed(1e-10, 1e-2)),
+        "1e-4",
+        "The error left in each step's displacements, relative to their size.",
+    ),
+]);
+
+/// A scenario that has passed its schema. Reading its tables fills in the defaults that depend
+/// on the mesh or the protocol.
+pub struct Scenario {
+    document: Document,
+    pub title: String,
+    pub warnings: Vec<String>,
+}
+
+impl Scenario {
+    /// `sets` are the `KEY=VALUE` texts of `--set`.
+    pub fn load(path: &Path, sets: &[String]) -> Result<Self> {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        Ok(Self::new(Document::load(path, sets, &SCHEMA)?, &name))
+    }
+
+    fn new(document: Document, name: &str) -> Self {
+        let title = document.get("title").map_or(name, Node::text).to_owned();
+        Self {
+            document,
+            title,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The scenario with every default filled in, to be read from `folder`.
+    pub fn resolved(&self, folder: &Path) -> String {
+        self.document.resolved(folder)
+    }
+
+    fn get(&self, key: &str) -> Option<Node> {
+        self.document.get(key).cloned()
+    }
+
+    /// The entries of a list of tables, which may be absent.
+    fn list(&self, key: &str) -> Vec<Node> {
+        self.document
+            .get(key)
+            .map_or(Vec::new(), |list| list.items().to_vec())
+    }
+
+    /// The value at `key`, after giving it a default.
+    fn or_default(&mut self, key: &str, default: impl Into<toml::Value>) -> Result<Node> {
+        self.document.set_default(key, default)?;
+        Ok(self
+            .document
+            .get(key)
+            .expect("it has just got a default")
+            .clone())
+    }
+
+    /// Warns of each of `keys` that is given, since the protocol does not read it.
+    fn unread(&mut self, keys: &[&str]) {
+        let protocol = self.document.root()["protocol"].kind();
+        for node in keys
+            .iter()
+            .filter_map(|key| self.document.get(key))
+            .filter(|node| node.is_given())
+        {
+            self.warnings.push(node.warning(format!(
+                "has no effect, since the `{protocol}` protocol does not read it"
+            )));
+        }
+    }
+}
+
+fn vector(node: &Node) -> Vec3 {
+    node.numbers::<3>().into()
+}

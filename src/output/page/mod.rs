@@ -12,7 +12,7 @@ mod tests;
 mod text;
 
 pub use number::format_number;
-pub use plot::{Axis, Mark, Plot, Series, Style};
+pub use plot::{Axis, Plot, Series, Style};
 
 /// A whole report. Parts left empty are left out.
 #[derive(Clone, Debug, Default)]

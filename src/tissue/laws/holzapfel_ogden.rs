@@ -6,7 +6,7 @@ use crate::math::{Lanes, vectorised};
 use crate::tissue::Response;
 
 pub struct HolzapfelOgden {
-    pub matrix: Exponential,
+    pub matrix: Option<Exponential>,
     pub fibre: Option<Exponential>,
     pub sheet: Option<Exponential>,
     pub shear: Option<Exponential>,
@@ -17,11 +17,13 @@ impl Law for HolzapfelOgden {
         vectorised(
             #[inline(always)]
             || {
-                response.add(
-                    self.matrix.of(point, c[0] + c[1] + c[2] - 3.0),
-                    [0, 1, 2],
-                    [Lanes::ONE; 3],
-                );
+                if let Some(matrix) = &self.matrix {
+                    response.add(
+                        matrix.of(point, c[0] + c[1] + c[2] - 3.0),
+                        [0, 1, 2],
+                        [Lanes::ONE; 3],
+                    );
+                }
                 if let Some(fibre) = &self.fibre {
                     response.add(fibre.in_tension(point, c[0] - 1.0), [0], [Lanes::ONE]);
                 }

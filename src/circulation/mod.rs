@@ -1,0 +1,58 @@
+//! Lumped models of what the heart pumps against.
+
+mod windkessel;
+
+pub use windkessel::{Windkessel, WindkesselCircuit};
+
+use crate::mechanics::{Cavity, Relation};
+
+/// What a ventricle's valves are doing. The numbers are those of `trace.csv`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// A prescribed rise of the loads, before any beat.
+    Loading = 0,
+    Contraction = 1,
+    Ejection = 2,
+    Relaxation = 3,
+    Filling = 4,
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Loading => "loading",
+            Self::Contraction => "isovolumic contraction",
+            Self::Ejection => "ejection",
+            Self::Relaxation => "isovolumic relaxation",
+            Self::Filling => "filling",
+        }
+    }
+}
+
+/// A circuit around the cavities. Times count from the start of the beat, and each step starts
+/// at the last accepted one.
+pub trait Circuit {
+    /// The pressure in each cavity before the first beat.
+    fn preloads(&self) -> Vec<f64>;
+
+    fn begin_beat(&mut self, period: f64, cavities: &[Cavity]);
+
+    /// What a step to `time` asks of each cavity.
+    fn relations(&self, time: f64) -> Vec<Relation>;
+
+    /// Rises through zero where a valve switches. Within ±1 of zero is near enough.
+    fn event(&self, time: f64, cavities: &[Cavity]) -> f64;
+
+    /// Takes the step, and switches a valve at its end if it met the event.
+    fn accept(&mut self, time: f64, cavities: &[Cavity], met_event: bool);
+
+    fn phases(&self) -> Vec<Phase>;
+
+    /// The longest next step that keeps the circuit accurate.
+    fn longest_step(&self) -> f64;
+}
+
+/// How far a pressure is past the one that opens a valve, in the units of [`Circuit::event`].
+pub fn past_opening(pressure: f64, opening: f64, aortic: f64) -> f64 {
+    (pressure - opening) / (1e-3 * opening.abs().max(0.3 * aortic))
+}

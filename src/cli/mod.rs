@@ -1,0 +1,116 @@
+//! The command line.
+
+mod check;
+mod init;
+mod mesh;
+mod progress;
+mod run;
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use crate::scenario::Scenario;
+
+/// A finite-element heart simulator.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Start with: cardiosim init && cardiosim run scenario.toml\n\n\
+    Exit status: 0 done, 2 bad input, 3 no equilibrium, 130 interrupted, 1 anything else."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads [default: all cores]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario and write its results
+    Run(run::Run),
+    /// Validate a scenario and print its plan, without solving
+    Check(Source),
+    /// Write a commented scenario.toml to start from
+    Init(init::Init),
+    /// Describe a mesh, or write a scenario's mesh with its fibres
+    #[command(subcommand)]
+    Mesh(mesh::Command),
+}
+
+/// A scenario file, with changes.
+#[derive(Args)]
+struct Source {
+    /// The scenario, a TOML file
+    scenario: PathBuf,
+    /// Change one key, such as --set circulation.preload="10 mmHg" or --set boundary.0.fix=all
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    sets: Vec<String>,
+}
+
+impl Source {
+    fn load(&self) -> Result<Scenario> {
+        Scenario::load(&self.scenario, &self.sets)
+    }
+}
+
+/// Runs the command that the process's arguments ask for.
+pub fn main() -> ExitCode {
+    let Cli { command, threads } = Cli::parse();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, |threads| threads.get().min(1024)))
+        .stack_size(16 << 20)
+        .build();
+    let result = pool
+        .map_err(|cause| Error::System(format!("cannot start the threads: {cause}")))
+        .and_then(|pool| {
+            pool.install(|| match command {
+                Command::Run(run) => run.execute(),
+                Command::Check(source) => check::execute(&source),
+                Command::Init(init) => init.execute(),
+                Command::Mesh(command) => command.execute(),
+            })
+        });
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell(&format!("error: {error}"));
+            ExitCode::from(error.exit_status())
+        }
+    }
+}
+
+/// Writes results to stdout. A reader that has gone away, as `head` does, is no error.
+fn show(text: &str) {
+    let _ = std::io::stdout().write_all(text.as_bytes());
+}
+
+/// Writes a line to stderr.
+fn tell(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn warn(warnings: &[String]) {
+    warnings
+        .iter()
+        .for_each(|warning| tell(&format!("warning: {warning}")));
+}
+
+/// Labelled lines, with the values aligned.
+fn listing(lines: &[(String, String)]) -> String {
+    let width = lines
+        .iter()
+        .map(|(label, _)| label.chars().count())
+        .max()
+        .unwrap_or(0);
+    lines
+        .iter()
+        .map(|(label, value)| format!("{label:<width$}  {value}\n"))
+        .collect()
+}

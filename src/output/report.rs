@@ -1,0 +1,168 @@
+//! What `report.html` shows of a run.
+
+use serde_json::Value;
+
+use super::page::{Axis, Headline, Notice, Page, Plot, Section, Series, Style, format_number};
+use super::table::{self, MMHG_PER_KPA};
+use crate::circulation::Phase;
+use crate::results::{CAVITIES, Row, Run, Status};
+
+pub fn page(title: &str, scenario: &str, run: &Run, summary: &Value) -> Page {
+    let subtitle = format!(
+        "{} cells, {} unknowns, {} steps in {} s",
+        run.elements,
+        run.unknowns,
+        run.timing.steps,
+        format_number(run.timing.total_seconds, 2)
+    );
+    let mut page = Page::new(title, subtitle);
+    match &run.status {
+        Status::Ok => {}
+        Status::NotConverged(reason) => page
+            .notices
+            .push(Notice::error(format!("The run stopped early: {reason}"))),
+        Status::Interrupted => page.notices.push(Notice::error("The run was interrupted.")),
+    }
+    page.notices
+        .extend(run.warnings.iter().map(Notice::warning));
+    page.headlines = headlines(&summary["cavities"]["lv"]);
+    let rows = table::figures(summary)
+        .into_iter()
+        .map(|figure| vec![figure.label, figure.value, figure.unit.to_owned()]);
+    page.sections = vec![
+        Section::plots("Pressure and volume", cavity_plots(run)),
+        Section::plots("Probes", probe_plots(run)),
+        Section::table("Results", ["Quantity", "Value", "Unit"], rows.collect()),
+        Section::table(
+            "Beats",
+            [
+                "Beat",
+                "EDV (ml)",
+                "ESV (ml)",
+                "Ejection fraction (%)",
+                "Peak pressure (kPa)",
+            ],
+            beat_rows(summary),
+        ),
+        Section::listing("Scenario", scenario),
+    ];
+    page.footer = format!("cardiosim {}", env!("CARGO_PKG_VERSION"));
+    page
+}
+
+fn headlines(cavity: &Value) -> Vec<Headline> {
+    let keys: &[_] = if cavity["edv_ml"].is_number() {
+        &[
+            ("edv_ml", "End-diastolic volume", "ml"),
+            ("esv_ml", "End-systolic volume", "ml"),
+            ("ejection_fraction_pct", "Ejection fraction", "%"),
+            ("peak_pressure_kpa", "Peak pressure", "kPa"),
+            ("stroke_work_mj", "Stroke work", "mJ"),
+        ]
+    } else {
+        &[
+            ("reference_volume_ml", "Volume as meshed", "ml"),
+            ("volume_ml", "Final volume", "ml"),
+            ("pressure_kpa", "Final pressure", "kPa"),
+        ]
+    };
+    let headline = |&(key, label, unit): &(&str, &str, &str)| {
+        let value = cavity[key].as_f64()?;
+        let headline = Headline::new(label, format_number(value, 3), unit);
+        Some(if unit == "kPa" {
+            headline.note(format!("{} mmHg", format_number(value * MMHG_PER_KPA, 3)))
+        } else {
+            headline
+        })
+    };
+    keys.iter().filter_map(headline).collect()
+}
+
+fn beat_rows(summary: &Value) -> Vec<Vec<String>> {
+    let beats = summary["beats"].as_array().filter(|beats| beats.len() > 1);
+    let row = |(index, beat): (usize, &Value)| {
+        let figure =
+            |key| format_number(beat["cavities"]["lv"][key].as_f64().unwrap_or(f64::NAN), 4);
+        [(index + 1).to_string()]
+            .into_iter()
+            .chain(
+                [
+                    "edv_ml",
+                    "esv_ml",
+                    "ejection_fraction_pct",
+                    "peak_pressure_kpa",
+                ]
+                .map(figure),
+            )
+            .collect()
+    };
+    beats.into_iter().flatten().enumerate().map(row).collect()
+}
+
+fn course_axis(run: &Run) -> &'static str {
+    match (run.trace.timed, run.trace.beats().count()) {
+        (true, _) => "Time (ms)",
+        (false, 0) => "Share of the load",
+        (false, _) => "Progress (1: filled, 2: fully contracted)",
+    }
+}
+
+fn cavity_plots(run: &Run) -> Vec<Plot> {
+    let rows = run.trace.shown();
+    let cavities = rows.first().map_or(0, |row| row.cavities.len());
+    if cavities == 0 {
+        return Vec::new();
+    }
+    let pressure_axis = || Axis::new("Pressure (kPa)").second("mmHg", MMHG_PER_KPA);
+    let last_beat = run.trace.beats().last();
+    let title = if last_beat.is_some() {
+        "Pressure–volume loop"
+    } else {
+        "Pressure against volume"
+    };
+    let mut pv = Plot::new(title, "Volume (ml)", pressure_axis()).including_zero();
+    let mut pressure = Plot::new("Pressure", course_axis(run), pressure_axis()).including_zero();
+    let mut volume = Plot::new("Volume", course_axis(run), "Volume (ml)");
+    for (cavity, name) in CAVITIES[..cavities].iter().enumerate() {
+        let series = |style, rows: &[Row], point: &dyn Fn(&Row) -> [f64; 2]| {
+            Series::new(style, name.to_uppercase(), rows.iter().map(point)).colour(cavity)
+        };
+        let state = |row: &Row| [row.cavities[cavity].volume, row.cavities[cavity].pressure];
+        pv = pv.with(series(Style::Line, rows, &state));
+        if let Some(beat) = last_beat.filter(|_| run.status == Status::Ok) {
+            pv = pv.with(series(Style::Loop, beat, &state));
+        }
+        pressure = pressure.with(series(Style::Line, rows, &|row| [row.time, state(row)[1]]));
+        volume = volume.with(series(Style::Line, rows, &|row| [row.time, state(row)[0]]));
+    }
+    for [before, after] in last_beat.unwrap_or_default().array_windows() {
+        let label = match (before.phases[0], after.phases[0]) {
+            (Phase::Contraction, Phase::Ejection) => "aortic opens",
+            (Phase::Ejection, Phase::Relaxation) => "aortic closes",
+            (Phase::Relaxation, Phase::Filling) => "mitral opens",
+            _ => continue,
+        };
+        (pressure, volume) = (
+            pressure.mark(before.time, label),
+            volume.mark(before.time, label),
+        );
+    }
+    vec![pv, pressure, volume]
+}
+
+fn probe_plots(run: &Run) -> Vec<Plot> {
+    let plot = |(index, probe): (usize, &crate::results::Probe)| {
+        let mut plot =
+            Plot::new(&probe.name, course_axis(run), "Displacement (mm)").including_zero();
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            let points = run
+                .trace
+                .shown()
+                .iter()
+                .map(|row| [row.time, row.probes[index][axis] - probe.at[axis]]);
+            plot = plot.with(Series::new(Style::Line, name, points).colour(axis));
+        }
+        plot
+    };
+    run.probes.iter().enumerate().map(plot).collect()
+}

@@ -1,0 +1,69 @@
+//! `trace.csv`: a row for each step, with numbers only below the header.
+
+use crate::results::{CAVITIES, Run};
+
+/// A table with users' names in its header. A name that a spreadsheet would take for a formula
+/// gets an apostrophe in front.
+pub fn table(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+    let as_text = |name: String| {
+        if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+            format!("'{name}")
+        } else {
+            name
+        }
+    };
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in [header.into_iter().map(as_text).collect()]
+        .into_iter()
+        .chain(rows)
+    {
+        writer
+            .write_record(row)
+            .expect("rows of one length fit in memory");
+    }
+    writer.into_inner().expect("writing to memory cannot fail")
+}
+
+/// The shortest text that reads back as the same number.
+pub fn number(value: f64) -> String {
+    if value != 0.0 && value.abs() < 1e-5 {
+        format!("{value:e}")
+    } else {
+        (value + 0.0).to_string()
+    }
+}
+
+pub fn csv(run: &Run) -> Vec<u8> {
+    let rows = run.trace.shown();
+    let mut header = vec![
+        if run.trace.timed {
+            "time_ms"
+        } else {
+            "progress"
+        }
+        .to_owned(),
+        "beat".to_owned(),
+    ];
+    for name in &CAVITIES[..rows.first().map_or(0, |row| row.cavities.len())] {
+        header.extend(
+            ["pressure_kpa", "volume_ml", "phase"].map(|column| format!("{name}_{column}")),
+        );
+    }
+    for probe in &run.probes {
+        header.extend(["x", "y", "z"].map(|axis| format!("{}_{axis}_mm", probe.name)));
+    }
+    let values = rows.iter().map(|row| {
+        let cavities = row
+            .cavities
+            .iter()
+            .zip(&row.phases)
+            .flat_map(|(cavity, &phase)| [cavity.pressure, cavity.volume, f64::from(phase as u8)]);
+        [row.time, row.beat as f64]
+            .into_iter()
+            .chain(cavities)
+            .chain(row.probes.iter().flatten().copied())
+            .map(number)
+            .collect()
+    });
+    table(header, values)
+}

@@ -1,0 +1,215 @@
+//! Timed beats against a circuit, after a passive filling to its preload.
+
+use super::{Course, Moment, Protocol, Ramp, Reach, Spacing};
+use crate::circulation::{Circuit, Phase};
+use crate::mechanics::{Cavity, Loads};
+use crate::tissue::Drive;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pacing {
+    pub period: f64,
+    pub count: usize,
+    /// Stop early once the end-diastolic and end-systolic volumes change by less than this share.
+    pub until_steady: Option<f64>,
+    pub longest_step: f64,
+    /// The time between frames, which the steps land on whether or not any are written.
+    pub frame_interval: f64,
+    /// The shortest twitch's length, and the time by which all have ended.
+    pub shortest_twitch: f64,
+    pub twitches_end: f64,
+}
+
+pub struct Beats {
+    pacing: Pacing,
+    circuit: Box<dyn Circuit>,
+    filling: Ramp,
+    /// From 1; 0 during the first filling.
+    beat: usize,
+    /// Since the first beat began.
+    time: f64,
+    frames: usize,
+    /// The first and the least volume of each cavity, in this beat and in the one before.
+    extremes: [Vec<[f64; 2]>; 2],
+    finished: bool,
+}
+
+/// The least number of steps in a twitch.
+const STEPS_IN_TWITCH: f64 = 16.0;
+
+impl Beats {
+    pub fn new(pacing: Pacing, circuit: Box<dyn Circuit>, spacing: Spacing) -> Self {
+        let filling = Ramp::new(circuit.preloads(), 0.0, spacing, 1);
+        Self {
+            pacing,
+            circuit,
+            filling,
+            beat: 0,
+            time: 0.0,
+            frames: 1,
+            extremes: Default::default(),
+            finished: false,
+        }
+    }
+
+    fn since_beat(&self, time: f64) -> f64 {
+        time - (self.beat - 1) as f64 * self.pacing.period
+    }
+
+    fn beat_end(&self) -> f64 {
+        self.beat as f64 * self.pacing.period
+    }
+
+    /// A frame that all but meets the end of a beat is moved onto it.
+    fn next_frame(&self) -> f64 {
+        let time = self.frames as f64 * self.pacing.frame_interval;
+        if (time - self.beat_end()).abs() < 1e-6 * self.pacing.period {
+            self.beat_end()
+        } else {
+            time
+        }
+    }
+
+    fn begin_beat(&mut self, cavities: &[Cavity]) {
+        self.beat += 1;
+        self.circuit.begin_beat(self.pacing.period, cavities);
+        self.extremes.swap(0, 1);
+        self.extremes[0] = cavities.iter().map(|cavity| [cavity.volume; 2]).collect();
+    }
+
+    fn is_steady(&self) -> bool {
+        let [now, before] = self
+            .extremes
+            .each_ref()
+            .map(|volumes| volumes.as_flattened());
+        let within = |tolerance: f64| {
+            now.iter()
+                .zip(before)
+                .all(|(now, before)| (now - before).abs() <= tolerance * before.abs())
+        };
+        self.beat > 1 && self.pacing.until_steady.is_some_and(within)
+    }
+}
+
+impl Protocol for Beats {
+    fn outset(&self) -> Moment {
+        Moment {
+            frame: false,
+            ..self.filling.outset()
+        }
+    }
+
+    fn reach(&self) -> Option<Reach> {
+        if self.beat == 0 {
+            return self.filling.reach();
+        }
+        let Pacing {
+            longest_step,
+            shortest_twitch,
+            twitches_end,
+            ..
+        } = self.pacing;
+        let mut longest = longest_step.min(self.circuit.longest_step());
+        if self.since_beat(self.time) < twitches_end {
+            longest = longest.min(shortest_twitch / STEPS_IN_TWITCH);
+        }
+        (!self.finished).then(|| Reach {
+            from: self.time,
+            stop: self.next_frame().min(self.beat_end()),
+            longest,
+        })
+    }
+
+    fn loads(&self, at: f64) -> Loads {
+        if self.beat == 0 {
+            return self.filling.loads(at);
+        }
+        let time = self.since_beat(at);
+        let drive = Drive::Clock {
+            time,
+            previous_beat: (self.beat > 1).then_some(self.pacing.period),
+        };
+        Loads {
+            drive,
+            boundary: 1.0,
+            cavities: self.circuit.relations(time),
+        }
+    }
+
+    fn event(&self, at: f64, cavities: &[Cavity]) -> f64 {
+        if self.beat == 0 {
+            f64::NEG_INFINITY
+        } else {
+            self.circuit.event(self.since_beat(at), cavities)
+        }
+    }
+
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course) {
+        if self.beat == 0 {
+            let (moment, course) = self.filling.accept(at, cavities, false);
+            if course == Course::Fresh {
+                self.begin_beat(cavities);
+            }
+            return (
+                Moment {
+                    time: 0.0,
+                    frame: course == Course::Fresh,
+                    done: 0.0,
+                    ..moment
+                },
+                course,
+            );
+        }
+        let (beat, phases, on_frame) = (self.beat, self.circuit.phases(), at == self.next_frame());
+        self.circuit
+            .accept(self.since_beat(at), cavities, met_event);
+        self.time = at;
+        self.frames += usize::from(on_frame);
+        for ([_, least], cavity) in self.extremes[0].iter_mut().zip(cavities) {
+            *least = least.min(cavity.volume);
+        }
+        // A valve that closes on a flow of zero leaves the motion smooth.
+        let mut kink = met_event && !self.circuit.phases().contains(&Phase::Relaxation);
+        if at == self.beat_end() {
+            self.finished = beat == self.pacing.count || self.is_steady();
+            if !self.finished {
+                self.begin_beat(cavities);
+            }
+            kink = true;
+        }
+        let done = at / (self.pacing.count as f64 * self.pacing.period);
+        (
+            Moment {
+                time: at,
+                beat,
+                phases,
+                frame: on_frame || self.finished,
+                done,
+            },
+            if kink { Course::Kink } else { Course::Smooth },
+        )
+    }
+
+    fn describe(&self, at: f64) -> String {
+        match self.beat {
+            0 => format!(
+                "{} in the filling to the preload",
+                self.filling.describe(at)
+            ),
+            beat => format!(
+                "{:.1} ms into beat {beat}, in {}",
+                self.since_beat(at),
+                self.circuit.phases()[0].name()
+            ),
+        }
+    }
+
+    fn warning(&self) -> Option<String> {
+        let unsteady = self.pacing.until_steady.is_some() && !self.is_steady();
+        unsteady.then(|| {
+            format!(
+                "the volumes are not steady after {} beats; raise `protocol.count`",
+                self.beat
+            )
+        })
+    }
+}

@@ -1,0 +1,229 @@
+//! Follows a protocol: prediction, the length of steps, cutting back, and events.
+
+use super::path::{Knot, Path};
+use super::{Course, Moment, Protocol, Reach};
+use crate::error::{Error, Result};
+use crate::linalg::{Effort, Failure, Newton};
+use crate::mechanics::{Cavity, Equilibrium, Loads, Solid, State};
+
+/// An accepted state, as observers see it.
+#[derive(Debug, Clone)]
+pub struct Step {
+    pub moment: Moment,
+    pub loads: Loads,
+    pub state: State,
+    pub cavities: Vec<Cavity>,
+}
+
+pub struct Driver<'a> {
+    solid: &'a Solid,
+    pub newton: Newton,
+    /// The steps that were accepted, and the attempts that were not.
+    pub steps: usize,
+    pub rejections: usize,
+    /// The length that suits the solver, if a step has shown it.
+    length: Option<f64>,
+    /// Attempts in a row that found no equilibrium.
+    failures: usize,
+}
+
+/// After this many failures in a row, shorter steps are not the cure: the path has met an instability.
+const QUICK_FAILURES: usize = 2;
+const MOST_FAILURES: usize = 6;
+
+impl<'a> Driver<'a> {
+    pub fn new(solid: &'a Solid, newton: Newton) -> Self {
+        Self {
+            solid,
+            newton,
+            steps: 0,
+            rejections: 0,
+            length: None,
+            failures: 0,
+        }
+    }
+
+    /// Shows `observe` the unloaded state and then each accepted one. An error from it ends the run.
+    pub fn run(
+        &mut self,
+        protocol: &mut dyn Protocol,
+        mut observe: impl FnMut(Step) -> Result<()>,
+    ) -> Result<()> {
+        let (state, loads) = (self.solid.rest(), protocol.loads(0.0));
+        let mut path = Path::new(Knot {
+            at: 0.0,
+            state: state.clone(),
+            event: f64::NEG_INFINITY,
+        });
+        observe(Step {
+            moment: protocol.outset(),
+            loads,
+            cavities: self.solid.cavity_states(&state),
+            state,
+        })?;
+        // A solved state past an event that is yet to be located.
+        let mut beyond: Option<Knot> = None;
+        while let Some(reach) = protocol.reach() {
+            let (at, guess) = match &beyond {
+                Some(beyond) => path.locate(beyond),
+                None => {
+                    let at = self.next_stop(reach);
+                    (at, path.predict(at))
+                }
+            };
+            let loads = protocol.loads(at);
+            let Some((state, jumped)) =
+                self.attempt(&loads, guess, &path, at - reach.from, beyond.is_none())
+            else {
+                if self.failures >= MOST_FAILURES || at - reach.from < 1e-5 * reach.longest {
+                    return Err(self.no_equilibrium(protocol.describe(reach.from), path.last()));
+                }
+                beyond = None;
+                continue;
+            };
+            let cavities = self.solid.cavity_states(&state);
+            let knot = Knot {
+                at,
+                event: protocol.event(at, &cavities),
+                state,
+            };
+            // A wall that snaps through jumps over the event, and then no step can land on it.
+            if knot.event > 1.0 && at - reach.from > 2e-3 * reach.longest {
+                self.rejections += 1;
+                beyond = Some(knot);
+                continue;
+            }
+            let met_event = knot.event >= -1.0;
+            let (moment, course) = protocol.accept(at, &cavities, met_event);
+            self.steps += 1;
+            observe(Step {
+                moment,
+                loads,
+                state: knot.state.clone(),
+                cavities,
+            })?;
+
+            if course == Course::Smooth && !jumped {
+                path.push(knot);
+            } else {
+                path = Path::new(Knot {
+                    at: protocol.reach().map_or(at, |reach| reach.from),
+                    ..knot
+                });
+            }
+            if met_event || course != Course::Smooth {
+                path.forget_event();
+                beyond = None;
+            }
+            beyond.take_if(|beyond| beyond.at - at < 1e-3 * reach.longest);
+            match course {
+                Course::Smooth => {}
+                Course::Kink => {
+                    self.length = self
+                        .length
+                        .map(|length| crate::knob("KINK", 0.5) * length.min(reach.longest))
+                }
+                Course::Fresh => self.length = None,
+            }
+        }
+        Ok(())
+    }
+
+    /// The end of the first of some equal steps to the protocol's stop.
+    fn next_stop(&self, reach: Reach) -> f64 {
+        let length = self.length.unwrap_or(0.5 * reach.longest);
+        let distance = reach.stop - reach.from;
+        let count = (distance / (1.15 * length).min(reach.longest) - 1e-6).ceil();
+        if count <= 1.0 {
+            reach.stop
+        } else {
+            reach.from + distance / count
+        }
+    }
+
+    /// Solves one step and adapts the next one's length. Also tells whether the state may have left
+    /// the path that led to it.
+    fn attempt(
+        &mut self,
+        loads: &Loads,
+        guess: State,
+        path: &Path,
+        length: f64,
+        adapt: bool,
+    ) -> Option<(State, bool)> {
+        let problem = Equilibrium {
+            solid: self.solid,
+            loads,
+        };
+        let effort = if self.failures < crate::knob("QUICK", QUICK_FAILURES as f64) as usize {
+            Effort::Quick
+        } else {
+            Effort::Persistent
+        };
+        let mut result = self.newton.solve(&problem, guess.0, effort);
+        if result == Err(Failure::Inadmissible) {
+            result = self
+                .newton
+                .solve(&problem, path.last().state.0.clone(), effort);
+        }
+        if crate::knob("TRACE", 0.0) != 0.0 {
+            eprintln!(
+                "step from {:.4} by {length:.4} {effort:?}: {:?} fac {} kry {} {:.3?}",
+                path.last().at,
+                result.as_ref().map(|r| r.1),
+                self.newton.statistics.factorisations.count,
+                self.newton.statistics.solves.count,
+                result
+                    .as_ref()
+                    .ok()
+                    .map(|r| self.solid.cavity_states(&State(r.0.clone())))
+            );
+        }
+        let Ok((x, iterations)) = result else {
+            self.failures += 1;
+            self.rejections += 1;
+            self.length = Some(0.4 * length);
+            return None;
+        };
+        self.failures = 0;
+        if adapt {
+            let growth = (crate::knob("TARGET", 6.0) / iterations.max(1) as f64)
+                .powf(crate::knob("POW", 0.7))
+                .clamp(0.7, 2.0);
+            // A step that was shortened to land on a stop says little about longer ones.
+            let kept = if growth >= 1.0 {
+                self.length.unwrap_or(0.0)
+            } else {
+                0.0
+            };
+            self.length = Some(
+                (if effort == Effort::Persistent {
+                    1.5
+                } else {
+                    growth
+                } * length)
+                    .max(kept),
+            );
+        }
+        Some((State(x), iterations > 20))
+    }
+
+    fn no_equilibrium(&self, loads: String, last: &Knot) -> Error {
+        let describe = |cavity: &Cavity| {
+            format!(
+                ", with {:.3} kPa and {:.2} ml in the cavity",
+                cavity.pressure, cavity.volume
+            )
+        };
+        let cavities: String = self
+            .solid
+            .cavity_states(&last.state)
+            .iter()
+            .map(describe)
+            .collect();
+        Error::NoEquilibrium(format!(
+            "no equilibrium beyond {loads}{cavities}\n  help: the tissue may be too soft to bear the load: check the units of the \
+             pressures and stiffnesses, and that the supports hold the mesh"
+        ))
+    }
+}

@@ -1,0 +1,75 @@
+//! Protocols propose loads along one rising parameter, and the driver follows them.
+
+mod beats;
+mod driver;
+mod path;
+mod pv_loop;
+mod ramp;
+
+pub use beats::{Beats, Pacing};
+pub use driver::{Driver, Step};
+pub use pv_loop::PvLoop;
+pub use ramp::{Ramp, Spacing};
+
+use crate::circulation::Phase;
+use crate::mechanics::{Cavity, Loads};
+
+/// Where an accepted state lies in its protocol.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Moment {
+    /// Milliseconds since the first beat began. Without a clock, the share of the loads; a loop
+    /// then goes on to 2 at its peak and 3 at its end.
+    pub time: f64,
+    /// The beat, from 1, and the phase of each cavity during the step that led here.
+    /// Beat 0 is the loading before them.
+    pub beat: usize,
+    pub phases: Vec<Phase>,
+    /// Whether to write a frame.
+    pub frame: bool,
+    /// The share of the whole protocol that is done.
+    pub done: f64,
+}
+
+/// The next step, as far as the protocol cares.
+#[derive(Debug, Clone, Copy)]
+pub struct Reach {
+    pub from: f64,
+    /// A value that the steps must land on.
+    pub stop: f64,
+    pub longest: f64,
+}
+
+/// How the path goes on after a state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Course {
+    Smooth,
+    /// It turns, so earlier states predict nothing.
+    Kink,
+    /// It turns, and its parameter changes its scale.
+    Fresh,
+}
+
+/// A state machine that proposes loads.
+pub trait Protocol {
+    /// The moment of the unloaded state.
+    fn outset(&self) -> Moment;
+
+    /// Nothing once the protocol is over.
+    fn reach(&self) -> Option<Reach>;
+
+    /// The loads at the end of a step to `at`.
+    fn loads(&self, at: f64) -> Loads;
+
+    /// Rises through zero at an event that a step must land on. Within ±1 of zero is near enough.
+    fn event(&self, at: f64, cavities: &[Cavity]) -> f64;
+
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course);
+
+    /// The loads at `at` in words, for a message.
+    fn describe(&self, at: f64) -> String;
+
+    /// What the protocol, once over, did not achieve.
+    fn warning(&self) -> Option<String> {
+        None
+    }
+}

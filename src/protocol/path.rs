@@ -1,0 +1,123 @@
+//! The last few states of a smooth path, from which the next is predicted.
+
+use crate::linalg::{add_scaled, dot};
+use crate::math::{bisect, lagrange_weights};
+use crate::mechanics::State;
+
+/// A solved state.
+#[derive(Debug, Clone)]
+pub struct Knot {
+    pub at: f64,
+    pub state: State,
+    /// The protocol's event function there.
+    pub event: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Path {
+    /// Newest last.
+    knots: Vec<Knot>,
+    /// How many of them the prediction uses.
+    order: usize,
+}
+
+const MOST_KNOTS: usize = 4;
+
+impl Path {
+    pub fn new(start: Knot) -> Self {
+        Self {
+            knots: vec![start],
+            order: 1,
+        }
+    }
+
+    pub fn last(&self) -> &Knot {
+        &self.knots[self.knots.len() - 1]
+    }
+
+    fn newest(&self, count: usize) -> Vec<&Knot> {
+        self.knots[self.knots.len().saturating_sub(count)..]
+            .iter()
+            .collect()
+    }
+
+    pub fn predict(&self, at: f64) -> State {
+        through(&self.newest(self.order), at)
+    }
+
+    /// Adds a state. The next prediction takes the degree that would have predicted this one best,
+    /// or one more if that was the highest that could be tried.
+    pub fn push(&mut self, knot: Knot) {
+        let miss = |count: usize| {
+            let mut gap = through(&self.newest(count), knot.at).0;
+            add_scaled(&mut gap, -1.0, &knot.state.0);
+            dot(&gap, &gap)
+        };
+        let misses: Vec<f64> = (1..=self.knots.len()).map(miss).collect();
+        let best = 1
+            + (0..misses.len())
+                .min_by(|&a, &b| misses[a].total_cmp(&misses[b]))
+                .unwrap_or(0);
+        self.order = if best == self.knots.len() {
+            best + 1
+        } else {
+            best
+        };
+        // Two states close together would magnify their errors.
+        if let [.., before, last] = &self.knots[..]
+            && knot.at - last.at < 0.2 * (last.at - before.at)
+        {
+            self.knots.pop();
+        }
+        self.knots.drain(
+            ..self
+                .knots
+                .len()
+                .saturating_sub(crate::knob("KNOTS", MOST_KNOTS as f64) as usize - 1),
+        );
+        self.knots.push(knot);
+    }
+
+    /// Forgets the event function's values, when the protocol moves on to another event.
+    pub fn forget_event(&mut self) {
+        self.knots
+            .iter_mut()
+            .for_each(|knot| knot.event = f64::NEG_INFINITY);
+    }
+
+    /// Where the event lies between the last state and one `beyond` it, and a guess of the state there.
+    pub fn locate(&self, beyond: &Knot) -> (f64, State) {
+        let mut knots = self.newest(2);
+        knots.push(beyond);
+        let (from, known): (f64, Vec<&&Knot>) = (
+            self.last().at,
+            knots.iter().filter(|knot| knot.event.is_finite()).collect(),
+        );
+        let times: Vec<f64> = known.iter().map(|knot| knot.at).collect();
+        let event = |at: f64| {
+            lagrange_weights(&times, at)
+                .iter()
+                .zip(&known)
+                .map(|(weight, knot)| weight * knot.event)
+                .sum()
+        };
+        let root = if known.len() > 1 {
+            bisect(from, beyond.at, event)
+        } else {
+            0.5 * (from + beyond.at)
+        };
+        let margin = 1e-3 * (beyond.at - from);
+        let at = root.clamp(from + margin, beyond.at - margin);
+        (at, through(&knots, at))
+    }
+}
+
+/// The polynomial through some states.
+fn through(knots: &[&Knot], at: f64) -> State {
+    let times: Vec<f64> = knots.iter().map(|knot| knot.at).collect();
+    let mut state = vec![0.0; knots[0].state.0.len()];
+    for (weight, knot) in lagrange_weights(&times, at).into_iter().zip(knots) {
+        add_scaled(&mut state, weight, &knot.state.0);
+    }
+    State(state)
+}

@@ -1,0 +1,140 @@
+//! All loads rise together from nothing to their full values.
+
+use super::{Course, Moment, Protocol, Reach};
+use crate::circulation::Phase;
+use crate::mechanics::{Cavity, Loads, Relation};
+use crate::tissue::Drive;
+
+/// How a share of the full load follows from a parameter between 0 and 1.
+///
+/// Tissue stiffens exponentially, so its strain is nearly linear in the logarithm of the load.
+/// Steps and predictions are made in that logarithm.
+#[derive(Debug, Clone, Copy)]
+pub struct Spacing {
+    exponent: f64,
+}
+
+impl Spacing {
+    /// For a full load that stresses a tissue of this `stiffness` at rest by about `stress`.
+    pub fn new(stress: f64, stiffness: f64) -> Self {
+        Self {
+            exponent: (crate::knob("WARP", 2.0) * stress / stiffness)
+                .ln_1p()
+                .clamp(1e-3, 30.0),
+        }
+    }
+
+    fn share(self, at: f64) -> f64 {
+        (self.exponent * at).exp_m1() / self.exponent.exp_m1()
+    }
+
+    fn parameter(self, share: f64) -> f64 {
+        (share * self.exponent.exp_m1()).ln_1p() / self.exponent
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Ramp {
+    pressures: Vec<f64>,
+    contraction: f64,
+    spacing: Spacing,
+    /// The loads stop at each multiple of 1 / `stops`.
+    stops: usize,
+    passed: usize,
+    at: f64,
+}
+
+impl Ramp {
+    /// Raises the cavities to `pressures` and the contraction to the level `contraction`.
+    pub fn new(pressures: Vec<f64>, contraction: f64, spacing: Spacing, stops: usize) -> Self {
+        Self {
+            pressures,
+            contraction,
+            spacing,
+            stops,
+            passed: 0,
+            at: 0.0,
+        }
+    }
+
+    fn next_stop(&self) -> (f64, f64) {
+        let share = (self.passed + 1) as f64 / self.stops as f64;
+        (
+            if share == 1.0 {
+                1.0
+            } else {
+                self.spacing.parameter(share)
+            },
+            share,
+        )
+    }
+
+    fn share(&self, at: f64) -> f64 {
+        let (stop, share) = self.next_stop();
+        if at == stop {
+            share
+        } else {
+            self.spacing.share(at)
+        }
+    }
+
+    fn moment(&self, share: f64) -> Moment {
+        Moment {
+            time: share,
+            beat: 0,
+            phases: vec![Phase::Loading; self.pressures.len()],
+            frame: true,
+            done: self.at,
+        }
+    }
+}
+
+impl Protocol for Ramp {
+    fn outset(&self) -> Moment {
+        self.moment(0.0)
+    }
+
+    fn reach(&self) -> Option<Reach> {
+        (self.passed < self.stops).then(|| Reach {
+            from: self.at,
+            stop: self.next_stop().0,
+            longest: crate::knob("RAMP", 0.2),
+        })
+    }
+
+    fn loads(&self, at: f64) -> Loads {
+        let share = self.share(at);
+        let cavities = self
+            .pressures
+            .iter()
+            .map(|pressure| Relation::pressure(share * pressure))
+            .collect();
+        Loads {
+            drive: Drive::Level(share * self.contraction),
+            boundary: share,
+            cavities,
+        }
+    }
+
+    fn event(&self, _: f64, _: &[Cavity]) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    fn accept(&mut self, at: f64, _: &[Cavity], _: bool) -> (Moment, Course) {
+        let share = self.share(at);
+        self.passed += usize::from(at == self.next_stop().0);
+        self.at = at;
+        (
+            self.moment(share),
+            if self.reach().is_some() {
+                Course::Smooth
+            } else {
+                Course::Fresh
+            },
+        )
+    }
+
+    fn describe(&self, at: f64) -> String {
+        format!("{:.1} % of the load", 100.0 * self.share(at))
+    }
+}

@@ -1,0 +1,77 @@
+//! What is measured from accepted states: the trace, each beat's figures, and fields on the mesh.
+
+mod beat;
+mod fields;
+mod summary;
+
+pub use beat::Beat;
+pub use fields::{FIELDS, Field, Fields};
+pub use summary::{Run, Status, Timing};
+
+use crate::circulation::Phase;
+use crate::math::Vec3;
+use crate::mechanics::{Cavity, Solid};
+use crate::mesh::Site;
+use crate::protocol::Step;
+
+/// The cavities' names, in their order.
+pub const CAVITIES: [&str; 2] = ["lv", "rv"];
+
+/// A point of the tissue to follow.
+#[derive(Debug, Clone)]
+pub struct Probe {
+    pub name: String,
+    pub at: Vec3,
+    pub site: Site,
+    pub fibre: Option<Vec3>,
+}
+
+/// One accepted state.
+#[derive(Debug, Clone)]
+pub struct Row {
+    pub time: f64,
+    pub beat: usize,
+    pub phases: Vec<Phase>,
+    pub cavities: Vec<Cavity>,
+    /// Where each probe is.
+    pub probes: Vec<Vec3>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Trace {
+    /// Whether `time` is in milliseconds.
+    pub timed: bool,
+    pub rows: Vec<Row>,
+}
+
+impl Trace {
+    pub fn record(&mut self, solid: &Solid, probes: &[Probe], step: &Step) {
+        self.rows.push(Row {
+            time: step.moment.time,
+            beat: step.moment.beat,
+            phases: step.moment.phases.clone(),
+            cavities: step.cavities.clone(),
+            probes: probes
+                .iter()
+                .map(|probe| probe.at + solid.displacement(&step.state, probe.site))
+                .collect(),
+        });
+    }
+
+    /// The rows to show. The filling before timed beats takes no time, so only its last state is kept.
+    pub fn shown(&self) -> &[Row] {
+        let first_beat = self
+            .rows
+            .iter()
+            .position(|row| row.beat > 0)
+            .filter(|_| self.timed);
+        &self.rows[first_beat.map_or(0, |first| first - 1)..]
+    }
+
+    /// The rows of each beat, from the state in which it began.
+    pub fn beats(&self) -> impl Iterator<Item = &[Row]> {
+        let count = self.rows.last().map_or(0, |row| row.beat);
+        let start = |beat: usize| self.rows.partition_point(|row| row.beat < beat);
+        (1..=count).map(move |beat| &self.rows[start(beat) - 1..start(beat + 1)])
+    }
+}

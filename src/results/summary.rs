@@ -1,0 +1,178 @@
+//! A finished or broken-off run, and its figures under the keys of `summary.json`.
+
+use serde_json::{Map, Value, json};
+
+use super::{Beat, CAVITIES, Probe, Trace};
+use crate::linalg::Statistics;
+
+/// The version of the summary's layout. Keys may be added without a new one.
+const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Status {
+    Ok,
+    NotConverged(String),
+    Interrupted,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Timing {
+    pub steps: usize,
+    pub rejections: usize,
+    pub work: Statistics,
+    pub setup_seconds: f64,
+    pub total_seconds: f64,
+}
+
+pub struct Run {
+    pub status: Status,
+    pub warnings: Vec<String>,
+    /// Of the mesh as given.
+    pub nodes: usize,
+    pub elements: usize,
+    pub unknowns: usize,
+    pub wall_volume: f64,
+    pub probes: Vec<Probe>,
+    pub trace: Trace,
+    pub timing: Timing,
+}
+
+impl Run {
+    fn cavities(&self) -> std::ops::Range<usize> {
+        0..self.trace.rows.first().map_or(0, |row| row.cavities.len())
+    }
+
+    /// What the valves failed to do in the last beat of a complete run.
+    pub fn valve_warnings(&self) -> Vec<String> {
+        let Some(rows) = self
+            .trace
+            .beats()
+            .last()
+            .filter(|_| self.status == Status::Ok)
+        else {
+            return Vec::new();
+        };
+        let warning = |cavity: usize| {
+            let (beat, name) = (Beat::measure(rows, cavity), CAVITIES[cavity].to_uppercase());
+            if beat.ejection_start.is_none() {
+                Some(format!(
+                    "the outflow valve of the {name} never opens, so the stroke volume is 0: its pressure peaks at {:.2} kPa. \
+                     Strengthen the contraction, or lower the pressure that opens the valve",
+                    beat.peak_pressure
+                ))
+            } else {
+                let pressure = rows[rows.len() - 1].cavities[cavity].pressure;
+                (!beat.refilled).then(|| format!(
+                    "the inflow valve of the {name} never opens, so it does not refill: its pressure ends at {pressure:.2} kPa. \
+                     Lengthen the period, or raise the pressure that opens the valve"
+                ))
+            }
+        };
+        self.cavities().filter_map(warning).collect()
+    }
+
+    fn beat_figures(&self, beat: Beat) -> Map<String, Value> {
+        let timed = |time: Option<f64>| time.filter(|_| self.trace.timed);
+        let figures = [
+            ("edv_ml", Some(beat.end_diastolic_volume)),
+            ("esv_ml", Some(beat.end_systolic_volume)),
+            ("stroke_volume_ml", Some(beat.stroke_volume())),
+            ("ejection_fraction_pct", Some(beat.ejection_fraction())),
+            ("peak_pressure_kpa", Some(beat.peak_pressure)),
+            ("stroke_work_mj", Some(beat.stroke_work)),
+            ("ejection_start_ms", timed(beat.ejection_start)),
+            ("ejection_end_ms", timed(beat.ejection_end)),
+        ];
+        figures
+            .into_iter()
+            .filter_map(|(key, value)| Some((key.to_owned(), json!(value?))))
+            .collect()
+    }
+
+    fn cavity_figures(&self, cavity: usize) -> Map<String, Value> {
+        let states = || self.trace.rows.iter().map(|row| row.cavities[cavity]);
+        let (first, last) = (
+            self.trace.rows[0].cavities[cavity],
+            self.trace.rows[self.trace.rows.len() - 1].cavities[cavity],
+        );
+        let figures = [
+            ("reference_volume_ml", first.volume),
+            ("unloaded_volume_ml", first.volume),
+            ("volume_ml", last.volume),
+            ("pressure_kpa", last.pressure),
+            (
+                "peak_pressure_kpa",
+                states()
+                    .map(|state| state.pressure)
+                    .fold(f64::MIN, f64::max),
+            ),
+        ];
+        let mut figures: Map<_, _> = figures
+            .into_iter()
+            .map(|(key, value)| (key.to_owned(), json!(value)))
+            .collect();
+        if let Some(rows) = self.trace.beats().last() {
+            figures.extend(self.beat_figures(Beat::measure(rows, cavity)));
+        }
+        figures
+    }
+
+    fn by_cavity(&self, figures: impl Fn(usize) -> Map<String, Value>) -> Value {
+        self.cavities()
+            .map(|cavity| (CAVITIES[cavity], Value::from(figures(cavity))))
+            .collect()
+    }
+
+    pub fn summary(&self) -> Value {
+        let beat = |rows| json!({ "cavities": self.by_cavity(|cavity| self.beat_figures(Beat::measure(rows, cavity))) });
+        let positions = self.trace.rows.last().map_or(&[][..], |row| &row.probes);
+        let probes = self.probes.iter().zip(positions).map(|(probe, position)| {
+            let mut figures = json!({ "position_mm": position.as_slice(), "displacement_mm": (position - probe.at).as_slice() });
+            if let Some(fibre) = probe.fibre {
+                figures["fibre"] = json!(fibre.as_slice());
+            }
+            (probe.name.as_str(), figures)
+        });
+        let Timing {
+            steps,
+            rejections,
+            work,
+            setup_seconds,
+            total_seconds,
+        } = self.timing;
+        let mut summary = json!({
+            "status": match self.status {
+                Status::Ok => "ok",
+                Status::NotConverged(_) => "not-converged",
+                Status::Interrupted => "interrupted",
+            },
+            "format": FORMAT,
+            "version": env!("CARGO_PKG_VERSION"),
+            "warnings": self.warnings,
+            "mesh": { "nodes": self.nodes, "elements": self.elements, "unknowns": self.unknowns, "wall_volume_ml": self.wall_volume },
+            "cavities": self.by_cavity(|cavity| self.cavity_figures(cavity)),
+            "beats": self.trace.beats().map(beat).collect::<Value>(),
+            "probes": probes.collect::<Value>(),
+            "solver": {
+                "steps": steps,
+                "rejected_steps": rejections,
+                "iterations": work.tangents.count,
+                "residuals": work.residuals.count,
+                "factorisations": work.factorisations.count,
+                "krylov_iterations": work.solves.count,
+                "seconds": {
+                    "setup": setup_seconds,
+                    "residual": work.residuals.seconds,
+                    "assembly": work.tangents.seconds,
+                    "factorisation": work.factorisations.seconds,
+                    "krylov": work.solves.seconds,
+                    "total": total_seconds,
+                },
+            },
+        });
+        if let Status::NotConverged(reason) = &self.status {
+            summary["error"] = json!(reason);
+        }
+        summary
+    }
+}

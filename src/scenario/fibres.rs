@@ -1,0 +1,256 @@
+//! `[fibres]`
+
+use std::sync::Arc;
+
+use super::document::Type::{Bool, Either, Number, Path, Table, Text, Tuple};
+use super::document::{ANY, Key, Kind, Kinds, Node, Range, Type};
+use super::{Geometry, Scenario, vector};
+use crate::error::Result;
+use crate::fibres::{Angles, Directions, Fibres, Transmural, Wall};
+use crate::math::Vec3;
+use crate::mesh::formats::{self, Import};
+use crate::mesh::shapes::Solid;
+use crate::mesh::{Array, Mesh, Support};
+use crate::names;
+use crate::units::{ANGLE, NONE};
+
+const DEGREES: Type = Number(ANGLE, Range::closed(-180.0, 180.0));
+const DIRECTION: Type = Tuple(&Number(NONE, ANY), 3);
+const ARRAY: Type = Either(&[
+    Text,
+    Table(&[
+        Key::required("path", Path, "Another file with the same mesh."),
+        Key::optional("array", Text, "The array in that file, if it has several."),
+    ]),
+]);
+const ANGLES: &[Key] = &[
+    Key::default(
+        "helix",
+        Table(&[
+            Key::default("endo", DEGREES, "60", "At the endocardium."),
+            Key::default("epi", DEGREES, "-60", "At the epicardium."),
+        ]),
+        "{}",
+        "The fibres' angle from the circumference towards the base.",
+    ),
+    Key::default(
+        "sheet",
+        Table(&[
+            Key::default("endo", DEGREES, "0", "At the endocardium."),
+            Key::default("epi", DEGREES, "0", "At the epicardium."),
+        ]),
+        "{}",
+        "The sheets' angle: 0 is radial, and 90 lies in the wall.",
+    ),
+];
+
+pub const FIBRES: Type = Type::Kinds(Kinds::new(&[
+    Kind::new("analytic", "Exact directions in a generated ventricle or tube.", ANGLES),
+    Kind::new("laplace", "The Laplace–Dirichlet rule of Bayer et al. (2012), for any mesh with `endo`, `epi` and `base`.", ANGLES),
+    Kind::new("uniform", "The same directions everywhere.", &[
+        Key::required("fibre", DIRECTION, "The fibre direction."),
+        Key::optional("sheet_direction", DIRECTION, "The sheet direction. The default is any normal to the fibre, for tissue without sheets."),
+    ]),
+    Kind::new("file", "Point or cell arrays. They are interpolated as given, then made orthonormal, the fibre first.", &[
+        Key::required("fibre", ARRAY, "The name of the fibres' array."),
+        Key::optional("sheet", ARRAY, "The name of the sheets' array. The default is any normal to the fibre, for tissue without sheets."),
+        Key::default("unsigned", Bool, "false", "Align the vectors' signs within each cell first, as diffusion imaging needs."),
+    ]),
+]).computed("`analytic` for a generated ventricle or tube, `uniform` for a box, and `laplace` for a file"));
+
+impl Scenario {
+    /// The fibres of the `[fibres]` table, or the default ones.
+    pub fn fibres(&mut self, geometry: &Geometry) -> Result<Fibres> {
+        let kind = match geometry.shape {
+            Some(Solid::Block(_)) => "uniform",
+            Some(_) => "analytic",
+            None => "laplace",
+        };
+        self.document.set_default("fibres.kind", kind)?;
+        let node = &self.document.root()["fibres"];
+        Ok(match node.kind() {
+            "uniform" => {
+                let direction = |node: &Node| {
+                    vector(node).try_normalize(0.0).ok_or_else(|| {
+                        node.error("a direction cannot be zero", "give one such as [1, 0, 0]")
+                    })
+                };
+                let (fibre, sheet) = (
+                    direction(&node["fibre"])?,
+                    node.get("sheet_direction").map(direction).transpose()?,
+                );
+                if sheet.is_some_and(|sheet| sheet.cross(&fibre).norm() < 1e-6) {
+                    return Err(node["sheet_direction"].error(
+                        "the sheet direction is parallel to the fibre",
+                        "give one at a right angle to it",
+                    ));
+                }
+                Fibres::Given {
+                    fibre: Directions::Uniform(fibre),
+                    sheet: Directions::Uniform(sheet.unwrap_or_default()),
+                }
+            }
+            "file" => {
+                let read = |source: &Node| -> Result<Directions> {
+                    let array = Arc::new(directions(source, &geometry.given)?);
+                    Ok(Directions::Array {
+                        mesh: geometry.given.clone(),
+                        array,
+                        unsigned: node["unsigned"].boolean(),
+                    })
+                };
+                Fibres::Given {
+                    fibre: read(&node["fibre"])?,
+                    sheet: node
+                        .get("sheet")
+                        .map_or(Ok(Directions::Uniform(Vec3::zeros())), read)?,
+                }
+            }
+            kind => Fibres::Rule {
+                wall: wall(geometry, kind, node)?,
+                angles: angles(node),
+            },
+        })
+    }
+
+    /// Whether the fibres leave the sheets' direction to chance.
+    pub(super) fn lacks_sheets(&self) -> bool {
+        self.get("fibres")
+            .is_some_and(|node| node.get("sheet").or(node.get("sheet_direction")).is_none())
+    }
+}
+
+fn angles(node: &Node) -> Angles {
+    let transmural = |node: &Node| Transmural {
+        endo: node["endo"].number(),
+        epi: node["epi"].number(),
+    };
+    Angles {
+        helix: transmural(&node["helix"]),
+        sheet: transmural(&node["sheet"]),
+    }
+}
+
+/// The wall's coordinates by the rule `kind`, which the key at `node` needs.
+fn wall(geometry: &Geometry, kind: &str, node: &Node) -> Result<Arc<Wall>> {
+    let wall = match kind {
+        "analytic" => geometry
+            .shape
+            .and_then(|shape| Wall::analytic(geometry.mesh.clone(), &shape))
+            .ok_or_else(|| {
+                node.error(
+                    "the `analytic` rule needs a generated ventricle or tube",
+                    "use kind = \"laplace\" for a ventricle from a file, or \"uniform\" for a box",
+                )
+            })?,
+        _ => Wall::laplace(geometry.mesh.clone()).map_err(|lack| {
+            node.error(
+                format!("to find the depth in the wall, the mesh needs {lack}"),
+                geometry.surface_advice(),
+            )
+        })?,
+    };
+    Ok(Arc::new(wall))
+}
+
+/// The wall's coordinates that the fibres use, or else the default ones, for the key at `node`.
+pub fn wall_of(geometry: &Geometry, fibres: Option<&Fibres>, node: &Node) -> Result<Arc<Wall>> {
+    match (fibres, geometry.shape) {
+        (Some(Fibres::Rule { wall, .. }), _) => Ok(wall.clone()),
+        (_, Some(Solid::Ventricle(_) | Solid::Tube(_))) => wall(geometry, "analytic", node),
+        _ => wall(geometry, "laplace", node),
+    }
+}
+
+/// The array that `source` names, with `components` finite values at each node or cell of `mesh`.
+pub fn array(source: &Node, mesh: &Mesh, components: usize) -> Result<Array> {
+    let other = source
+        .get("path")
+        .map(|path| formats::import(path.path(), &Import::default()))
+        .transpose()?
+        .map(|imported| imported.mesh);
+    if other
+        .as_ref()
+        .is_some_and(|other| other.connectivity != mesh.connectivity)
+    {
+        return Err(source["path"].error(
+            "this file's cells differ from the mesh's",
+            "save the array on the same mesh, in the same order",
+        ));
+    }
+    let name = source
+        .as_text()
+        .or_else(|| source.get("array").map(Node::text));
+    let fitting: Vec<&Array> = other
+        .as_ref()
+        .unwrap_or(mesh)
+        .arrays
+        .iter()
+        .filter(|array| array.components == components)
+        .collect();
+    let found = match name {
+        Some(name) => fitting
+            .iter()
+            .find(|array| array.name == name)
+            .or_else(|| fitting.iter().find(|array| names::same(&array.name, name))),
+        None => fitting.first().filter(|_| fitting.len() == 1),
+    };
+    let Some(&array) = found else {
+        let names: Vec<&str> = fitting.iter().map(|array| array.name.as_str()).collect();
+        let help = if names.is_empty() {
+            "the mesh has no such arrays at all".to_owned()
+        } else {
+            format!("name one of {}", names.join(", "))
+        };
+        let name = name.map_or("single array".to_owned(), |name| format!("array `{name}`"));
+        return Err(source.error(
+            format!("the mesh has no {name} of {components} components"),
+            help,
+        ));
+    };
+    match array.values.iter().position(|value| !value.is_finite()) {
+        Some(at) => Err(source.error(
+            format!(
+                "`{}` has no finite value at {}",
+                array.name,
+                place(array, mesh, at / components)
+            ),
+            "mend the array in the mesh's file",
+        )),
+        None => Ok(array.clone()),
+    }
+}
+
+/// Where an entry of an array lies, for a message.
+pub fn place(array: &Array, mesh: &Mesh, index: usize) -> String {
+    let (what, node) = if array.on == Support::Nodes {
+        ("the node at", index)
+    } else {
+        ("the cell near", mesh.cell(index)[0] as usize)
+    };
+    format!("{what} {:.2?} mm", mesh.nodes[node].as_slice())
+}
+
+/// An array of vectors that gives every cell a direction.
+fn directions(source: &Node, mesh: &Mesh) -> Result<Array> {
+    let array = array(source, mesh, 3)?;
+    let is_zero = |index: usize| array.values[3 * index..][..3] == [0.0; 3];
+    let empty = match array.on {
+        Support::Cells => (0..mesh.cell_count()).find(|&cell| is_zero(cell)),
+        Support::Nodes => mesh
+            .cells()
+            .find(|cell| cell.iter().all(|&node| is_zero(node as usize)))
+            .map(|cell| cell[0] as usize),
+    };
+    match empty {
+        Some(index) => Err(source.error(
+            format!(
+                "`{}` is zero around {}",
+                array.name,
+                place(&array, mesh, index)
+            ),
+            "give every cell a direction",
+        )),
+        None => Ok(array),
+    }
+}

@@ -1,0 +1,359 @@
+//! `[mesh]`
+
+use std::sync::Arc;
+
+use super::document::Type::{Choice, Either, Integer, List, Map, Number, Path, Text, Tuple};
+use super::document::{ANY, Key, Kind, Kinds, Node, Range, Type};
+use super::{Scenario, vector};
+use crate::error::Result;
+use crate::fem::{Enclosure, Patch, quadrature};
+use crate::fibres::LongAxis;
+use crate::machine;
+use crate::mesh::formats::{self, Import, SurfaceSource};
+use crate::mesh::shapes::{Block, Resolution, Solid, Tube, Ventricle, Walls};
+use crate::mesh::{Mesh, Surface};
+use crate::units::{ANGLE, LENGTH, NONE};
+
+/// The units of a mesh file, with their lengths in mm.
+pub const UNITS: [(&str, f64); 4] = [("m", 1e3), ("cm", 10.0), ("mm", 1.0), ("um", 1e-3)];
+
+const EXTENT: Type = Number(LENGTH, Range::closed(1e-6, 1e6));
+const LAMBDA: Type = Number(NONE, Range::closed(0.01, 5.0));
+const SOURCE: Type = Either(&[Integer(i64::MIN, i64::MAX), Text]);
+const RESOLUTION: Key = Key::group(&[
+    Key::optional(
+        "size",
+        EXTENT,
+        "The target length of an edge. The default follows the shape's own scale.",
+    ),
+    Key::optional(
+        "layers",
+        Integer(1, 1000),
+        "The cells through the wall, or along a box's z. The default follows `size`, with at least 3 in a wall.",
+    ),
+]);
+
+pub const MESH: Type = Type::Kinds(Kinds::new(&[
+    Kind::new(
+        "prolate",
+        "A ventricle between two confocal ellipsoids. Surfaces: `endo`, `epi`, `base`.",
+        &[
+            Key::required("focal_length", EXTENT, "From the centre to a focus."),
+            Key::required(
+                "endo_lambda",
+                LAMBDA,
+                "The prolate coordinate λ of the endocardium.",
+            ),
+            Key::required(
+                "epi_lambda",
+                LAMBDA,
+                "The prolate coordinate λ of the epicardium.",
+            ),
+            Key::required(
+                "base_angle",
+                Number(ANGLE, Range::closed(10.0, 170.0)),
+                "The angle μ from the apex at which the flat base cuts the endocardium.",
+            ),
+            RESOLUTION,
+        ],
+    ),
+    Kind::new(
+        "ellipsoid",
+        "A ventricle between two ellipsoids. Surfaces: `endo`, `epi`, `base`.",
+        &[
+            Key::required(
+                "endo_radii",
+                Tuple(&EXTENT, 2),
+                "The short and the long radius of the endocardium.",
+            ),
+            Key::required(
+                "epi_radii",
+                Tuple(&EXTENT, 2),
+                "The short and the long radius of the epicardium.",
+            ),
+            Key::default(
+                "base_height",
+                Number(LENGTH, ANY),
+                "0",
+                "The z of the flat base.",
+            ),
+            RESOLUTION,
+        ],
+    ),
+    Kind::new(
+        "tube",
+        "A thick tube around z, from z = 0 up. Surfaces: `endo`, `epi`, `base`, `bottom`.",
+        &[
+            Key::required("endo_radius", EXTENT, "The inner radius."),
+            Key::required("epi_radius", EXTENT, "The outer radius."),
+            Key::required("height", EXTENT, "The z of the base."),
+            RESOLUTION,
+        ],
+    ),
+    Kind::new(
+        "box",
+        "A box from the origin. Surfaces: `x_min`, `x_max`, `y_min`, `y_max`, `z_min`, `z_max`.",
+        &[
+            Key::required("lengths", Tuple(&EXTENT, 3), "Along x, y and z."),
+            RESOLUTION,
+        ],
+    ),
+    Kind::new(
+        "file",
+        "A mesh of the user's; see [meshes.md](meshes.md).",
+        &[
+            Key::required("path", Path, "The file."),
+            Key::optional(
+                "unit",
+                Choice(&[UNITS[0].0, UNITS[1].0, UNITS[2].0, UNITS[3].0]),
+                "The unit of its coordinates. The default is mm.",
+            ),
+            Key::optional(
+                "surfaces",
+                Map(&Either(&[Integer(i64::MIN, i64::MAX), Text, List(&SOURCE)])),
+                "Each surface's tag or name in the file, such as `{ endo = 30, epi = \"EPI\" }`. The default is the file's own names.",
+            ),
+            Key::optional(
+                "tag_array",
+                Text,
+                "The cell array of a VTU file that holds the tags.",
+            ),
+        ],
+    ),
+]));
+
+/// A mesh, with what is known of its anatomy.
+pub struct Geometry {
+    /// As the file or the generator gave it, with its arrays.
+    pub given: Arc<Mesh>,
+    /// The same cells, with ten nodes each.
+    pub mesh: Arc<Mesh>,
+    pub shape: Option<Solid>,
+    pub axis: Option<LongAxis>,
+}
+
+impl Geometry {
+    pub fn new(given: Mesh, shape: Option<Solid>) -> Self {
+        let mesh = Arc::new(given.quadratic());
+        Self {
+            axis: LongAxis::find(&mesh),
+            given: Arc::new(given),
+            mesh,
+            shape,
+        }
+    }
+
+    /// The volume in mm³ that a surface encloses: positive if it faces that space, negative if it
+    /// faces away, and nothing if it is too flat to enclose any.
+    pub fn enclosed(&self, surface: &str) -> Option<f64> {
+        let patch = Patch::new(&self.mesh, &self.mesh.surface(surface)?.faces, |node| node);
+        let area = patch.area(&self.mesh.nodes);
+        Some(Enclosure::new(patch, &self.mesh.nodes).volume(&self.mesh.nodes))
+            .filter(|volume| volume.abs() > 5e-3 * area.powf(1.5))
+    }
+
+    /// The endocardium of each cavity.
+    pub fn cavities(&self) -> Vec<&Surface> {
+        self.mesh
+            .surface("endo")
+            .filter(|_| self.enclosed("endo").is_some_and(|volume| volume > 0.0))
+            .into_iter()
+            .collect()
+    }
+
+    /// The surface that `node` names.
+    pub(super) fn surface(&self, node: &Node) -> Result<&Surface> {
+        self.mesh.surface(node.text()).ok_or_else(|| {
+            node.error(
+                format!("the mesh has no surface `{}`", node.text()),
+                self.surface_advice(),
+            )
+        })
+    }
+
+    pub(super) fn surface_advice(&self) -> String {
+        let names: Vec<&str> = self
+            .mesh
+            .surfaces
+            .iter()
+            .map(|surface| surface.name.as_str())
+            .collect();
+        let have = if names.is_empty() {
+            "it has no surfaces".to_owned()
+        } else {
+            format!("its surfaces are {}", names.join(", "))
+        };
+        if self.shape.is_some() {
+            have
+        } else {
+            format!(
+                "{have}; name the file's tags in `mesh.surfaces`, such as {{ endo = 30, epi = 40, base = 10 }}"
+            )
+        }
+    }
+}
+
+impl Scenario {
+    pub fn geometry(&mut self) -> Result<Geometry> {
+        let node = self.document.root()["mesh"].clone();
+        if node.kind() == "file" {
+            self.import(&node)
+        } else {
+            self.generate(&node)
+        }
+    }
+
+    fn generate(&mut self, node: &Node) -> Result<Geometry> {
+        let shape = shape(node)?;
+        let size = self.or_default("mesh.size", shape.default_size())?;
+        let layers = self.or_default(
+            "mesh.layers",
+            shape.default_layers(size.number()).min(1000) as i64,
+        )?;
+        let resolution = Resolution {
+            size: size.number(),
+            layers: layers.integer() as usize,
+        };
+        let cells = shape.estimated_cells(resolution);
+        if let Some(shortage) = machine::shortage(cells * super::model::LEAST_BYTES_A_CELL) {
+            return Err(size.error(
+                format!("a mesh of this size has about {cells:.1e} cells, and {shortage}"),
+                format!(
+                    "use a larger `size`; this shape's default is {:.3}",
+                    shape.default_size()
+                ),
+            ));
+        }
+        let geometry = Geometry::new(shape.mesh(resolution), Some(shape));
+        if quadrature::points(&geometry.mesh).any(|(_, volume)| volume <= 0.0) {
+            return Err(size.error(
+                "cells of this size turn inside out in so thin or so curved a wall",
+                "use a smaller `size`, or fewer `layers`",
+            ));
+        }
+        if let Some(length) = implausible_length(&geometry) {
+            self.warnings.push(node.warning(format!(
+                "the ventricle is {length:.3} mm long; bare lengths are in mm"
+            )));
+        }
+        Ok(geometry)
+    }
+
+    fn import(&mut self, node: &Node) -> Result<Geometry> {
+        let source = |node: &Node| {
+            node.as_integer().map_or_else(
+                || SurfaceSource::Name(node.text().to_owned()),
+                SurfaceSource::Tag,
+            )
+        };
+        let surface = |(name, node): (&str, &Node)| {
+            (
+                name.to_owned(),
+                if node.is_list() {
+                    node.items().iter().map(source).collect()
+                } else {
+                    vec![source(node)]
+                },
+            )
+        };
+        let options = Import {
+            unit: node
+                .get("unit")
+                .and_then(|unit| UNITS.iter().find(|(name, _)| *name == unit.text()))
+                .map(|(_, length)| *length),
+            surfaces: node.get("surfaces").map_or(Vec::new(), |surfaces| {
+                surfaces.entries().map(surface).collect()
+            }),
+            tag_array: node.get("tag_array").map(|name| name.text().to_owned()),
+        };
+        let imported = formats::import(node["path"].path(), &options)?;
+        self.warnings.extend(imported.warnings);
+        let geometry = Geometry::new(imported.mesh, None);
+        if geometry.enclosed("endo").is_some_and(|volume| volume < 0.0) {
+            return Err(node.get("surfaces").unwrap_or(&node["path"]).error(
+                "the surface `endo` lies on the outside of the wall, so it holds no cavity",
+                "endo and epi may be swapped; `cardiosim mesh info` shows each surface's size",
+            ));
+        }
+        if let Some(length) = implausible_length(&geometry).filter(|_| options.unit.is_none()) {
+            return Err(node["path"].error(
+                format!("read in mm, this ventricle is {length:.3} mm long"),
+                "state the file's unit, such as unit = \"m\" (or \"cm\", \"mm\", \"um\")",
+            ));
+        }
+        self.document.set_default("mesh.unit", "mm")?;
+        Ok(geometry)
+    }
+}
+
+fn implausible_length(geometry: &Geometry) -> Option<f64> {
+    geometry
+        .axis
+        .map(|axis| axis.length)
+        .filter(|length| !(1.0..=1000.0).contains(length))
+}
+
+fn shape(node: &Node) -> Result<Solid> {
+    let number = |key: &str| node[key].number();
+    let outside = |epi: &str, endo: &str, holds: bool| match holds {
+        true => Ok(()),
+        false => Err(node[epi].error(
+            "the epicardium must lie outside the endocardium",
+            format!("make `{epi}` larger than `{endo}`"),
+        )),
+    };
+    Ok(match node.kind() {
+        "prolate" => {
+            let [focal_length, endo_lambda, epi_lambda] =
+                ["focal_length", "endo_lambda", "epi_lambda"].map(number);
+            outside("epi_lambda", "endo_lambda", epi_lambda > endo_lambda)?;
+            let walls = Walls::Prolate {
+                focal_length,
+                endo_lambda,
+                epi_lambda,
+            };
+            Solid::Ventricle(Ventricle {
+                walls,
+                base_height: -walls.radii(0.0)[1] * number("base_angle").to_radians().cos(),
+            })
+        }
+        "ellipsoid" => {
+            let (endo, epi, base_height) = (
+                node["endo_radii"].numbers::<2>(),
+                node["epi_radii"].numbers::<2>(),
+                number("base_height"),
+            );
+            outside(
+                "epi_radii",
+                "endo_radii",
+                epi[0] > endo[0] && epi[1] > endo[1],
+            )?;
+            if base_height.abs() > 0.99 * endo[1] {
+                return Err(node["base_height"].error(
+                    "the base does not cut the endocardium",
+                    format!(
+                        "keep it well within ±{} mm, the long radius in `endo_radii`",
+                        endo[1]
+                    ),
+                ));
+            }
+            Solid::Ventricle(Ventricle {
+                walls: Walls::Ellipsoid { endo, epi },
+                base_height,
+            })
+        }
+        "tube" => {
+            let [endo_radius, epi_radius, height] =
+                ["endo_radius", "epi_radius", "height"].map(number);
+            outside("epi_radius", "endo_radius", epi_radius > endo_radius)?;
+            Solid::Tube(Tube {
+                endo_radius,
+                epi_radius,
+                height,
+            })
+        }
+        _ => Solid::Block(Block {
+            lengths: vector(&node["lengths"]),
+        }),
+    })
+}
