@@ -8,7 +8,7 @@ use std::ops::{Add, Mul, Sub};
 
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 
-use crate::math::vectorised;
+use crate::math::{keep_loop_scalar, vectorised};
 
 /// The rows that one vector operation covers. The factors need this much padding at their end.
 pub const WIDTH: usize = 16;
@@ -75,9 +75,7 @@ impl<T: Real> Panel<'_, T> {
         for k in 0..work.len() {
             let mut rows = work[k];
             for j in 0..N {
-                for i in 0..WIDTH {
-                    rows[i] = rows[i] - columns[j][k][i] * solved[j];
-                }
+                rows = multiply_add(columns[j][k], [T::default() - solved[j]; WIDTH], rows);
             }
             work[k] = rows;
         }
@@ -94,20 +92,29 @@ impl<T: Real> Panel<'_, T> {
         let mut sums = [[T::default(); WIDTH]; N];
         for k in 0..known.len() {
             for j in 0..N {
-                for i in 0..WIDTH {
-                    sums[j][i] = sums[j][i] + columns[j][k][i] * known[k][i];
-                }
+                sums[j] = multiply_add(columns[j][k], known[k], sums[j]);
             }
         }
+        // Whole vectors go to memory first, or the totals below would break up those of the loop.
+        let sums = std::hint::black_box(sums);
         let mut solved = [T::default(); N];
         for j in (0..N).rev() {
-            solved[j] = right[first + j] - total(std::hint::black_box(&sums[j]));
+            solved[j] = right[first + j] - total(&sums[j]);
             for i in j + 1..N {
                 solved[j] = solved[j] - self.at(first + i, first + j) * solved[i];
             }
         }
         work[first..first + N].copy_from_slice(&solved);
     }
+}
+
+#[inline(always)]
+fn multiply_add<T: Real>(a: [T; WIDTH], b: [T; WIDTH], mut sum: [T; WIDTH]) -> [T; WIDTH] {
+    for i in 0..WIDTH {
+        sum[i] = sum[i] + a[i] * b[i];
+    }
+    keep_loop_scalar();
+    sum
 }
 
 #[inline(always)]

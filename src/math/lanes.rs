@@ -23,12 +23,25 @@ pub fn vectorised<R, F: FnOnce() -> R>(kernel: F) -> R {
     kernel()
 }
 
+/// Keeps the compiler from vectorising the loop around this call. Left to itself it spreads the
+/// turns of an outer loop over a vector, with gathers, instead of the lanes.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn keep_loop_scalar() {
+    // SAFETY: the statement is empty. Measured, it makes assembly several times as fast.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
+}
+
 macro_rules! each_lane {
     (|$i:ident| $value:expr) => {{
         let mut result = [0.0; LANES];
         for $i in 0..LANES {
             result[$i] = $value;
         }
+        keep_loop_scalar();
         Lanes(result)
     }};
 }

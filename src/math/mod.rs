@@ -4,7 +4,7 @@ mod lanes;
 mod polynomial;
 pub mod tensor;
 
-pub use lanes::{LANES, Lanes, vectorised};
+pub use lanes::{LANES, Lanes, keep_loop_scalar, vectorised};
 pub use polynomial::{bisect, lagrange_slopes, lagrange_weights};
 
 pub type Vec3 = nalgebra::Vector3<f64>;
