@@ -5,6 +5,7 @@
 
 mod circulation;
 mod cli;
+mod activation;
 mod error;
 mod fem;
 mod fibres;

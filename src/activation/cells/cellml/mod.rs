@@ -1,0 +1,137 @@
+//! Cells read from CellML 1.0, 1.1 and 2.0 files.
+//!
+//! A file becomes a [`Document`] of variables and equations, then a [`System`] whose rates are one
+//! graph. A [`Scheme`] picks each state's method, and a [`Step`] is the table and the program for
+//! one step length.
+
+mod document;
+mod factor;
+mod graph;
+mod machine;
+mod mathml;
+mod program;
+mod resolve;
+mod roles;
+mod scheme;
+mod step;
+mod system;
+mod trial;
+mod units;
+mod xml;
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::{CellError, CellModel, CellSpec, CellState, Roles, StepLimits, Stepper};
+use crate::error::Error;
+use crate::math::Lanes;
+use document::Document;
+use program::Program;
+use scheme::Scheme;
+use step::Step;
+use system::System;
+use xml::Refusal;
+
+pub struct Model {
+    scheme: Scheme,
+    calcium: Option<Program>,
+    names: Vec<String>,
+    /// The file's own initial state.
+    start: CellState,
+    initial: CellState,
+    limits: OnceLock<StepLimits>,
+}
+
+/// A fault of the file, or of what the user asks of it.
+enum Failure {
+    File(Refusal),
+    Spec(CellError),
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self::File(refusal)
+    }
+}
+
+impl From<CellError> for Failure {
+    fn from(error: CellError) -> Self {
+        Self::Spec(error)
+    }
+}
+
+impl Model {
+    pub fn new(path: &Path, text: &str, roles: &Roles, spec: &CellSpec) -> Result<Self, CellError> {
+        let Refusal { at, message } = match Self::read(text, roles, spec) {
+            Ok(model) => return Ok(model),
+            Err(Failure::Spec(error)) => return Err(error),
+            Err(Failure::File(refusal)) => refusal,
+        };
+        let line = |at| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+        Err(CellError::File(match at {
+            Some(at) => Error::in_file(path, format!("line {}: {message}", line(at))),
+            None => Error::in_file(path, message),
+        }))
+    }
+
+    fn read(text: &str, roles: &Roles, spec: &CellSpec) -> Result<Self, Failure> {
+        let xml = xml::parse(text)?;
+        let system = System::new(Document::read(xml.root_element())?, roles, spec)?;
+        let states = system.start.states.len();
+        let (names, potential) = (&system.names[..states], &system.names[states]);
+        let initial = spec.initial_state(system.start.clone(), potential, names)?;
+
+        let mut broken = None;
+        step::direct(&system.graph, &system.rates, states).evaluate(
+            Lanes::splat(initial.potential),
+            &initial.batch(),
+            |k, rate| broken = broken.or((!rate.0[0].is_finite()).then_some(k)),
+        );
+        if let Some(k) = broken {
+            let message = format!(
+                "the rate of `{}` is not finite at the start; check the parameters and the \
+                 initial state",
+                system.names[k]
+            );
+            return Ok(xml::refuse(system.places[k], message)?);
+        }
+        Ok(Self {
+            scheme: Scheme::new(&system),
+            calcium: (system.calcium).map(|id| Program::new(&system.graph, &[id], states, false)),
+            names: names.to_vec(),
+            start: system.start,
+            initial,
+            limits: OnceLock::new(),
+        })
+    }
+}
+
+impl CellModel for Model {
+    fn state_names(&self) -> &[String] {
+        &self.names
+    }
+
+    fn initial(&self) -> &CellState {
+        &self.initial
+    }
+
+    fn resting_potential(&self) -> f64 {
+        self.start.potential
+    }
+
+    fn calcium(&self, states: &[Lanes]) -> Option<Lanes> {
+        let mut calcium = None;
+        let program = self.calcium.as_ref()?;
+        program.evaluate(Lanes::ZERO, states, |_, value| calcium = Some(value));
+        calcium
+    }
+
+    fn step_limits(&self) -> StepLimits {
+        let search = || trial::step_limits(&self.scheme, &self.initial, &self.names);
+        *self.limits.get_or_init(search)
+    }
+
+    fn undivided_stepper(&self, dt: f64) -> Box<dyn Stepper> {
+        Box::new(Step::new(&self.scheme, dt))
+    }
+}

@@ -1,0 +1,109 @@
+//! Ionic models of the heart's cells, built in or read from CellML.
+//!
+//! Potentials are in mV, times in ms, and a stimulus is a rate of change of the potential.
+//! Cells advance in batches of [`LANES`](crate::math::LANES), and no lane affects another.
+
+mod cellml;
+mod kinetics;
+mod mahajan;
+mod single;
+mod spec;
+mod table;
+mod ten_tusscher;
+#[cfg(test)]
+mod tests;
+
+pub use single::{
+    ActionPotential, BlowUp, FINE_STEP, Paced, Stimulus, Trace, measure, prepace, simulate,
+};
+pub use spec::{CellError, CellKind, CellSpec, Layer, Roles};
+
+use crate::math::Lanes;
+
+/// The equations of one kind of cell, with its parameters fixed.
+pub trait CellModel: Send + Sync {
+    /// The states other than the potential, in the order in which they are stored.
+    fn state_names(&self) -> &[String];
+
+    fn initial(&self) -> &CellState;
+
+    /// The potential of the model's own initial state, whatever the user starts it from.
+    fn resting_potential(&self) -> f64;
+
+    /// The cytosolic calcium in µM, from the states of one batch, if the model has any.
+    fn calcium(&self, states: &[Lanes]) -> Option<Lanes>;
+
+    fn step_limits(&self) -> StepLimits;
+
+    /// Takes `dt` in one step, however long it is.
+    fn undivided_stepper(&self, dt: f64) -> Box<dyn Stepper>;
+
+    /// Advances by `dt` in as many equal parts as an upstroke needs.
+    fn stepper(&self, dt: f64) -> Box<dyn Stepper> {
+        Divided::of(self, dt, self.step_limits().upstroke)
+    }
+
+    /// Advances cells that are far from an upstroke by `dt`, in fewer parts.
+    fn quiet_stepper(&self, dt: f64) -> Box<dyn Stepper> {
+        Divided::of(self, dt, self.step_limits().quiet)
+    }
+}
+
+/// A model's step of one length, with its tables.
+pub trait Stepper: Send + Sync {
+    /// Advances a block of batches. `states` holds all the states of the first batch, then those
+    /// of the second, and so on. Spare lanes should hold some valid cell.
+    fn step(&self, potential: &mut [Lanes], states: &mut [Lanes], stimulus: Option<&[Lanes]>);
+}
+
+/// The longest steps that a model takes undivided.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct StepLimits {
+    /// Safe throughout an action potential.
+    pub upstroke: f64,
+    /// Safe at rest, and from [`UPSTROKE_DURATION`] after an upstroke.
+    pub quiet: f64,
+}
+
+/// How long the fast currents of an upstroke and its notch last.
+pub const UPSTROKE_DURATION: f64 = 10.0;
+
+/// The state of one cell.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CellState {
+    pub potential: f64,
+    pub states: Vec<f64>,
+}
+
+impl CellState {
+    /// The states of a batch of such cells.
+    pub fn batch(&self) -> Vec<Lanes> {
+        self.states.iter().copied().map(Lanes::splat).collect()
+    }
+}
+
+struct Divided {
+    part: Box<dyn Stepper>,
+    parts: usize,
+}
+
+impl Divided {
+    fn of(model: &(impl CellModel + ?Sized), dt: f64, longest: f64) -> Box<dyn Stepper> {
+        let parts = parts(dt, longest);
+        let part = model.undivided_stepper(dt / parts as f64);
+        Box::new(Self { part, parts })
+    }
+}
+
+impl Stepper for Divided {
+    fn step(&self, potential: &mut [Lanes], states: &mut [Lanes], stimulus: Option<&[Lanes]>) {
+        for _ in 0..self.parts {
+            self.part.step(potential, states, stimulus);
+        }
+    }
+}
+
+/// The fewest equal parts of `span` that are no longer than `longest`, rounding errors aside.
+fn parts(span: f64, longest: f64) -> usize {
+    ((span / longest - 1e-9).ceil() as usize).max(1)
+}

@@ -1,0 +1,302 @@
+//! One cell on its own: its trace, the measures of its action potential, and its limit cycle.
+
+use std::fmt;
+
+use super::{CellModel, CellState, Stepper, parts};
+use crate::math::Lanes;
+
+/// A step at which the measures of an action potential have converged to about 0.1 %.
+pub const FINE_STEP: f64 = 0.005;
+
+/// A train of `count` square pulses.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stimulus {
+    pub strength: f64,
+    pub start: f64,
+    pub duration: f64,
+    pub period: f64,
+    pub count: usize,
+}
+
+impl Stimulus {
+    pub fn once(strength: f64, start: f64, duration: f64) -> Self {
+        Self {
+            strength,
+            start,
+            duration,
+            period: duration,
+            count: 1,
+        }
+    }
+
+    /// The mean strength between two times. It delivers a pulse's whole charge with any step.
+    pub fn mean(&self, from: f64, to: f64) -> f64 {
+        let share = (self.time_on(to) - self.time_on(from)) / (to - from);
+        // An edge that falls on a step must not spill into its neighbour by rounding.
+        if share < 1e-6 {
+            0.0
+        } else {
+            self.strength * share
+        }
+    }
+
+    /// How long the stimulus has been on by `time`. Pulses that overlap merge.
+    fn time_on(&self, time: f64) -> f64 {
+        let since = time - self.start;
+        if self.count == 0 || since <= 0.0 {
+            return 0.0;
+        }
+        if self.count == 1 || self.period <= 0.0 {
+            return since.min(self.duration);
+        }
+        let earlier = (since / self.period).floor().min((self.count - 1) as f64);
+        let latest = (since - earlier * self.period).min(self.duration);
+        earlier * self.duration.min(self.period) + latest
+    }
+}
+
+/// Samples a millisecond apart, and closer where the potential moves or turns.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trace {
+    pub time: Vec<f64>,
+    pub potential: Vec<f64>,
+    /// In µM. Empty if the model has no calcium.
+    pub calcium: Vec<f64>,
+    /// The sample just before each pulse.
+    pub onsets: Vec<usize>,
+    pub end: CellState,
+}
+
+/// A state that is no longer a finite number.
+#[derive(Debug, Clone, PartialEq)]
+pub struct BlowUp {
+    pub time: f64,
+    pub state: String,
+}
+
+impl fmt::Display for BlowUp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "the cell's `{}` is no longer finite at {:.3} ms; weaken the stimulus, shorten the \
+             time step, or check the cell's parameters and initial state",
+            self.state, self.time
+        )
+    }
+}
+
+/// One cell, in every lane of a batch.
+pub(super) struct Cell {
+    potential: [Lanes; 1],
+    states: Vec<Lanes>,
+}
+
+impl Cell {
+    pub fn new(state: &CellState) -> Self {
+        Self {
+            potential: [Lanes::splat(state.potential)],
+            states: state.batch(),
+        }
+    }
+
+    pub fn step(&mut self, stepper: &dyn Stepper, stimulus: f64) {
+        let stimulus = [Lanes::splat(stimulus)];
+        stepper.step(&mut self.potential, &mut self.states, Some(&stimulus));
+    }
+
+    pub fn potential(&self) -> f64 {
+        self.potential[0].0[0]
+    }
+
+    pub fn state(&self) -> CellState {
+        CellState {
+            potential: self.potential(),
+            states: self.states.iter().map(|y| y.0[0]).collect(),
+        }
+    }
+
+    pub fn check(&self, names: &[String], time: f64) -> Result<(), BlowUp> {
+        let state = match self.states.iter().position(|y| !y.0[0].is_finite()) {
+            Some(index) => names[index].clone(),
+            None if self.potential().is_finite() => return Ok(()),
+            None => "V".into(),
+        };
+        Err(BlowUp { time, state })
+    }
+}
+
+/// Follows a cell from `start` for `duration`, in steps of at most `dt`, which is positive.
+pub fn simulate(
+    model: &dyn CellModel,
+    start: &CellState,
+    stimuli: &[Stimulus],
+    duration: f64,
+    dt: f64,
+) -> Result<Trace, BlowUp> {
+    const SAMPLE_MV: f64 = 0.25;
+    let steps = parts(duration, dt.min(model.step_limits().upstroke));
+    let dt = duration / steps as f64;
+    let stepper = model.undivided_stepper(dt);
+    let mut cell = Cell::new(start);
+    let mut trace = Trace {
+        time: Vec::new(),
+        potential: Vec::new(),
+        calcium: Vec::new(),
+        onsets: Vec::new(),
+        end: start.clone(),
+    };
+    let mut record = |time: f64, potential: f64, calcium: Option<Lanes>, onset: bool| {
+        trace.onsets.extend(onset.then_some(trace.time.len()));
+        trace.time.push(time);
+        trace.potential.push(potential);
+        trace.calcium.extend(calcium.map(|calcium| calcium.0[0]));
+    };
+    let (mut sampled_at, mut sampled) = (f64::NEG_INFINITY, start.potential);
+    let (mut was_on, mut was_rising) = (false, false);
+    for step in 0..steps {
+        let (time, next) = (step as f64 * dt, (step + 1) as f64 * dt);
+        let stimulus: f64 = stimuli.iter().map(|train| train.mean(time, next)).sum();
+        let (v, calcium) = (cell.potential(), model.calcium(&cell.states));
+        cell.step(&*stepper, stimulus);
+        cell.check(model.state_names(), next)?;
+        let (on, rising) = (stimulus != 0.0, cell.potential() > v + 1e-9);
+        let due = time - sampled_at > 1.0 - 0.5 * dt || (v - sampled).abs() > SAMPLE_MV;
+        if due || on != was_on || rising != was_rising {
+            record(time, v, calcium, on && !was_on);
+            (sampled_at, sampled) = (time, v);
+        }
+        (was_on, was_rising) = (on, rising);
+    }
+    let calcium = model.calcium(&cell.states);
+    record(duration, cell.potential(), calcium, false);
+    trace.end = cell.state();
+    Ok(trace)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct ActionPotential {
+    /// Just before the stimulus.
+    pub rest_mv: f64,
+    pub peak_mv: f64,
+    /// When the potential crossed 0 mV, if the cell fired.
+    pub activation_ms: Option<f64>,
+    /// From the activation until half the way from peak to rest, if the trace gets that far.
+    pub apd50_ms: Option<f64>,
+    pub apd90_ms: Option<f64>,
+}
+
+/// Measures the response to the last pulse that fired the cell or, if none did, to the last pulse.
+pub fn measure(trace: &Trace) -> ActionPotential {
+    /// Above this the cell is still in its last action potential, which a pulse merely lifts.
+    const EXCITABLE_MV: f64 = -40.0;
+    let (t, v) = (&trace.time, &trace.potential);
+    let last = v.len() - 1;
+    let onsets = match &trace.onsets[..] {
+        [] => &[0],
+        onsets => onsets,
+    };
+    let crossing =
+        |i: usize, level: f64| t[i] + (t[i + 1] - t[i]) * (level - v[i]) / (v[i + 1] - v[i]);
+    let highest = |from: usize, to: usize| {
+        (from..=to).fold(from, |best, i| if v[i] > v[best] { i } else { best })
+    };
+    let mut end = last;
+    for &onset in onsets.iter().rev() {
+        if v[onset] >= EXCITABLE_MV {
+            continue;
+        }
+        let Some(upstroke) = (onset..end).find(|&i| v[i] < 0.0 && v[i + 1] >= 0.0) else {
+            end = onset;
+            continue;
+        };
+        let over = (upstroke + 1..last).find(|&i| v[i] < EXCITABLE_MV);
+        let peak = highest(upstroke, over.unwrap_or(last));
+        let activation = crossing(upstroke, 0.0);
+        let apd = |share: f64| {
+            let level = v[peak] - share * (v[peak] - v[onset]);
+            let before = (peak..last).find(|&i| v[i + 1] < level)?;
+            Some(crossing(before, level) - activation)
+        };
+        return ActionPotential {
+            rest_mv: v[onset],
+            peak_mv: v[peak],
+            activation_ms: Some(activation),
+            apd50_ms: apd(0.5),
+            apd90_ms: apd(0.9),
+        };
+    }
+    let onset = onsets[onsets.len() - 1];
+    ActionPotential {
+        rest_mv: v[onset],
+        peak_mv: v[highest(onset, last)],
+        activation_ms: None,
+        apd50_ms: None,
+        apd90_ms: None,
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Paced {
+    /// Just before the next stimulus.
+    pub state: CellState,
+    pub beats: usize,
+    /// The largest change of a state over the last beat, relative to that state's largest size.
+    pub change: f64,
+    /// Whether the last beat crossed 0 mV.
+    pub fired: bool,
+}
+
+/// Paces the cell with `pacing`'s strength, duration and positive period, until a beat changes
+/// it by no more than `tolerance` or `pacing.count` beats have passed.
+pub fn prepace(model: &dyn CellModel, pacing: &Stimulus, tolerance: f64) -> Result<Paced, BlowUp> {
+    // Time passes in spans of one quiet step, which are divided around an upstroke.
+    const FAST_MV_PER_MS: f64 = 2.0;
+    let limits = model.step_limits();
+    let spans = parts(pacing.period, limits.quiet);
+    let span = pacing.period / spans as f64;
+    let divisions = parts(span, limits.upstroke.min(0.025));
+    let dt = span / divisions as f64;
+    let (long, short) = (model.undivided_stepper(span), model.undivided_stepper(dt));
+    let pulse = Stimulus::once(pacing.strength, 0.0, pacing.duration);
+
+    let mut cell = Cell::new(model.initial());
+    let mut paced = Paced {
+        state: cell.state(),
+        beats: 0,
+        change: f64::INFINITY,
+        fired: false,
+    };
+    let mut sizes = vec![f64::MIN_POSITIVE; cell.states.len()];
+    while paced.beats < pacing.count && paced.change > tolerance {
+        let mut quiet_from = pacing.duration + super::UPSTROKE_DURATION;
+        paced.fired = false;
+        for index in 0..spans {
+            let (time, before) = (index as f64 * span, cell.potential());
+            if time < quiet_from {
+                for part in 0..divisions {
+                    let from = time + part as f64 * dt;
+                    cell.step(&*short, pulse.mean(from, from + dt));
+                }
+            } else {
+                cell.step(&*long, 0.0);
+            }
+            if cell.potential() - before > FAST_MV_PER_MS * span {
+                quiet_from = quiet_from.max(time + super::UPSTROKE_DURATION);
+            }
+            paced.fired |= before < 0.0 && cell.potential() >= 0.0;
+            let elapsed = paced.beats as f64 * pacing.period + time + span;
+            cell.check(model.state_names(), elapsed)?;
+            for (size, y) in sizes.iter_mut().zip(&cell.states) {
+                *size = size.max(y.0[0].abs());
+            }
+        }
+        let (old, new) = (&paced.state, cell.state());
+        let of_potential = (new.potential - old.potential).abs() / 100.0;
+        paced.change = (0..sizes.len())
+            .map(|i| (new.states[i] - old.states[i]).abs() / sizes[i])
+            .fold(of_potential, f64::max);
+        paced.state = new;
+        paced.beats += 1;
+    }
+    Ok(paced)
+}
