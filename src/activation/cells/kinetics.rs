@@ -69,6 +69,6 @@ impl Lanes {
     /// The logarithm, or NaN for a lane that is not positive, so that a spent ion is noticed.
     #[inline(always)]
     pub(super) fn checked_ln(self) -> Self {
-        self.if_positive(self.ln(), Self::splat(f64::NAN))
+        self.ln() + self.if_positive(Self::ZERO, Self::splat(f64::NAN))
     }
 }

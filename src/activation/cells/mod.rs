@@ -12,6 +12,7 @@ mod table;
 mod ten_tusscher;
 #[cfg(test)]
 mod tests;
+mod transpose;
 
 pub use single::{
     ActionPotential, BlowUp, FINE_STEP, Paced, Stimulus, Trace, measure, prepace, simulate,

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use super::transpose::Transposer;
 use crate::math::{LANES, Lanes};
 
 const ROWS_PER_MV: f64 = 8.0;
@@ -36,6 +37,7 @@ pub struct Table {
     /// The length of a row, in groups of `LANES` columns.
     groups: usize,
     values: Vec<Lanes>,
+    transposer: Transposer,
 }
 
 impl Table {
@@ -49,7 +51,11 @@ impl Table {
             fill(index, &mut row.as_flattened_mut()[..columns]);
             values.extend(row.iter().copied().map(Lanes));
         }
-        let table = Arc::new(Self { groups, values });
+        let table = Arc::new(Self {
+            groups,
+            values,
+            transposer: Transposer::fastest(),
+        });
         let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
         in_use.retain(|other| other.strong_count() > 0);
         let twin = in_use.iter().flat_map(Weak::upgrade).find(|t| *t == table);
@@ -71,30 +77,23 @@ impl Table {
         let (columns, _) = columns.as_chunks_mut::<LANES>();
         let groups = columns.len();
         debug_assert_eq!(groups, self.groups);
-        let mut pairs = [&self.values[..0]; LANES];
+        let mut pairs = [(&self.values[..0], &self.values[..0]); LANES];
         for lane in 0..LANES {
-            pairs[lane] = &self.values[rows[lane] * groups..][..2 * groups];
+            pairs[lane] = self.values[rows[lane] * groups..][..2 * groups].split_at(groups);
         }
-        for group in 0..groups {
-            let mut cells = [Lanes::ZERO; LANES];
-            for lane in 0..LANES {
-                let (below, above) = (pairs[lane][group], pairs[lane][groups + group]);
-                cells[lane] = below + (above - below) * fraction.0[lane];
-            }
-            columns[group] = transposed(&cells);
-        }
+        self.transposer.fill(
+            columns,
+            #[inline(always)]
+            move |group| {
+                let mut cells = [Lanes::ZERO; LANES];
+                for lane in 0..LANES {
+                    let (below, above) = (pairs[lane].0[group], pairs[lane].1[group]);
+                    cells[lane] = below + (above - below) * fraction.0[lane];
+                }
+                cells
+            },
+        );
     }
-}
-
-#[inline(always)]
-fn transposed(rows: &[Lanes; LANES]) -> [Lanes; LANES] {
-    let mut columns = [Lanes::ZERO; LANES];
-    for i in 0..LANES {
-        for j in 0..LANES {
-            columns[i].0[j] = rows[j].0[i];
-        }
-    }
-    columns
 }
 
 /// One function.

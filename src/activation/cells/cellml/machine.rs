@@ -1,6 +1,6 @@
 //! Runs a program on several batches at once, which spreads the cost of decoding it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::graph::Op;
 use super::program::{Code, FIRST_STATE, NOTHING, Operand, POTENTIAL, Program, STIMULUS};
@@ -56,13 +56,17 @@ impl Program {
     #[inline(always)]
     fn interpret<const BATCHES: usize>(&self, registers: &mut [[Lanes; BATCHES]]) {
         registers[NOTHING] = [Lanes::ZERO; BATCHES];
+        // The target may be one of the operands.
+        let cells = Cell::from_mut(registers).as_slice_of_cells();
         for instruction in &self.instructions {
+            let target = cells[instruction.target].as_array_of_cells();
             macro_rules! each_batch {
                 (|$($x:ident),*| $value:expr) => {{
                     let [$($x,)* ..] = instruction.operands;
+                    $(let $x = (&cells[$x.register], $x.factor, $x.addend);)*
                     for batch in 0..BATCHES {
-                        $(let $x = $x.read(registers, batch);)*
-                        registers[instruction.target][batch] = $value;
+                        $(let $x = $x.0.as_array_of_cells()[batch].get() * $x.1 + $x.2;)*
+                        target[batch].set($value);
                     }
                 }};
             }

@@ -1,7 +1,7 @@
 //! Chooses how each state of a system takes a step.
 
 use super::graph::{Graph, Id, Input, ONE, Op};
-use super::system::System;
+use super::system::{MOST_NODES, System};
 
 #[derive(Debug, Clone, Copy)]
 enum Method {
@@ -37,6 +37,9 @@ impl Scheme {
         let mut methods = vec![Method::Euler; rates.len()];
         let mut linear_reads = vec![Vec::new(); states];
         for k in 0..states {
+            if graph.nodes().len() > 3 * MOST_NODES {
+                break;
+            }
             methods[k] = match graph.linear_parts(rates[k], Input::State(k)) {
                 Some(parts) if parts.iter().all(|&id| !graph.makeup(id).others) => {
                     Method::Gate(parts)

@@ -10,9 +10,9 @@ use super::xml::{Checked, Refusal, refuse};
 use crate::activation::cells::spec::{find, matches};
 use crate::activation::cells::{CellError, CellSpec, CellState, Roles};
 
-/// Bounds on the work that a file can cause. The largest published cells have a tenth of each.
-const MOST_STATES: usize = 1000;
-const MOST_NODES: usize = 100_000;
+/// Bounds on the work that a file can cause, over ten times the size of O'Hara et al. (2011).
+const MOST_STATES: usize = 500;
+pub const MOST_NODES: usize = 30_000;
 
 pub struct System {
     pub graph: Graph,
@@ -306,6 +306,7 @@ fn check_autonomous(
     // The last variable to read nothing but the time is most likely the stimulus.
     let readers = || resolver.order.iter().filter(|&&(_, id)| timed[id]);
     let culprit = (readers().rev().take(1000))
+        .filter(|(quantity, _)| matches!(quantity, Quantity::Value(_)))
         .find(|&&(_, id)| graph.inputs(id) == [Input::Time])
         .or(readers().next());
     let Some(&(quantity @ (Quantity::Value(v) | Quantity::Rate(v)), _)) = culprit else {

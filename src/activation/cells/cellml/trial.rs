@@ -65,8 +65,10 @@ impl Trial<'_> {
                 Some(second) if ms as f64 > UPSTROKE_DURATION => (second, late),
                 _ => (&first, early),
             };
+            // The trickle keeps a cell off an exact equilibrium, where any step looks stable.
+            let trickle = 1e-3 * (ms % 2) as f64;
             for _ in 0..(1.0 / dt).round() as usize {
-                cell.step(stepper, if ms == 0 { STIMULUS } else { 0.0 });
+                cell.step(stepper, if ms == 0 { STIMULUS } else { trickle });
             }
             self.spent += stepper.cost() as f64 / dt;
             cell.check(self.names, ms as f64).ok()?;

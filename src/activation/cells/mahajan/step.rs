@@ -46,11 +46,15 @@ impl Step {
     }
 
     #[inline(always)]
-    fn advance(&self, potential: &mut Lanes, y: &mut [Lanes; STATES.len()], stimulus: Lanes) {
+    fn advance(
+        &self,
+        potential: &mut Lanes,
+        y: &mut [Lanes; STATES.len()],
+        stimulus: Lanes,
+        columns: &[Lanes],
+    ) {
         let (p, dt, v) = (&self.p, self.dt, *potential);
-        let mut columns = [Lanes::ZERO; COLUMNS.next_multiple_of(LANES)];
-        self.table.read(v, &mut columns);
-        advance_gates(&mut y[..GATES], &columns);
+        advance_gates(&mut y[..GATES], columns);
         let [
             ca_out,
             ca_in,
@@ -62,11 +66,11 @@ impl Step {
             tos,
             spark,
             dyad,
-        ] = part(&columns, 2 * GATES + CHANNEL_RATES);
+        ] = part(columns, 2 * GATES + CHANNEL_RATES);
         let [m, h, j, xr, xs1, xs2, x_tos, y_tos, x_tof, y_tof, ..] = *y;
         let [.., c_p, c_s, c_i, c_j, c_jp, j_rel, trop_i, trop_s, na_i] = *y;
 
-        let (channel, open) = self.l_type_channel(part(y, GATES), part(&columns, 2 * GATES), c_p);
+        let (channel, open) = self.l_type_channel(part(y, GATES), part(columns, 2 * GATES), c_p);
         y[GATES..][..channel.len()].copy_from_slice(&channel);
         let unitary = ca_out * c_s * 1e-3 - ca_in;
         let j_ca = p.g_cal * open * unitary;
@@ -177,9 +181,12 @@ impl Stepper for Step {
         vectorised(
             #[inline(always)]
             || {
+                let mut columns = [Lanes::ZERO; COLUMNS.next_multiple_of(LANES)];
                 let batches = potential.iter_mut().zip(states.as_chunks_mut().0);
                 for (batch, (v, y)) in batches.enumerate() {
-                    self.advance(v, y, stimulus.map_or(Lanes::ZERO, |all| all[batch]));
+                    self.table.read(*v, &mut columns);
+                    let stimulus = stimulus.map_or(Lanes::ZERO, |all| all[batch]);
+                    self.advance(v, y, stimulus, &columns);
                 }
             },
         );

@@ -10,6 +10,9 @@ use crate::math::{LANES, Lanes, vectorised};
 
 const COLUMNS: usize = 2 * GATES + FACTORS;
 
+type Columns = [Lanes; COLUMNS.next_multiple_of(LANES)];
+type States = [Lanes; STATES.len()];
+
 // The volumes of the cytosol, the sarcoplasmic reticulum and the subspace.
 const V_C: f64 = 0.016404;
 const V_SR: f64 = 0.001094;
@@ -55,41 +58,83 @@ impl Step {
         }
     }
 
+    /// Moves the gates, and gives the potential's factors in the currents.
     #[inline(always)]
-    fn advance(&self, potential: &mut Lanes, y: &mut [Lanes; STATES.len()], stimulus: Lanes) {
-        let (p, dt, v) = (&self.p, self.dt, *potential);
-        let mut columns = [Lanes::ZERO; COLUMNS.next_multiple_of(LANES)];
-        self.table.read(v, &mut columns);
-        advance_gates(&mut y[..GATES], &columns);
-        let [
-            ..,
-            cal_out,
-            cal_in,
-            naca_out,
-            naca_in,
-            nak,
-            plateau,
-            _,
-            _,
-            _,
-            _,
-        ] = columns;
-        let [m, h, j, d, f, f2, r, s, xr1, xr2, xs, ..] = *y;
-        let [.., f_cass, r_prime, ca_i, ca_sr, ca_ss, na_i, k_i] = y;
+    fn open_gates(&self, v: Lanes, y: &mut States, columns: &mut Columns) -> [Lanes; FACTORS] {
+        self.table.read(v, columns);
+        advance_gates(&mut y[..GATES], columns);
+        columns[2 * GATES..].as_chunks().0[0]
+    }
 
+    /// The potential less E_Na, E_K, E_Ks and E_Ca.
+    #[inline(always)]
+    fn drives(&self, v: Lanes, y: &States) -> [Lanes; 4] {
+        let [.., ca_i, _, _, na_i, k_i] = *y;
         let [ln_na, ln_k, ln_ks, ln_ca] = self.ln_outside;
-        let drive_na = v - RT_F * (ln_na - na_i.checked_ln());
-        let drive_k = v - RT_F * (ln_k - k_i.checked_ln());
-        let drive_ks = v - RT_F * (ln_ks - (*k_i + P_KNA * *na_i).ln());
-        let drive_ca = v - 0.5 * RT_F * (ln_ca - ca_i.checked_ln());
+        // Sodium adds only some 0.2 % to the potassium in E_Ks, so its share needs no logarithm.
+        let ln_k_i = k_i.checked_ln();
+        let ln_share = P_KNA * na_i / (k_i + 0.5 * P_KNA * na_i);
+        [
+            v - RT_F * (ln_na - na_i.checked_ln()),
+            v - RT_F * (ln_k - ln_k_i),
+            v - RT_F * (ln_ks - ln_k_i - ln_share),
+            v - 0.5 * RT_F * (ln_ca - ca_i.checked_ln()),
+        ]
+    }
+
+    /// Moves the channels that feel the subspace, and gives the conductances of I_CaL and release.
+    #[inline(always)]
+    fn open_calcium_channels(&self, y: &mut States) -> [Lanes; 2] {
+        let (p, dt) = (&self.p, self.dt);
+        let [_, _, _, d, f, f2, ..] = *y;
+        let [.., f_cass, r_prime, _, ca_sr, ca_ss, _, _] = y;
 
         // The trapezoidal rule, with f∞ = 0.6/q + 0.4 and τ = 80/q + 2 over one denominator.
         let q = 1.0 + (*ca_ss * 20.0).squared();
         *f_cass += dt * (0.6 + (0.4 - *f_cass) * q) / (80.0 + (2.0 + 0.5 * dt) * q);
+        let g_cal = p.g_cal * d * f * f2 * *f_cass;
+
+        // The ryanodine receptor, whose rates k₁ = 0.15/k_casr and k₂ = 0.045 k_casr feel the load.
+        let k_casr = 2.5 - 1.5 * ca_sr.squared() / (ca_sr.squared() + 1.5 * 1.5);
+        *r_prime += dt * (0.005 * (1.0 - *r_prime) - 0.045 * k_casr * *ca_ss * *r_prime);
+        let opening = 0.15 * ca_ss.squared();
+        let g_rel = p.v_rel * *r_prime * opening / (0.06 * k_casr + opening);
+        [g_cal, g_rel]
+    }
+
+    /// The subspace is tiny, so its calcium is stiff. Each of its fluxes is linear in it.
+    #[inline(always)]
+    fn fill_subspace(
+        &self,
+        y: &mut States,
+        [cal_out, cal_in, ..]: [Lanes; FACTORS],
+        [g_cal, g_rel]: [Lanes; 2],
+    ) {
+        let (p, dt) = (&self.p, self.dt);
+        let [.., ca_i, ca_sr, ca_ss, _, _] = y;
+        let (from_sr, to_cytosol) = (g_rel * (V_SR / V_SS), p.v_xfer * (V_C / V_SS));
+        let from_outside = g_cal * (0.5 * FLUX * V_C / V_SS);
+        let gain = from_sr * *ca_sr + to_cytosol * *ca_i + from_outside * cal_in * p.ca_o;
+        let loss = from_sr + to_cytosol + from_outside * cal_out;
+        *ca_ss = SUBSPACE.implicit_step(*ca_ss, dt * gain, dt * loss);
+    }
+
+    /// Moves the other states, and gives the change of the potential.
+    #[inline(always)]
+    fn flow(
+        &self,
+        y: &mut States,
+        [cal_out, cal_in, naca_out, naca_in, nak, plateau]: [Lanes; FACTORS],
+        [drive_na, drive_k, drive_ks, drive_ca]: [Lanes; 4],
+        [g_cal, g_rel]: [Lanes; 2],
+        stimulus: Lanes,
+    ) -> Lanes {
+        let (p, dt) = (&self.p, self.dt);
+        let [m, h, j, _, _, _, r, s, xr1, xr2, xs, ..] = *y;
+        let [.., ca_i, ca_sr, ca_ss, na_i, k_i] = y;
 
         // The bound acts only if a long step meets an upstroke, which then cannot pass E_Na.
         let i_na = (p.g_na * m.cubed() * h * j).at_most(1.0 / dt) * drive_na;
-        let g_cal = p.g_cal * d * f * f2 * *f_cass;
         let i_to = p.g_to * r * s * drive_k;
         let i_kr = p.g_kr * xr1 * xr2 * drive_k;
         let i_ks = p.g_ks * xs.squared() * drive_ks;
@@ -101,19 +146,6 @@ impl Step {
         let i_pk = p.g_pk * plateau * drive_k;
         let i_bna = p.g_bna * drive_na;
         let i_bca = p.g_bca * drive_ca;
-
-        // The ryanodine receptor, whose rates k₁ = 0.15/k_casr and k₂ = 0.045 k_casr feel the load.
-        let k_casr = 2.5 - 1.5 * ca_sr.squared() / (ca_sr.squared() + 1.5 * 1.5);
-        *r_prime += dt * (0.005 * (1.0 - *r_prime) - 0.045 * k_casr * *ca_ss * *r_prime);
-        let opening = 0.15 * ca_ss.squared();
-        let g_rel = p.v_rel * *r_prime * opening / (0.06 * k_casr + opening);
-
-        // The subspace is tiny, so its calcium is stiff. Each of its fluxes is linear in it.
-        let (from_sr, to_cytosol) = (g_rel * (V_SR / V_SS), p.v_xfer * (V_C / V_SS));
-        let from_outside = g_cal * (0.5 * FLUX * V_C / V_SS);
-        let gain = from_sr * *ca_sr + to_cytosol * *ca_i + from_outside * cal_in * p.ca_o;
-        let loss = from_sr + to_cytosol + from_outside * cal_out;
-        *ca_ss = SUBSPACE.implicit_step(*ca_ss, dt * gain, dt * loss);
 
         let i_cal = g_cal * (cal_out * *ca_ss - cal_in * p.ca_o);
         let i_rel = g_rel * (*ca_sr - *ca_ss);
@@ -129,7 +161,7 @@ impl Step {
         *ca_sr += dt * (i_up - i_rel - i_leak) * RETICULUM.free_share(*ca_sr);
         *na_i -= dt * FLUX * sodium;
         *k_i -= dt * FLUX * potassium;
-        *potential -= dt * (sodium + potassium + calcium + i_cal);
+        -dt * (sodium + potassium + calcium + i_cal)
     }
 }
 
@@ -139,9 +171,31 @@ impl Stepper for Step {
         vectorised(
             #[inline(always)]
             || {
-                let batches = potential.iter_mut().zip(states.as_chunks_mut().0);
-                for (batch, (v, y)) in batches.enumerate() {
-                    self.advance(v, y, stimulus.map_or(Lanes::ZERO, |all| all[batch]));
+                // Each stage is a long chain of dependent operations. Short loops over several
+                // batches let the processor overlap those chains.
+                const GROUP: usize = 8;
+                let mut columns = [Lanes::ZERO; _];
+                let mut factors = [[Lanes::ZERO; FACTORS]; GROUP];
+                let mut drives = [[Lanes::ZERO; 4]; GROUP];
+                let mut channels = [[Lanes::ZERO; 2]; GROUP];
+                let states = states.as_chunks_mut().0.chunks_mut(GROUP);
+                for (group, (v, y)) in potential.chunks_mut(GROUP).zip(states).enumerate() {
+                    for k in 0..v.len() {
+                        factors[k] = self.open_gates(v[k], &mut y[k], &mut columns);
+                    }
+                    for k in 0..v.len() {
+                        channels[k] = self.open_calcium_channels(&mut y[k]);
+                    }
+                    for k in 0..v.len() {
+                        self.fill_subspace(&mut y[k], factors[k], channels[k]);
+                    }
+                    for k in 0..v.len() {
+                        drives[k] = self.drives(v[k], &y[k]);
+                    }
+                    for k in 0..v.len() {
+                        let stimulus = stimulus.map_or(Lanes::ZERO, |all| all[group * GROUP + k]);
+                        v[k] += self.flow(&mut y[k], factors[k], drives[k], channels[k], stimulus);
+                    }
                 }
             },
         );
