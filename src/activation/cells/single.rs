@@ -5,7 +5,7 @@ use std::fmt;
 use super::{CellModel, CellState, Stepper, parts};
 use crate::math::Lanes;
 
-/// A step at which the measures of an action potential have converged to about 0.1 %.
+/// A step at which durations have converged to about 0.2 %, and the peak to 0.3 mV.
 pub const FINE_STEP: f64 = 0.005;
 
 /// A train of `count` square pulses.

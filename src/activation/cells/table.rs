@@ -77,9 +77,10 @@ impl Table {
         let (columns, _) = columns.as_chunks_mut::<LANES>();
         let groups = columns.len();
         debug_assert_eq!(groups, self.groups);
-        let mut pairs = [(&self.values[..0], &self.values[..0]); LANES];
-        for lane in 0..LANES {
-            pairs[lane] = self.values[rows[lane] * groups..][..2 * groups].split_at(groups);
+        let values = &self.values[..];
+        let mut starts = rows;
+        for start in &mut starts {
+            *start *= groups;
         }
         self.transposer.fill(
             columns,
@@ -87,7 +88,8 @@ impl Table {
             move |group| {
                 let mut cells = [Lanes::ZERO; LANES];
                 for lane in 0..LANES {
-                    let (below, above) = (pairs[lane].0[group], pairs[lane].1[group]);
+                    let index = starts[lane] + group;
+                    let (below, above) = (values[index], values[index + groups]);
                     cells[lane] = below + (above - below) * fraction.0[lane];
                 }
                 cells
