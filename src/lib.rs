@@ -3,9 +3,9 @@
 //! The product is the `cardiosim` command, and [`main`] is all that the library promises.
 //! `docs/architecture.md` maps the modules.
 
+mod activation;
 mod circulation;
 mod cli;
-mod activation;
 mod error;
 mod fem;
 mod fibres;

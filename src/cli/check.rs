@@ -3,11 +3,23 @@
 use super::{Source, listing, mesh, show, warn};
 use crate::error::Result;
 use crate::machine;
+use crate::scenario::{Job, Model};
 
 pub fn execute(source: &Source) -> Result<()> {
     let mut scenario = source.load()?;
-    let model = scenario.model()?;
+    let lines = match scenario.job()? {
+        Job::Mechanics(model) => mechanics(&model),
+    };
     warn(&scenario.warnings);
+    show(&format!(
+        "{}\n{} is ready to run.\n",
+        listing(&lines),
+        source.scenario.display()
+    ));
+    Ok(())
+}
+
+fn mechanics(model: &Model) -> Vec<(String, String)> {
     let mut lines = mesh::describe(&model.geometry);
     lines.push(("unknowns".into(), model.newton.unknowns().to_string()));
     if model.solid.free_motions() > 0 {
@@ -23,10 +35,5 @@ pub fn execute(source: &Source) -> Result<()> {
         "memory".into(),
         format!("about {}", machine::format_bytes(model.bytes)),
     ));
-    show(&format!(
-        "{}\n{} is ready to run.\n",
-        listing(&lines),
-        source.scenario.display()
-    ));
-    Ok(())
+    lines
 }

@@ -76,7 +76,7 @@ fn info(file: &Path, unit: Option<&str>) -> Result<()> {
         },
     )?;
     warn(&imported.warnings);
-    let mut lines = describe(&Geometry::new(imported.mesh, None));
+    let mut lines = describe(&Geometry::new(imported.mesh, None, None));
     for tag in imported.face_tags {
         let name = tag
             .name

@@ -2,6 +2,7 @@
 
 mod check;
 mod init;
+mod mechanics;
 mod mesh;
 mod progress;
 mod run;

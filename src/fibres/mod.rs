@@ -3,11 +3,13 @@
 mod angles;
 mod axis;
 mod measured;
+mod selector;
 mod wall;
 
 pub use angles::{Angles, Transmural};
 pub use axis::LongAxis;
 pub use measured::Directions;
+pub use selector::{Criterion, Selector};
 pub use wall::{Wall, WallPoint};
 
 use std::sync::Arc;

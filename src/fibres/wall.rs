@@ -45,13 +45,13 @@ impl Wall {
 
     /// The Laplace–Dirichlet rule of Bayer et al. (2012), on a ten-node mesh with an endocardium,
     /// an epicardium and a base. The error tells what the mesh lacks.
-    pub fn laplace(mesh: Arc<Mesh>) -> Result<Self, String> {
+    pub fn laplace(mesh: Arc<Mesh>, axis: Option<LongAxis>) -> Result<Self, String> {
         let nodes = |name: &str| match mesh.surface(name) {
             Some(surface) => Ok(mesh.nodes_of(&surface.faces)),
             None => Err(format!("a surface named `{name}`")),
         };
         let (endo, epi, base) = (nodes("endo")?, nodes("epi")?, nodes("base")?);
-        let apex = nodes("bottom").or_else(|_| match LongAxis::find(&mesh) {
+        let apex = nodes("bottom").or_else(|_| match axis {
             Some(axis) => Ok(vec![axis.apex]),
             None => Err("a cavity that opens at the base, or a surface named `bottom`".to_owned()),
         })?;

@@ -52,6 +52,11 @@ impl Shape {
         }
     }
 
+    /// How far a point of the reference cell lies from a side: 0 on it, and 1 at the far corner.
+    pub fn distance_from_side(self, xi: Vec3, side: usize) -> f64 {
+        [xi.z, xi.y, 1.0 - xi.sum(), xi.x][side]
+    }
+
     /// Where a node lies in the reference cell.
     pub fn node_position(self, node: usize) -> Vec3 {
         match node {

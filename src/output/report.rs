@@ -8,10 +8,11 @@ use crate::circulation::Phase;
 use crate::results::{CAVITIES, Row, Run, Status};
 
 pub fn page(title: &str, scenario: &str, run: &Run, summary: &Value) -> Page {
+    let size = run.mesh.map_or(String::new(), |mesh| {
+        format!("{} cells, {} unknowns, ", mesh.elements, mesh.unknowns)
+    });
     let subtitle = format!(
-        "{} cells, {} unknowns, {} steps in {} s",
-        run.elements,
-        run.unknowns,
+        "{size}{} steps in {} s",
         run.timing.steps,
         format_number(run.timing.total_seconds, 2)
     );

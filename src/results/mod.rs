@@ -6,7 +6,7 @@ mod summary;
 
 pub use beat::Beat;
 pub use fields::{FIELDS, Field, Fields};
-pub use summary::{Run, Status, Timing};
+pub use summary::{MeshSize, Run, Status, Timing};
 
 use crate::circulation::Phase;
 use crate::math::Vec3;

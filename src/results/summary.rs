@@ -8,8 +8,9 @@ use crate::linalg::Statistics;
 /// The version of the summary's layout. Keys may be added without a new one.
 const FORMAT: u32 = 1;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub enum Status {
+    #[default]
     Ok,
     NotConverged(String),
     Interrupted,
@@ -24,14 +25,21 @@ pub struct Timing {
     pub total_seconds: f64,
 }
 
-pub struct Run {
-    pub status: Status,
-    pub warnings: Vec<String>,
-    /// Of the mesh as given.
+/// The size of the mesh as given, and of the problem on it.
+#[derive(Debug, Clone, Copy)]
+pub struct MeshSize {
     pub nodes: usize,
     pub elements: usize,
     pub unknowns: usize,
+    /// In ml.
     pub wall_volume: f64,
+}
+
+#[derive(Default)]
+pub struct Run {
+    pub status: Status,
+    pub warnings: Vec<String>,
+    pub mesh: Option<MeshSize>,
     pub probes: Vec<Probe>,
     pub trace: Trace,
     pub timing: Timing,
@@ -44,12 +52,7 @@ impl Run {
 
     /// What the valves failed to do in the last beat of a complete run.
     pub fn valve_warnings(&self) -> Vec<String> {
-        let Some(rows) = self
-            .trace
-            .beats()
-            .last()
-            .filter(|_| self.status == Status::Ok)
-        else {
+        let Some(rows) = self.trace.beats().last() else {
             return Vec::new();
         };
         let warning = |cavity: usize| {
@@ -149,7 +152,9 @@ impl Run {
             "format": FORMAT,
             "version": env!("CARGO_PKG_VERSION"),
             "warnings": self.warnings,
-            "mesh": { "nodes": self.nodes, "elements": self.elements, "unknowns": self.unknowns, "wall_volume_ml": self.wall_volume },
+            "mesh": self.mesh.map(|MeshSize { nodes, elements, unknowns, wall_volume }| {
+                json!({ "nodes": nodes, "elements": elements, "unknowns": unknowns, "wall_volume_ml": wall_volume })
+            }),
             "cavities": self.by_cavity(|cavity| self.cavity_figures(cavity)),
             "beats": self.trace.beats().map(beat).collect::<Value>(),
             "probes": probes.collect::<Value>(),

@@ -106,11 +106,40 @@ impl Scenario {
                         .map_or(Ok(Directions::Uniform(Vec3::zeros())), read)?,
                 }
             }
-            kind => Fibres::Rule {
-                wall: wall(geometry, kind, node)?,
+            _ => Fibres::Rule {
+                wall: self.wall(geometry, node)?,
                 angles: angles(node),
             },
         })
+    }
+
+    /// The wall's coordinates by the fibres' rule, or else by the default one, for the key at `node`.
+    pub(super) fn wall(&self, geometry: &Geometry, node: &Node) -> Result<Arc<Wall>> {
+        if let Some(wall) = geometry.wall.get() {
+            return Ok(wall.clone());
+        }
+        let exact = geometry
+            .shape
+            .and_then(|shape| Wall::analytic(geometry.mesh.clone(), &shape));
+        let lacking = |lack: String| {
+            node.error(
+                format!("to find the depth in the wall, the mesh needs {lack}"),
+                geometry.surface_advice(),
+            )
+        };
+        let wall = match (self.document.get("fibres.kind").map(Node::text), exact) {
+            (Some("analytic"), None) => {
+                return Err(node.error(
+                    "the `analytic` rule needs a generated ventricle or tube",
+                    "use kind = \"laplace\" for a ventricle from a file, or \"uniform\" for a box",
+                ));
+            }
+            (Some("laplace"), _) | (_, None) => {
+                Wall::laplace(geometry.mesh.clone(), geometry.axis).map_err(lacking)?
+            }
+            (_, Some(exact)) => exact,
+        };
+        Ok(geometry.wall.get_or_init(|| Arc::new(wall)).clone())
     }
 
     /// Whether the fibres leave the sheets' direction to chance.
@@ -128,37 +157,6 @@ fn angles(node: &Node) -> Angles {
     Angles {
         helix: transmural(&node["helix"]),
         sheet: transmural(&node["sheet"]),
-    }
-}
-
-/// The wall's coordinates by the rule `kind`, which the key at `node` needs.
-fn wall(geometry: &Geometry, kind: &str, node: &Node) -> Result<Arc<Wall>> {
-    let wall = match kind {
-        "analytic" => geometry
-            .shape
-            .and_then(|shape| Wall::analytic(geometry.mesh.clone(), &shape))
-            .ok_or_else(|| {
-                node.error(
-                    "the `analytic` rule needs a generated ventricle or tube",
-                    "use kind = \"laplace\" for a ventricle from a file, or \"uniform\" for a box",
-                )
-            })?,
-        _ => Wall::laplace(geometry.mesh.clone()).map_err(|lack| {
-            node.error(
-                format!("to find the depth in the wall, the mesh needs {lack}"),
-                geometry.surface_advice(),
-            )
-        })?,
-    };
-    Ok(Arc::new(wall))
-}
-
-/// The wall's coordinates that the fibres use, or else the default ones, for the key at `node`.
-pub fn wall_of(geometry: &Geometry, fibres: Option<&Fibres>, node: &Node) -> Result<Arc<Wall>> {
-    match (fibres, geometry.shape) {
-        (Some(Fibres::Rule { wall, .. }), _) => Ok(wall.clone()),
-        (_, Some(Solid::Ventricle(_) | Solid::Tube(_))) => wall(geometry, "analytic", node),
-        _ => wall(geometry, "laplace", node),
     }
 }
 

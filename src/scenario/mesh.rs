@@ -1,14 +1,15 @@
 //! `[mesh]`
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::document::Type::{Choice, Either, Integer, List, Map, Number, Path, Text, Tuple};
 use super::document::{ANY, Key, Kind, Kinds, Node, Range, Type};
 use super::{Scenario, vector};
 use crate::error::Result;
 use crate::fem::{Enclosure, Patch, quadrature};
-use crate::fibres::LongAxis;
+use crate::fibres::{LongAxis, Wall};
 use crate::machine;
+use crate::math::Vec3;
 use crate::mesh::formats::{self, Import, SurfaceSource};
 use crate::mesh::shapes::{Block, Resolution, Solid, Tube, Ventricle, Walls};
 use crate::mesh::{Mesh, Surface};
@@ -120,7 +121,8 @@ pub const MESH: Type = Type::Kinds(Kinds::new(&[
             ),
         ],
     ),
-]));
+])
+.common(&[Key::optional("septum", Tuple(&Number(NONE, ANY), 3), "The direction from the long axis to the middle of the septum. The default is the right ventricle's, else +x.")]));
 
 /// A mesh, with what is known of its anatomy.
 pub struct Geometry {
@@ -130,13 +132,16 @@ pub struct Geometry {
     pub mesh: Arc<Mesh>,
     pub shape: Option<Solid>,
     pub axis: Option<LongAxis>,
+    /// The wall's coordinates, once something has needed them.
+    pub(super) wall: OnceLock<Arc<Wall>>,
 }
 
 impl Geometry {
-    pub fn new(given: Mesh, shape: Option<Solid>) -> Self {
+    pub fn new(given: Mesh, shape: Option<Solid>, septum: Option<Vec3>) -> Self {
         let mesh = Arc::new(given.quadratic());
         Self {
-            axis: LongAxis::find(&mesh),
+            axis: LongAxis::find(&mesh, shape.map(|_| Vec3::z()), septum),
+            wall: OnceLock::new(),
             given: Arc::new(given),
             mesh,
             shape,
@@ -195,7 +200,7 @@ impl Geometry {
 
 impl Scenario {
     pub fn geometry(&mut self) -> Result<Geometry> {
-        let node = self.document.root()["mesh"].clone();
+        let node = self.require("mesh")?;
         if node.kind() == "file" {
             self.import(&node)
         } else {
@@ -224,7 +229,11 @@ impl Scenario {
                 ),
             ));
         }
-        let geometry = Geometry::new(shape.mesh(resolution), Some(shape));
+        let geometry = Geometry::new(
+            shape.mesh(resolution),
+            Some(shape),
+            node.get("septum").map(vector),
+        );
         if quadrature::points(&geometry.mesh).any(|(_, volume)| volume <= 0.0) {
             return Err(size.error(
                 "cells of this size turn inside out in so thin or so curved a wall",
@@ -268,7 +277,7 @@ impl Scenario {
         };
         let imported = formats::import(node["path"].path(), &options)?;
         self.warnings.extend(imported.warnings);
-        let geometry = Geometry::new(imported.mesh, None);
+        let geometry = Geometry::new(imported.mesh, None, node.get("septum").map(vector));
         if geometry.enclosed("endo").is_some_and(|volume| volume < 0.0) {
             return Err(node.get("surfaces").unwrap_or(&node["path"]).error(
                 "the surface `endo` lies on the outside of the wall, so it holds no cavity",

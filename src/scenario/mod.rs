@@ -12,6 +12,8 @@ mod model;
 mod output;
 mod probe;
 mod protocol;
+mod selector;
+mod tissue;
 
 pub use mesh::{Geometry, UNITS};
 pub use model::Model;
@@ -35,13 +37,13 @@ static SCHEMA: Type = Table(&[
         Text,
         "The report's heading. The default is the file's name.",
     ),
-    Key::required("mesh", mesh::MESH, "The solid."),
+    Key::optional("mesh", mesh::MESH, "The solid."),
     Key::optional(
         "fibres",
         fibres::FIBRES,
         "The directions of fibres and sheets.",
     ),
-    Key::required("material", material::MATERIAL, "The passive tissue."),
+    Key::optional("material", material::MATERIAL, "The passive tissue."),
     Key::optional(
         "contraction",
         contraction::CONTRACTION,
@@ -99,6 +101,11 @@ pub struct Scenario {
     pub warnings: Vec<String>,
 }
 
+/// What a scenario asks for, checked and ready to run.
+pub enum Job {
+    Mechanics(Box<Model>),
+}
+
 impl Scenario {
     /// `sets` are the `KEY=VALUE` texts of `--set`.
     pub fn load(path: &Path, sets: &[String]) -> Result<Self> {
@@ -115,6 +122,10 @@ impl Scenario {
         }
     }
 
+    pub fn job(&mut self) -> Result<Job> {
+        Ok(Job::Mechanics(Box::new(self.model()?)))
+    }
+
     /// The scenario with every default filled in, to be read from `folder`.
     pub fn resolved(&self, folder: &Path) -> String {
         self.document.resolved(folder)
@@ -122,6 +133,17 @@ impl Scenario {
 
     fn get(&self, key: &str) -> Option<Node> {
         self.document.get(key).cloned()
+    }
+
+    /// A table that the protocol cannot do without.
+    fn require(&self, table: &str) -> Result<Node> {
+        let kind = &self.document.root()["protocol"]["kind"];
+        self.get(table).ok_or_else(|| {
+            kind.error(
+                format!("this protocol needs a [{table}] table"),
+                "add one; `cardiosim init` writes an example",
+            )
+        })
     }
 
     /// The entries of a list of tables, which may be absent.

@@ -1,8 +1,9 @@
 //! Puts the tables together into a solid and a protocol.
 
-use super::material::{self, Symmetry};
+use super::material::Symmetry;
 use super::protocol::Scales;
-use super::{Geometry, Scenario, contraction, fibres};
+use super::tissue::{self, Described, Domain};
+use super::{Geometry, Scenario, contraction};
 use crate::error::Result;
 use crate::fem::{Space, TaylorHood};
 use crate::fibres::Fibres;
@@ -12,7 +13,7 @@ use crate::math::{Lanes, Mat3};
 use crate::mechanics::{Body, Solid};
 use crate::protocol::Protocol;
 use crate::results::Probe;
-use crate::tissue::{Contraction, Parameter, Tissue};
+use crate::tissue::Parameter;
 
 /// The memory that a cell takes in the sparsest problem, for refusing a mesh before it is made.
 pub const LEAST_BYTES_A_CELL: f64 = 20e3;
@@ -34,20 +35,7 @@ impl Scenario {
     pub fn model(&mut self) -> Result<Model> {
         let root = self.document.root().clone();
         let geometry = self.geometry()?;
-        let (law, symmetry) = material::law(&root["material"])?;
-        let bulk = material::bulk(&root["material"])?;
-        let needs_fibres = symmetry > Symmetry::Isotropic
-            || root.get("contraction").is_some()
-            || root.get("fibres").is_some();
-        let fibres = needs_fibres.then(|| self.fibres(&geometry)).transpose()?;
-        if symmetry == Symmetry::Sheets && self.lacks_sheets() {
-            return Err(root["fibres"].error(
-                "this material has sheets, and the fibres give them no direction",
-                "add `sheet` (from a file) or `sheet_direction` (uniform)",
-            ));
-        }
-        let probes = self.probes(&geometry, fibres.as_ref())?;
-        let mut boundaries = self.boundaries(&geometry)?;
+        let material = self.require("material")?;
         let too_large = |bytes: f64| match machine::shortage(bytes) {
             Some(shortage) => Err(root["mesh"].error(
                 format!("this mesh {shortage}"),
@@ -58,49 +46,54 @@ impl Scenario {
         too_large(geometry.mesh.cell_count() as f64 * LEAST_BYTES_A_CELL)?;
 
         let space = Space::new(geometry.mesh.clone(), &TaylorHood);
+        let contraction = root.get("contraction");
+        let domain = Domain::Mesh {
+            geometry: &geometry,
+            space: &space,
+        };
+        let Described {
+            mut tissue,
+            symmetry,
+            tension,
+            twitch_lengths,
+        } = tissue::tissue(&material, contraction, self.is_timed(), domain)?;
+        let needs_fibres = symmetry > Symmetry::Isotropic || root.get("fibres").is_some();
+        let fibres = needs_fibres.then(|| self.fibres(&geometry)).transpose()?;
+        if symmetry == Symmetry::Sheets && self.lacks_sheets() {
+            return Err(root["fibres"].error(
+                "this material has sheets, and the fibres give them no direction",
+                "add `sheet` (from a file) or `sheet_direction` (uniform)",
+            ));
+        }
+        let probes = self.probes(&geometry, fibres.as_ref())?;
+        let mut boundaries = self.boundaries(&geometry)?;
+        let [shortest_twitch, twitches_end] = twitch_lengths.unwrap_or_default();
         let mut scales = Scales {
             stiffness: 0.0,
-            tension: 0.0,
-            shortest_twitch: 0.0,
-            twitches_end: 0.0,
+            tension,
+            shortest_twitch,
+            twitches_end,
         };
-        let mut active = None;
-        if let Some(node) = root.get("contraction") {
-            let mut contraction = Contraction {
-                effect: contraction::effect(node),
-                twitch: None,
-                onset: 0.0.into(),
+        if !self.is_timed() {
+            self.unread(&["contraction.twitch", "contraction.delay"]);
+        } else if let Some((active, delay)) = tissue
+            .contraction
+            .as_mut()
+            .zip(contraction.and_then(|node| node.get("delay")))
+        {
+            let wall = self.wall(&geometry, delay)?;
+            let at = |point: usize| {
+                Lanes(
+                    space
+                        .sites(point)
+                        .map(|(site, _)| contraction::delay(delay, wall.at(site).depth)),
+                )
             };
-            scales.tension = node.get("tension").map_or(0.0, |tension| tension.number());
-            if self.is_timed() {
-                let twitch = node.get("twitch").ok_or_else(|| {
-                    node.error(
-                        "timed beats need a `twitch`",
-                        "add twitch = { kind = \"sine-squared\", duration = 500 }",
-                    )
-                })?;
-                contraction.twitch = Some(contraction::twitch(twitch));
-                scales.shortest_twitch = twitch["duration"].number();
-                scales.twitches_end = scales.shortest_twitch;
-                if let Some(delay) = node.get("delay") {
-                    let wall = fibres::wall_of(&geometry, fibres.as_ref(), delay)?;
-                    let at = |point: usize| {
-                        Lanes(
-                            space
-                                .sites(point)
-                                .map(|(site, _)| contraction::delay(delay, wall.at(site).depth)),
-                        )
-                    };
-                    contraction.onset = Parameter::Varying((0..space.points()).map(at).collect());
-                    scales.twitches_end += delay
-                        .entries()
-                        .map(|(_, value)| value.number())
-                        .fold(0.0, f64::max);
-                }
-            } else {
-                self.unread(&["contraction.twitch", "contraction.delay"]);
-            }
-            active = Some(contraction);
+            active.onset = Parameter::Varying((0..space.points()).map(at).collect());
+            scales.twitches_end += delay
+                .entries()
+                .map(|(_, value)| value.number())
+                .fold(0.0, f64::max);
         }
         let body = Body::new(
             space,
@@ -109,11 +102,7 @@ impl Scenario {
                     .as_ref()
                     .map_or(Mat3::identity(), |fibres| fibres.frame(site))
             },
-            Tissue {
-                law,
-                bulk,
-                contraction: active,
-            },
+            tissue,
         );
         if !body.stiffness.is_normal() || body.stiffness < 0.0 {
             return Err(root["material"].error(

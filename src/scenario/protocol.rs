@@ -155,11 +155,8 @@ impl Scenario {
             };
             boundaries.leave_to_protocol(&endo.faces)?;
         }
-        if node.kind() != "ramp" && self.get("contraction").is_none() {
-            return Err(node["kind"].error(
-                "this protocol needs a tissue that contracts",
-                "add a [contraction] table",
-            ));
+        if node.kind() != "ramp" {
+            self.require("contraction")?;
         }
         // A wall's stress is a few times the pressure on it.
         let elsewhere = boundaries.largest_pressure();
@@ -199,20 +196,15 @@ impl Scenario {
                 ))
             }
             _ => {
-                let circuit = self.circuit(&node)?;
+                let circuit = self.circuit()?;
                 let spacing = spacing(circuit.preloads()[0], 0.0);
                 Box::new(Beats::new(self.pacing(&node, scales)?, circuit, spacing))
             }
         })
     }
 
-    fn circuit(&self, protocol: &Node) -> Result<Box<dyn Circuit>> {
-        let Some(node) = self.get("circulation") else {
-            return Err(protocol["kind"].error(
-                "timed beats need something to pump against",
-                "add a [circulation] table; `cardiosim init` writes an example",
-            ));
-        };
+    fn circuit(&self) -> Result<Box<dyn Circuit>> {
+        let node = self.require("circulation")?;
         Ok(Box::new(WindkesselCircuit::new(Windkessel {
             compliance: node["compliance"].number(),
             resistance: node["resistance"].number(),

@@ -1,0 +1,137 @@
+//! Runs the mechanics of a mesh.
+
+use std::sync::mpsc;
+
+use super::progress::Progress;
+use super::run::Context;
+use crate::error::{Error, Result};
+use crate::mechanics::{Equilibrium, ML_PER_MM3};
+use crate::output::Frames;
+use crate::protocol::{Driver, Step};
+use crate::results::{Fields, MeshSize, Run, Timing, Trace};
+use crate::scenario::Model;
+
+/// Zero-mean constraints that bear more than this share of the pressures' force get a warning.
+const UNSUPPORTED: f64 = 1e-3;
+
+/// Solves, while another thread writes the frames. Gives what converged, and how it ended.
+pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
+    let Model {
+        geometry,
+        fibres,
+        solid,
+        probes,
+        mut protocol,
+        newton,
+        ..
+    } = model;
+    let (scenario, folder) = (context.scenario, context.folder);
+    let wanted = scenario.fields();
+    let mut driver = Driver::new(&solid, newton);
+    let mut trace = Trace {
+        timed: scenario.is_timed(),
+        rows: Vec::new(),
+    };
+
+    let mut unsupported = 0.0f64;
+    let write_frames = |steps: mpsc::Receiver<Step>| {
+        let fields = Fields::new(
+            &solid,
+            &wanted,
+            fibres
+                .as_ref()
+                .map(|fibres| fibres.at_nodes(&geometry.mesh)),
+        );
+        let mut frames = Frames::new(folder, "fields", &geometry.mesh);
+        let mut last = None;
+        for step in steps {
+            if step.moment.frame {
+                frames.write(step.moment.time, &fields.evaluate(&step))?;
+            }
+            last = Some(step);
+        }
+        // A run that breaks off leaves its last good state to look at.
+        if let Some(step) = last.filter(|step| !step.moment.frame) {
+            frames.write(step.moment.time, &fields.evaluate(&step))?;
+        }
+        frames.finish()
+    };
+    let outcome = std::thread::scope(|scope| {
+        let (sender, receiver) = mpsc::sync_channel(32);
+        let writer = (!wanted.is_empty()).then(|| scope.spawn(|| write_frames(receiver)));
+        let solved = driver.run(protocol.as_mut(), |step| {
+            trace.record(&solid, &probes, &step);
+            unsupported = unsupported.max(
+                Equilibrium {
+                    solid: &solid,
+                    loads: &step.loads,
+                }
+                .unsupported_share(&step.state),
+            );
+            report(&mut context.progress, &step, trace.timed);
+            let writer_failed = writer.is_some() && sender.send(step).is_err();
+            if writer_failed {
+                Err(Error::Interrupted)
+            } else {
+                context.go_on()
+            }
+        });
+        drop(sender);
+        let written = writer.map_or(Ok(()), |writer| {
+            writer
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
+        written.and(solved)
+    });
+
+    let mut run = Run {
+        mesh: Some(MeshSize {
+            nodes: geometry.given.nodes.len(),
+            elements: geometry.given.cell_count(),
+            unknowns: driver.newton.unknowns(),
+            wall_volume: ML_PER_MM3 * solid.body.volume,
+        }),
+        probes,
+        trace,
+        timing: Timing {
+            steps: driver.steps,
+            rejections: driver.rejections,
+            work: driver.newton.statistics,
+            ..Timing::default()
+        },
+        ..Run::default()
+    };
+    if unsupported > UNSUPPORTED {
+        run.warnings.push(format!(
+                "the supports leave the mesh free to move, and the zero-mean constraints that hold it carry a load of {:.1} % of \
+                 the pressures' force, spread over the wall; add a [[boundary]] that bears it",
+                100.0 * unsupported
+            ));
+    }
+    if outcome.is_ok() {
+        run.warnings.extend(run.valve_warnings());
+        run.warnings.extend(protocol.warning());
+    }
+    (run, outcome)
+}
+
+fn report(progress: &mut Progress, step: &Step, timed: bool) {
+    let moment = &step.moment;
+    let phase = moment
+        .phases
+        .first()
+        .map_or("loading", |phase| phase.name());
+    let (stage, clock) = if timed && moment.beat > 0 {
+        (
+            format!("beat {}, {phase}", moment.beat),
+            format!(", {:.0} ms", moment.time),
+        )
+    } else {
+        (phase.to_owned(), String::new())
+    };
+    let cavity = step.cavities.first().map_or(String::new(), |cavity| {
+        format!(", {:.1} kPa, {:.1} ml", cavity.pressure, cavity.volume)
+    });
+    progress.update(moment.done, &stage, &format!("{clock}{cavity}"));
+}
