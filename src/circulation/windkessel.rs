@@ -71,18 +71,18 @@ impl WindkesselCircuit {
         self.past = vec![self.start];
     }
 
-    /// The last two states, and their times followed by `time`.
-    fn stencil(&self, time: f64) -> (&[Past], Vec<f64>) {
-        let past = &self.past[self.past.len().saturating_sub(2)..];
+    /// The last `count` states, and their times followed by `time`.
+    fn stencil(&self, count: usize, time: f64) -> (&[Past], Vec<f64>) {
+        let past = &self.past[self.past.len().saturating_sub(count)..];
         (
             past,
             past.iter().map(|past| past.time).chain([time]).collect(),
         )
     }
 
-    /// The outflow at `time` is `[0]` + `[1]` V, by backward differences.
-    fn outflow(&self, time: f64) -> [f64; 2] {
-        let (past, knots) = self.stencil(time);
+    /// The outflow at `time` is `[0]` + `[1]` V, by backward differences of this `order`.
+    fn outflow(&self, order: usize, time: f64) -> [f64; 2] {
+        let (past, knots) = self.stencil(order, time);
         let slopes = lagrange_slopes(&knots, time);
         [
             -past
@@ -102,7 +102,7 @@ impl WindkesselCircuit {
             ..
         } = self.parameters;
         let arterial = |past: &Past| past.cavity.pressure - impedance * past.outflow;
-        let (past, knots) = self.stencil(time);
+        let (past, knots) = self.stencil(2, time);
         let (last, new) = (&past[past.len() - 1], past.len());
         let mut run_off: Vec<f64> = lagrange_weights(&knots, 0.5 * (last.time + time))
             .iter()
@@ -119,7 +119,7 @@ impl WindkesselCircuit {
             .zip(&run_off)
             .map(|(past, weight)| weight * arterial(past))
             .sum();
-        let (by_arterial, outflow) = (compliance + run_off[new], self.outflow(time));
+        let (by_arterial, outflow) = (compliance + run_off[new], self.outflow(2, time));
         Relation {
             by_pressure: by_arterial,
             by_volume: 1.0 - by_arterial * impedance * outflow[1],
@@ -173,9 +173,9 @@ impl Circuit for WindkesselCircuit {
             Phase::Contraction => past_opening(pressure, aortic_opening, aortic_opening),
             Phase::Relaxation => -past_opening(pressure, mitral_opening, aortic_opening),
             Phase::Ejection => {
-                let [known, by_volume] = self.outflow(time);
+                let [known, by_volume] = self.outflow(3, time);
                 let typical = self.peak_outflow.max(1e-3 * volume.abs() / self.period);
-                -(known + by_volume * volume) / (5e-3 * typical)
+                -(known + by_volume * volume) / (1.5e-3 * typical)
             }
             Phase::Loading | Phase::Filling => f64::NEG_INFINITY,
         }
@@ -188,7 +188,7 @@ impl Circuit for WindkesselCircuit {
             (true, Phase::Ejection) => self.enter(Phase::Relaxation, time, cavity),
             (true, _) => self.enter(Phase::Filling, time, cavity),
             (false, _) => {
-                let [known, by_volume] = self.outflow(time);
+                let [known, by_volume] = self.outflow(2, time);
                 let outflow = known + by_volume * cavity.volume;
                 self.peak_outflow = self.peak_outflow.max(outflow);
                 self.past.drain(..self.past.len().saturating_sub(2));

@@ -28,7 +28,14 @@ macro_rules! template {
     };
 }
 
-const TEMPLATES: &[Template] = &[template!("human")];
+const TEMPLATES: &[Template] = &[
+    template!("human"),
+    template!("imported", "../meshes/lv.msh"),
+    template!("infarct"),
+    template!("filling"),
+    template!("dog"),
+    template!("strip"),
+];
 
 #[derive(Args)]
 pub struct Init {

@@ -5,7 +5,7 @@ use std::sync::mpsc;
 use super::progress::Progress;
 use super::run::Context;
 use crate::error::{Error, Result};
-use crate::mechanics::{Equilibrium, ML_PER_MM3};
+use crate::mechanics::ML_PER_MM3;
 use crate::output::Frames;
 use crate::protocol::{Driver, Step};
 use crate::results::{Fields, MeshSize, Run, Timing, Trace};
@@ -21,6 +21,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         fibres,
         solid,
         probes,
+        grips,
         mut protocol,
         newton,
         ..
@@ -30,6 +31,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     let mut driver = Driver::new(&solid, newton);
     let mut trace = Trace {
         timed: scenario.is_timed(),
+        grips,
         rows: Vec::new(),
     };
 
@@ -61,13 +63,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         let writer = (!wanted.is_empty()).then(|| scope.spawn(|| write_frames(receiver)));
         let solved = driver.run(protocol.as_mut(), |step| {
             trace.record(&solid, &probes, &step);
-            unsupported = unsupported.max(
-                Equilibrium {
-                    solid: &solid,
-                    loads: &step.loads,
-                }
-                .unsupported_share(&step.state),
-            );
+            unsupported = unsupported.max(step.equilibrium(&solid).unsupported_share(&step.state));
             report(&mut context.progress, &step, trace.timed);
             let writer_failed = writer.is_some() && sender.send(step).is_err();
             if writer_failed {

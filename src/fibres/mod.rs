@@ -3,14 +3,15 @@
 mod angles;
 mod axis;
 mod measured;
+mod nearest;
 mod selector;
 mod wall;
 
-pub use angles::{Angles, Transmural};
+pub use angles::{Angles, Profile, Transmural};
 pub use axis::LongAxis;
 pub use measured::Directions;
-pub use selector::{Criterion, Selector};
-pub use wall::{Wall, WallPoint};
+pub use selector::{Criterion, Partition, Selector};
+pub use wall::{Anatomy, Wall, WallPoint};
 
 use std::sync::Arc;
 
@@ -28,6 +29,8 @@ pub enum Fibres {
         fibre: Directions,
         sheet: Directions,
     },
+    /// One source for each part of a partition.
+    Regional(Partition, Vec<Fibres>),
 }
 
 impl Fibres {
@@ -36,6 +39,7 @@ impl Fibres {
         let (fibre, sheet) = match self {
             Self::Rule { wall, angles } => angles.directions(&wall.at(site)),
             Self::Given { fibre, sheet } => (fibre.at(site), sheet.at(site)),
+            Self::Regional(partition, parts) => return parts[partition.part(site)].frame(site),
         };
         orthonormal(fibre, sheet)
     }

@@ -1,5 +1,6 @@
 //! Parts of the tissue, chosen by position, anatomy or tag.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{LongAxis, Wall};
@@ -79,5 +80,47 @@ impl Selector {
             }
             Criterion::Segments(axis, segments) => segments.contains(&axis.segment(point)),
         })
+    }
+}
+
+/// The tissue cut into parts by regions that may overlap.
+#[derive(Clone)]
+pub struct Partition {
+    regions: Vec<Selector>,
+    /// The regions that each part lies in, in their order. The first part lies in none.
+    pub parts: Vec<Vec<usize>>,
+}
+
+impl Partition {
+    /// It has a part for each region alone, and for each overlap that holds one of the `sites`.
+    pub fn new(regions: Vec<Selector>, sites: impl Iterator<Item = Site>) -> Self {
+        let parts = [Vec::new()]
+            .into_iter()
+            .chain((0..regions.len()).map(|region| vec![region]))
+            .collect();
+        let mut partition = Self { regions, parts };
+        if partition.regions.len() > 1 {
+            let overlaps: BTreeSet<Vec<usize>> = sites
+                .map(|site| partition.regions_at(site))
+                .filter(|regions| regions.len() > 1)
+                .collect();
+            partition.parts.extend(overlaps);
+        }
+        partition
+    }
+
+    fn regions_at(&self, site: Site) -> Vec<usize> {
+        (0..self.regions.len())
+            .filter(|&region| self.regions[region].holds_tissue(site))
+            .collect()
+    }
+
+    /// The part that holds a site. An overlap too small to have a part goes to its last region.
+    pub fn part(&self, site: Site) -> usize {
+        let regions = self.regions_at(site);
+        self.parts
+            .iter()
+            .position(|part| *part == regions)
+            .unwrap_or_else(|| regions.last().map_or(0, |last| last + 1))
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::LongAxis;
+use super::nearest::Nearest;
 use crate::fem::{Laplacian, interpolate};
 use crate::math::{Vec3, unit_normal_to};
-use crate::mesh::shapes::{Solid, Tube, Ventricle};
-use crate::mesh::{Mesh, Site};
+use crate::mesh::shapes::{Solid, Tube, Ventricle, Walls};
+use crate::mesh::{Face, Mesh, Site};
 
 pub struct WallPoint {
     /// From 0 at the endocardium to 1 at the epicardium.
@@ -15,11 +16,22 @@ pub struct WallPoint {
     pub outward: Vec3,
     /// The unit vector along the wall, from apex to base.
     pub upward: Vec3,
+    /// The angle μ from the apex in radians: the coordinate of a prolate ventricle, else 120° times
+    /// the height.
+    pub latitude: f64,
 }
 
 pub struct Wall {
-    mesh: Arc<Mesh>,
+    anatomy: Anatomy,
     source: Source,
+}
+
+/// A ten-node mesh, with the shape that it was made from and its long axis, if it has them.
+#[derive(Clone)]
+pub struct Anatomy {
+    pub mesh: Arc<Mesh>,
+    pub shape: Option<Solid>,
+    pub axis: Option<LongAxis>,
 }
 
 enum Source {
@@ -30,46 +42,81 @@ enum Source {
         depth: Vec<f64>,
         rise: Vec<f64>,
     },
+    Distance {
+        endo: Nearest,
+        epi: Nearest,
+        axis: Vec3,
+    },
 }
 
+impl Anatomy {
+    fn surface(&self, name: &str) -> Result<&[Face], String> {
+        self.mesh
+            .surface(name)
+            .map(|surface| &surface.faces[..])
+            .ok_or_else(|| format!("a surface named `{name}`"))
+    }
+}
+
+/// A rule that cannot be used tells what the mesh lacks.
 impl Wall {
-    /// The exact coordinates of a generated shape that has a wall.
-    pub fn analytic(mesh: Arc<Mesh>, solid: &Solid) -> Option<Self> {
-        let source = match *solid {
-            Solid::Ventricle(ventricle) => Source::Ventricle(ventricle),
-            Solid::Tube(tube) => Source::Tube(tube),
-            Solid::Block(_) => return None,
+    /// The exact coordinates of a generated shape.
+    pub fn analytic(anatomy: Anatomy) -> Result<Self, String> {
+        let source = match anatomy.shape {
+            Some(Solid::Ventricle(ventricle)) => Source::Ventricle(ventricle),
+            Some(Solid::Tube(tube)) => Source::Tube(tube),
+            _ => return Err("a generated ventricle or tube".into()),
         };
-        Some(Self { mesh, source })
+        Ok(Self { anatomy, source })
     }
 
-    /// The Laplace–Dirichlet rule of Bayer et al. (2012), on a ten-node mesh with an endocardium,
-    /// an epicardium and a base. The error tells what the mesh lacks.
-    pub fn laplace(mesh: Arc<Mesh>, axis: Option<LongAxis>) -> Result<Self, String> {
-        let nodes = |name: &str| match mesh.surface(name) {
-            Some(surface) => Ok(mesh.nodes_of(&surface.faces)),
-            None => Err(format!("a surface named `{name}`")),
+    /// The Laplace–Dirichlet rule of Bayer et al. (2012).
+    pub fn laplace(anatomy: Anatomy) -> Result<Self, String> {
+        let nodes = |name: &str| {
+            anatomy
+                .surface(name)
+                .map(|faces| anatomy.mesh.nodes_of(faces))
         };
         let (endo, epi, base) = (nodes("endo")?, nodes("epi")?, nodes("base")?);
-        let apex = nodes("bottom").or_else(|_| match axis {
-            Some(axis) => Ok(vec![axis.apex]),
-            None => Err("a cavity that opens at the base, or a surface named `bottom`".to_owned()),
-        })?;
-        let laplacian = Laplacian::new(&mesh);
+        let apex = nodes("bottom")
+            .ok()
+            .or(anatomy.axis.map(|axis| vec![axis.apex]));
+        let apex = apex.ok_or("a cavity that opens at the base, or a surface named `bottom`")?;
+        let laplacian = Laplacian::new(&anatomy.mesh);
         let (depth, rise) = rayon::join(
             || laplacian.between(&endo, &epi),
             || laplacian.between(&apex, &base),
         );
         Ok(Self {
-            mesh,
+            anatomy,
             source: Source::Laplace { depth, rise },
         })
     }
 
+    /// From the distances to the two surfaces, and their normals (Vaverka 2022, eqs. 4.76 to 4.83).
+    pub fn distance(anatomy: Anatomy) -> Result<Self, String> {
+        let nearest = |name: &str| {
+            anatomy
+                .surface(name)
+                .map(|faces| Nearest::new(&anatomy.mesh, faces))
+        };
+        let (endo, epi) = (nearest("endo")?, nearest("epi")?);
+        let axis = anatomy
+            .axis
+            .ok_or("a cavity that opens at the base")?
+            .direction;
+        Ok(Self {
+            anatomy,
+            source: Source::Distance { endo, epi, axis },
+        })
+    }
+
     pub fn at(&self, site: Site) -> WallPoint {
+        let Anatomy { mesh, shape, axis } = &self.anatomy;
+        let point = mesh.position(site);
+        let mut height = axis.map(|axis| axis.height(point));
         let (depth, outward, upward) = match &self.source {
             Source::Ventricle(Ventricle { walls, .. }) => {
-                let point = self.mesh.position(site);
                 let depth = walls.depth(point).clamp(0.0, 1.0);
                 let [short, long] = walls.radii(depth).map(|radius| radius * radius);
                 (
@@ -78,14 +125,30 @@ impl Wall {
                     Vec3::z(),
                 )
             }
-            Source::Tube(tube) => {
-                let point = self.mesh.position(site);
-                (tube.depth(point), point.xy().push(0.0), Vec3::z())
-            }
+            Source::Tube(tube) => (tube.depth(point), point.xy().push(0.0), Vec3::z()),
             Source::Laplace { depth, rise } => {
-                let (depth, outward) = interpolate(&self.mesh, depth, site);
-                (depth, outward, interpolate(&self.mesh, rise, site).1)
+                let ((depth, outward), (rise, upward)) = (
+                    interpolate(mesh, depth, site),
+                    interpolate(mesh, rise, site),
+                );
+                height.get_or_insert(rise);
+                (depth, outward, upward)
             }
+            Source::Distance { endo, epi, axis } => {
+                let ((inner, inward), (outer, outward)) = (endo.to(point), epi.to(point));
+                let depth = inner / (inner + outer).max(f64::MIN_POSITIVE);
+                (depth, outward * depth - inward * (1.0 - depth), *axis)
+            }
+        };
+        let latitude = match shape {
+            Some(Solid::Ventricle(Ventricle {
+                walls: walls @ Walls::Prolate { .. },
+                ..
+            })) => {
+                let [short, long] = walls.radii(walls.depth(point).clamp(0.0, 1.0));
+                (point.xy().norm() / short).atan2(-point.z / long)
+            }
+            _ => 120f64.to_radians() * height.unwrap_or(0.0),
         };
         // On the axis no direction is upward, and any one along the wall serves.
         let outward = outward.try_normalize(0.0).unwrap_or_else(Vec3::x);
@@ -93,6 +156,7 @@ impl Wall {
             depth: depth.clamp(0.0, 1.0),
             outward,
             upward: unit_normal_to(outward, upward),
+            latitude,
         }
     }
 }

@@ -63,11 +63,8 @@ impl Structure {
             supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
             ..Default::default()
         };
-        let relax = [
-            (16, crate::knob("RELAX16", 0.3)),
-            (48, crate::knob("RELAX48", 0.1)),
-            (usize::MAX, 0.05),
-        ];
+        // Merging small supernodes less than faer does keeps zeros out of the many solves.
+        let relax = [(16, 0.3), (48, 0.1), (usize::MAX, 0.05)];
         options.supernodal_params.relax = Some(&relax);
         let symbolic = cholesky::factorize_symbolic_cholesky(
             upper.as_ref(),
@@ -161,14 +158,8 @@ pub fn equilibrate(jacobian: &Jacobian) -> Vec<f64> {
 
 /// Factors in some precision, of the matrix scaled on both sides.
 pub trait Factors: Send + Sync {
-    /// Factors the matrix with a unit spring at each anchor. Gives the number of negative pivots,
-    /// or nothing if the factorisation breaks down.
-    fn update(
-        &mut self,
-        structure: &Structure,
-        jacobian: &Jacobian,
-        scales: &[f64],
-    ) -> Option<usize>;
+    /// Factors the matrix with a unit spring at each anchor. Gives nothing if that breaks down.
+    fn update(&mut self, structure: &Structure, jacobian: &Jacobian, scales: &[f64]) -> Option<()>;
 
     /// Solves in place, for the free slots.
     fn solve(&self, structure: &Structure, scales: &[f64], x: &mut [f64]);
@@ -188,11 +179,11 @@ impl<T: Real> Ldlt<T> {
         self.matrix.resize(structure.matrix_entries(), T::default());
         let mut next_column = 0;
         for column in 0..free.len() {
-            let cursors = free[column].map(|free| {
+            let mut cursors = free[column].map(|free| {
                 next_column += usize::from(free);
                 free.then(|| starts[next_column - 1] as usize)
             });
-            let mut cursors = cursors;
+
             for (row, block) in jacobian.symmetric.column(column) {
                 let block = jacobian.constraints.restrict(row, column, block);
                 for (j, cursor) in cursors.iter_mut().enumerate() {
@@ -219,12 +210,7 @@ impl<T: Real> Ldlt<T> {
 }
 
 impl<T: Real> Factors for Ldlt<T> {
-    fn update(
-        &mut self,
-        structure: &Structure,
-        jacobian: &Jacobian,
-        scales: &[f64],
-    ) -> Option<usize> {
+    fn update(&mut self, structure: &Structure, jacobian: &Jacobian, scales: &[f64]) -> Option<()> {
         self.load(structure, jacobian, scales);
         let supernodes = structure.supernodes();
         self.lower
@@ -256,11 +242,10 @@ impl<T: Real> Factors for Ldlt<T> {
                 ));
             }
         }
-        let pivots = self.inverse_pivots.iter().map(|&inverse| inverse.into());
-        pivots
-            .clone()
-            .all(f64::is_normal)
-            .then(|| pivots.filter(|&pivot| pivot < 0.0).count())
+        self.inverse_pivots
+            .iter()
+            .all(|&inverse| f64::is_normal(inverse.into()))
+            .then_some(())
     }
 
     fn solve(&self, structure: &Structure, scales: &[f64], x: &mut [f64]) {

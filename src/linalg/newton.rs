@@ -1,7 +1,7 @@
 //! Newton's method for a mechanical equilibrium, with a line search and damping.
 
 use super::solver::{LinearSolver, Statistics};
-use super::{Jacobian, SLOTS, add_scaled, weighted_norm};
+use super::{Jacobian, SLOTS, add_scaled, dot, weighted_norm};
 use crate::error::Result;
 
 /// Equations whose displacement rows are forces, and whose other unknowns are multipliers.
@@ -59,6 +59,26 @@ struct Iterate {
     stress: f64,
 }
 
+/// A Newton step, with what the line search needs to know of it.
+struct Direction {
+    step: Vec<f64>,
+    /// The step's free displacements alone.
+    motion: Vec<f64>,
+    /// The energy's second derivative along the motion, and minus its slope at the start.
+    curvature: f64,
+    /// The work on the motion of the change of the multipliers.
+    multiplier_work: f64,
+    /// The weighted norm of the residual that the step is to remove.
+    residual: f64,
+    weights: Vec<f64>,
+}
+
+/// How far each linear solve reduces its residual.
+const LINEAR_REDUCTION: f64 = 0.08;
+/// Damping starts at this share of the typical stress, and rises or falls by the factor.
+const FIRST_DAMPING: f64 = 3e-3;
+const DAMPING_FACTOR: f64 = 4.0;
+
 impl Newton {
     /// `tolerance` bounds the error of the displacements, relative to their size.
     pub fn new(jacobian: Jacobian, tolerance: f64) -> Result<Self> {
@@ -94,25 +114,22 @@ impl Newton {
     }
 
     /// Gives the solution and the number of iterations that it took.
+    ///
+    /// Damping changes only the Jacobian, so it leaves no trace in the solution.
     pub fn solve(
         &mut self,
         problem: &impl Problem,
         guess: Vec<f64>,
         effort: Effort,
     ) -> std::result::Result<(Vec<f64>, usize), Failure> {
-        use crate::knob;
-        let trace = knob("TRACE", 0.0) > 0.0;
         let mut now = self.evaluate(problem, guess).ok_or(Failure::Inadmissible)?;
-        let most = if effort == Effort::Quick {
-            knob("MAXIT", 14.0) as usize
+        let (most_iterations, most_setbacks) = if effort == Effort::Quick {
+            (14, 2)
         } else {
-            150
+            (150, 60)
         };
-        let mut damping = 0.0f64;
-        let mut step = vec![0.0; now.x.len()];
-        let mut image = step.clone();
-        let mut setbacks = 0;
-        for iteration in 1..=most {
+        let (mut damping, mut setbacks) = (0.0f64, 0);
+        for iteration in 1..=most_iterations {
             let violation = problem.violation(&now.x);
             if now.imbalance < 1e-3 * self.tolerance && violation.is_none() {
                 return Ok((now.x, iteration - 1));
@@ -120,106 +137,112 @@ impl Newton {
             self.statistics
                 .tangents
                 .time(|| problem.linearise(&now.x, damping * now.stress, &mut self.jacobian));
-            let mut right: Vec<f64> = now.residual.iter().map(|r| -r).collect();
-            if let Some(violation) = &violation {
-                self.jacobian.apply(violation, &mut image);
-                add_scaled(&mut right, -1.0, &image);
-            }
-            let raise = |damping: f64| (knob("UP", 4.0) * damping).max(knob("DAMP0", 0.003));
-            let solves = self.statistics.solves.count;
-            if !self.solver.solve(
-                &self.jacobian,
-                &right,
-                &mut step,
-                knob("ETA", 0.05),
-                &mut self.statistics,
-            ) {
-                damping = raise(damping);
-                continue;
-            }
-            let weights = self.solver.weights(&self.jacobian);
-            let before = weighted_norm(&right, &weights);
-
-            // The slope of the energy along the step, with the multipliers at their new values.
-            let mut motion = step.clone();
-            motion[self.jacobian.interior()..].fill(0.0);
-            motion
-                .iter_mut()
-                .skip(3)
-                .step_by(SLOTS)
-                .for_each(|pressure| *pressure = 0.0);
-            self.jacobian.apply(&motion, &mut image);
-            let curvature = super::dot(&motion, &image);
-            let multiplier_work = super::dot(&motion, &right) - curvature;
-            if let Some(violation) = &violation {
-                add_scaled(&mut step, 1.0, violation);
-            }
-
-            let mut length = 1.0;
-            let accepted = loop {
-                let mut x = now.x.clone();
-                add_scaled(&mut x, length, &step);
-                let mut shrink = 0.4;
-                if let Some(trial) = self.evaluate(problem, x) {
-                    let ratio = weighted_norm(&trial.residual, &weights) / before;
-                    let slope =
-                        super::dot(&motion, &trial.residual) + (1.0 - length) * multiplier_work;
-                    if trace {
-                        eprintln!(
-                            "    it {iteration} damp {damping:.1e} len {length:.2} ratio {ratio:.2e} slope {:.2e} curv {curvature:.1e} size {:.1e} imb {:.1e} kry {} fac {} stable {}",
-                            slope / curvature,
-                            problem.relative_size(&trial.x, &step),
-                            trial.imbalance,
-                            self.statistics.solves.count - solves,
-                            self.statistics.factorisations.count,
-                            self.solver.is_stable()
-                        );
-                    }
-                    if ratio < 1.0 - 0.5 * length
-                        || violation.is_some()
-                        || (curvature > 0.0 && slope < knob("SLOPE", 1.0) * curvature)
-                    {
-                        break Some((trial, ratio));
-                    }
-                    if curvature <= 0.0 {
-                        break None;
-                    }
-                    // The slope grows about as the cube of the length once stiffening takes over.
-                    shrink = (curvature / (curvature + slope)).cbrt().clamp(0.2, 0.7);
-                }
-                length *= shrink;
-                if length < 0.02 {
-                    break None;
-                }
-            };
-            let Some((next, ratio)) = accepted else {
+            let direction = self.direction(&now, violation.as_deref());
+            let Some((direction, (next, length, reduction))) = direction.and_then(|direction| {
+                let found = self.search(problem, &now, &direction, violation.is_some())?;
+                Some((direction, found))
+            }) else {
                 setbacks += 1;
-                if effort == Effort::Quick && setbacks > knob("SETBACKS", 2.0) as usize {
+                if setbacks > most_setbacks {
                     break;
                 }
-                damping = raise(damping);
+                damping = (DAMPING_FACTOR * damping).max(FIRST_DAMPING);
                 continue;
             };
             now = next;
-            let error = problem.relative_size(&now.x, &step) * ratio.min(1.0);
-            if length == 1.0
-                && violation.is_none()
-                && error < self.tolerance
-                && now.imbalance < knob("IMB", 10.0) * self.tolerance
-            {
-                return Ok((now.x, iteration));
-            }
             if length == 1.0 {
-                damping = if damping > knob("DAMPMIN", 1e-3) {
-                    damping / knob("DOWN", 4.0)
+                // The error left is about this step times the rate of convergence.
+                let error = problem.relative_size(&now.x, &direction.step) * reduction.min(1.0);
+                if violation.is_none()
+                    && error < self.tolerance
+                    && now.imbalance < 10.0 * self.tolerance
+                {
+                    return Ok((now.x, iteration));
+                }
+                damping = if damping > FIRST_DAMPING / 3.0 {
+                    damping / DAMPING_FACTOR
                 } else {
                     0.0
                 };
-            } else if length < knob("SHORT", 0.3) {
-                damping = raise(damping);
+            } else if length < 0.3 {
+                damping = (DAMPING_FACTOR * damping).max(FIRST_DAMPING);
             }
         }
         self.solver.expire();
         Err(Failure::Stalled)
+    }
+
+    /// Solves the linearised equations, with the constrained directions moved by `violation`.
+    fn direction(&mut self, now: &Iterate, violation: Option<&[f64]>) -> Option<Direction> {
+        let mut right: Vec<f64> = now.residual.iter().map(|r| -r).collect();
+        let (mut step, mut image) = (vec![0.0; right.len()], vec![0.0; right.len()]);
+        if let Some(violation) = violation {
+            self.jacobian.apply(violation, &mut image);
+            add_scaled(&mut right, -1.0, &image);
+        }
+        self.solver
+            .solve(
+                &self.jacobian,
+                &right,
+                &mut step,
+                LINEAR_REDUCTION,
+                &mut self.statistics,
+            )
+            .then_some(())?;
+        let mut motion = step.clone();
+        motion[self.jacobian.interior()..].fill(0.0);
+        motion
+            .iter_mut()
+            .skip(3)
+            .step_by(SLOTS)
+            .for_each(|pressure| *pressure = 0.0);
+        self.jacobian.apply(&motion, &mut image);
+        add_scaled(&mut step, 1.0, violation.unwrap_or_default());
+        let (curvature, weights) = (dot(&motion, &image), self.solver.weights(&self.jacobian));
+        Some(Direction {
+            curvature,
+            multiplier_work: dot(&motion, &right) - curvature,
+            residual: weighted_norm(&right, &weights),
+            step,
+            motion,
+            weights,
+        })
+    }
+
+    /// Finds a state along the direction, with its share of the step and of the residual.
+    ///
+    /// A state serves if the residual has fallen, or if the energy's slope is still gentle enough
+    /// for the energy to have fallen. That slope is the work of the forces on the motion, with the
+    /// multipliers at their new values, so it needs no energy and suits follower loads too.
+    fn search(
+        &mut self,
+        problem: &impl Problem,
+        now: &Iterate,
+        direction: &Direction,
+        take_any: bool,
+    ) -> Option<(Iterate, f64, f64)> {
+        let Direction { curvature, .. } = *direction;
+        let mut length = 1.0;
+        while length > 0.02 {
+            let mut x = now.x.clone();
+            add_scaled(&mut x, length, &direction.step);
+            let Some(trial) = self.evaluate(problem, x) else {
+                length *= 0.4;
+                continue;
+            };
+            let reduction = weighted_norm(&trial.residual, &direction.weights) / direction.residual;
+            let slope = dot(&direction.motion, &trial.residual)
+                + (1.0 - length) * direction.multiplier_work;
+            if take_any || reduction < 1.0 - 0.5 * length || (curvature > 0.0 && slope < curvature)
+            {
+                return Some((trial, length, reduction));
+            }
+            if curvature <= 0.0 {
+                break;
+            }
+            // Once the tissue stiffens, the slope grows about as the cube of the length.
+            length *= (curvature / (curvature + slope)).cbrt().clamp(0.2, 0.7);
+        }
+        None
     }
 }

@@ -45,9 +45,10 @@ struct Preconditioner {
     scales: Vec<f64>,
     /// The response of the factored matrix to each border column, then to each anchor's.
     responses: Vec<Vec<f64>>,
-    /// Whether the matrix has as many negative eigenvalues as pressures, and no more.
-    stable: bool,
 }
+
+/// The iterations that a solve takes soon after a factorisation.
+const FRESH_ITERATIONS: f64 = 2.0;
 
 pub struct LinearSolver {
     structure: Structure,
@@ -67,14 +68,12 @@ impl LinearSolver {
         let entries = (structure.factor_entries() + 2 * structure.matrix_entries()) as f64;
         let border = (jacobian.columns.len() + jacobian.anchors.len()) as f64;
         Ok(Self {
-            factor_cost: crate::knob("FCOST", 1.0)
-                * (10.0 + 0.05 * structure.operations() / entries + border),
+            factor_cost: 10.0 + 0.05 * structure.operations() / entries + border,
             structure,
             preconditioner: Preconditioner {
                 factors: Box::new(Ldlt::<f32>::default()),
                 scales: Vec::new(),
                 responses: Vec::new(),
-                stable: true,
             },
             double_precision: false,
             gmres: Gmres::default(),
@@ -98,30 +97,17 @@ impl LinearSolver {
         self.regret = f64::INFINITY;
     }
 
-    /// Whether the matrix that was last factored is positive on the motions that keep the volume.
-    pub fn is_stable(&self) -> bool {
-        self.preconditioner.stable
-    }
-
     /// Factors the Jacobian, and tells whether that worked.
-    pub fn factorise(&mut self, jacobian: &Jacobian, statistics: &mut Statistics) -> bool {
+    fn factorise(&mut self, jacobian: &Jacobian, statistics: &mut Statistics) -> bool {
         let Preconditioner {
             factors,
             scales,
             responses,
-            stable,
         } = &mut self.preconditioner;
         let structure = &self.structure;
         let done = statistics.factorisations.time(|| {
             *scales = equilibrate(jacobian);
-            let negative = factors.update(structure, jacobian, scales)?;
-            *stable = negative
-                <= jacobian
-                    .constraints
-                    .free()
-                    .iter()
-                    .filter(|free| free[3])
-                    .count();
+            factors.update(structure, jacobian, scales)?;
             responses.clone_from(&jacobian.columns);
             for &anchor in &jacobian.anchors {
                 let mut column = vec![0.0; scales.len()];
@@ -211,7 +197,7 @@ impl LinearSolver {
                 most_iterations: (self.factor_cost as usize).clamp(10, 30),
             },
         );
-        self.regret += (outcome.iterations as f64 - crate::knob("FREE", 1.5)).max(0.01);
+        self.regret += (outcome.iterations as f64 - FRESH_ITERATIONS).max(0.01);
         statistics.solves.count += outcome.iterations;
         statistics.solves.seconds += start.elapsed().as_secs_f64();
         outcome.reduction

@@ -49,6 +49,12 @@ impl<T: Real> Panel<'_, T> {
         self.values[column * self.height + row]
     }
 
+    /// How far ahead to ask for memory: the next four columns, or farther in a short panel.
+    #[inline(always)]
+    fn lookahead(&self) -> isize {
+        (4 * self.height).max(1024) as isize
+    }
+
     /// `count` vectors of a column, from the vector `first` on.
     #[inline(always)]
     fn vectors(&self, column: usize, first: usize, count: usize) -> &[[T; WIDTH]] {
@@ -75,6 +81,7 @@ impl<T: Real> Panel<'_, T> {
         for k in 0..work.len() {
             let mut rows = work[k];
             for j in 0..N {
+                prefetch(&columns[j][k], self.lookahead());
                 rows = multiply_add(columns[j][k], [T::default() - solved[j]; WIDTH], rows);
             }
             work[k] = rows;
@@ -92,6 +99,7 @@ impl<T: Real> Panel<'_, T> {
         let mut sums = [[T::default(); WIDTH]; N];
         for k in 0..known.len() {
             for j in 0..N {
+                prefetch(&columns[j][k], -self.lookahead());
                 sums[j] = multiply_add(columns[j][k], known[k], sums[j]);
             }
         }
@@ -105,6 +113,18 @@ impl<T: Real> Panel<'_, T> {
             }
         }
         work[first..first + N].copy_from_slice(&solved);
+    }
+}
+
+/// Asks for the memory `distance` numbers from `rows`. The processor does not foresee short columns.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+fn prefetch<T>(rows: &[T; WIDTH], distance: isize) {
+    // SAFETY: a prefetch is a hint that reads nothing, so any address will do.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch(rows.as_ptr().wrapping_offset(distance).cast(), _MM_HINT_T0);
     }
 }
 

@@ -10,11 +10,11 @@ use crate::linalg::{BlockMatrix, SLOTS};
 use crate::math::tensor::{self, PAIRS, Symmetric, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::Site;
-use crate::tissue::{Drive, Strain, Stress, Tissue};
+use crate::tissue::{Drive, Myocardium, Strain, Stress};
 
 pub struct Body {
     pub space: Space,
-    tissue: Tissue,
+    tissue: Myocardium,
     points: Vec<Point>,
     /// In mm³.
     pub volume: f64,
@@ -22,6 +22,9 @@ pub struct Body {
     pub stiffness: f64,
     augmentation: f64,
 }
+
+/// The pointwise bulk modulus, as a multiple of the stiffness at rest; see `tissue::volume`.
+const AUGMENTATION: f64 = 10.0;
 
 struct Point {
     to_cell: Tensor,
@@ -41,7 +44,7 @@ pub struct PointState {
 
 impl Body {
     /// `frame` gives the fibre, sheet and normal directions as columns.
-    pub fn new(space: Space, frame: impl Fn(Site) -> Mat3 + Sync, tissue: Tissue) -> Self {
+    pub fn new(space: Space, frame: impl Fn(Site) -> Mat3 + Sync, tissue: Myocardium) -> Self {
         let point = |index: usize| {
             let sites = space.sites(index);
             let jacobians = sites.map(|(site, _)| space.mesh.jacobian(site));
@@ -58,7 +61,7 @@ impl Body {
         let weighted =
             |(index, point): (usize, &Point)| (tissue.rest_stiffness(index) * point.volume).sum();
         let stiffness = points.iter().enumerate().map(weighted).sum::<f64>() / volume;
-        let augmentation = crate::knob("AUG0", 0.0) + crate::knob("AUGMU", 10.0) * stiffness;
+        let augmentation = AUGMENTATION * stiffness;
         Self {
             space,
             tissue,
@@ -135,9 +138,8 @@ impl Body {
             .sqrt()
     }
 
-    /// Sets the derivative of the forces, with the modulus `damping` added to the tissue's.
+    /// Sets the derivative of the forces, with a resistance `damping` to any change of F.
     pub fn stiffness(&self, x: &[f64], drive: Drive, damping: f64, matrix: &mut BlockMatrix) {
-        let mode = crate::knob("DAMPMODE", 0.0);
         let physics = |first: usize, samples: &[Sample], tangents: &mut [PointTangent]| {
             vectorised(
                 #[inline(always)]
@@ -147,12 +149,7 @@ impl Body {
                     for (index, (sample, tangent)) in (first..).zip(samples.iter().zip(tangents)) {
                         let (f, _) = self.respond(index, sample, drive, &mut stress);
                         for k in 0..3 {
-                            if mode == 0.0 {
-                                stress.response.stress[k] += Lanes::splat(damping);
-                            } else {
-                                stress.response.moduli[k][k] += Lanes::splat(2.0 * damping);
-                                stress.response.moduli[k + 3][k + 3] += Lanes::splat(damping);
-                            }
+                            stress.response.stress[k] += Lanes::splat(damping);
                         }
                         self.points[index].linearise(&f, &stress, tangent);
                     }

@@ -42,6 +42,8 @@ impl Relation {
 pub struct Equilibrium<'a> {
     pub solid: &'a Solid,
     pub loads: &'a Loads,
+    /// The state before, if the change from it must be accurate too.
+    pub since: Option<&'a State>,
 }
 
 impl Equilibrium<'_> {
@@ -61,7 +63,7 @@ impl Equilibrium<'_> {
 
     /// Sets the forces on every node, the held ones too, and gives the norm of the cells' own.
     fn forces(&self, x: &[f64], positions: &[Vec3], forces: &mut [f64]) -> f64 {
-        let Self { solid, loads } = self;
+        let Self { solid, loads, .. } = self;
         let size = solid.body.forces(x, loads.drive, forces);
         let (pressures, multipliers) = x[solid.interior()..].split_at(solid.cavities());
         solid.supports.add_forces(x, forces);
@@ -77,9 +79,16 @@ impl Equilibrium<'_> {
         size
     }
 
+    /// The force in mN that each boundary's holds exert on the tissue.
+    pub fn reactions(&self, state: &State) -> Vec<Vec3> {
+        let mut forces = vec![0.0; self.solid.interior()];
+        self.forces(&state.0, &self.solid.positions(&state.0), &mut forces);
+        self.solid.supports.reactions(&forces)
+    }
+
     /// The force that the zero-mean constraints exert, as a share of all the pressures' forces.
     pub fn unsupported_share(&self, state: &State) -> f64 {
-        let Self { solid, loads } = self;
+        let Self { solid, loads, .. } = self;
         let (pressures, multipliers) = state.0[solid.interior()..].split_at(solid.cavities());
         let given = solid
             .pressures
@@ -106,7 +115,7 @@ impl Equilibrium<'_> {
 
 impl Problem for Equilibrium<'_> {
     fn residual(&self, x: &[f64], residual: &mut [f64]) -> Option<Balance> {
-        let Self { solid, loads } = self;
+        let Self { solid, loads, .. } = self;
         let (interior, border) = residual.split_at_mut(solid.interior());
         let positions = solid.positions(x);
         let cell_forces = self.forces(x, &positions, interior);
@@ -153,7 +162,7 @@ impl Problem for Equilibrium<'_> {
     }
 
     fn linearise(&self, x: &[f64], damping: f64, jacobian: &mut Jacobian) {
-        let Self { solid, loads } = self;
+        let Self { solid, loads, .. } = self;
         let positions = solid.positions(x);
         solid
             .body
@@ -200,6 +209,15 @@ impl Problem for Equilibrium<'_> {
     }
 
     fn relative_size(&self, x: &[f64], step: &[f64]) -> f64 {
-        self.motion(step) / (self.motion(x) + 1e-6 * self.length())
+        let mut size = self.motion(x) + 1e-6 * self.length();
+        if let Some(since) = self.since {
+            let change: Vec<f64> = x
+                .iter()
+                .zip(&since.0)
+                .map(|(now, before)| now - before)
+                .collect();
+            size = (10.0 * self.motion(&change)).clamp(0.01 * size, size);
+        }
+        self.motion(step) / size
     }
 }

@@ -8,6 +8,8 @@ mod equilibrium;
 mod follower;
 mod rigid;
 mod supports;
+#[cfg(test)]
+mod tests;
 
 pub use body::{Body, PointState};
 pub use equilibrium::{Equilibrium, Loads, Relation};

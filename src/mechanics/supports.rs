@@ -56,12 +56,16 @@ pub struct Hold {
     /// The projector onto the held directions.
     pub directions: Mat3,
     pub displacement: Vec3,
+    demands: Vec<Demand>,
+    /// The pseudo-inverse of the sum of the demands' projectors.
+    inverse: Mat3,
 }
 
 pub struct Supports {
     pub holds: BTreeMap<usize, Hold>,
     /// The stiffness between each pair of sprung nodes, in both orders.
     springs: Vec<(usize, usize, Mat3)>,
+    boundaries: usize,
 }
 
 impl Supports {
@@ -98,7 +102,7 @@ impl Supports {
                 Condition::Pressure(_) => {}
             }
         }
-        let hold = |(node, demands): (usize, Vec<Demand>)| match Hold::meeting(&demands) {
+        let hold = |(node, demands): (usize, Vec<Demand>)| match Hold::meeting(demands) {
             Ok(hold) => Ok((node, hold)),
             Err(boundaries) => Err(Conflict {
                 boundaries,
@@ -106,6 +110,7 @@ impl Supports {
             }),
         };
         Ok(Self {
+            boundaries: boundaries.len(),
             holds: demands.into_iter().map(hold).collect::<Result<_, _>>()?,
             springs: springs
                 .into_iter()
@@ -134,6 +139,19 @@ impl Supports {
         held.chain(sprung.map(|(node, _, block)| (*node, block.normalize())))
     }
 
+    /// Sums the forces left over at held nodes for each boundary. Boundaries that hold a node in
+    /// the same direction share its force.
+    pub fn reactions(&self, forces: &[f64]) -> Vec<Vec3> {
+        let mut reactions = vec![Vec3::zeros(); self.boundaries];
+        for (&node, hold) in &self.holds {
+            let shared = hold.inverse * vector(forces, node);
+            for demand in &hold.demands {
+                reactions[demand.boundary] += demand.direction * demand.direction.dot(&shared);
+            }
+        }
+        reactions
+    }
+
     pub fn add_forces(&self, x: &[f64], residual: &mut [f64]) {
         for (row, column, block) in &self.springs {
             add_vector(residual, *row, block * vector(x, *column));
@@ -149,7 +167,7 @@ impl Supports {
 
 impl Hold {
     /// Meets all demands by least squares, or gives two boundaries that contradict each other.
-    fn meeting(demands: &[Demand]) -> Result<Self, [usize; 2]> {
+    fn meeting(demands: Vec<Demand>) -> Result<Self, [usize; 2]> {
         let normal_matrix: Mat3 = demands
             .iter()
             .map(|demand| demand.direction * demand.direction.transpose())
@@ -159,31 +177,35 @@ impl Hold {
             .map(|demand| demand.direction * demand.distance)
             .sum();
         let eigen = normal_matrix.symmetric_eigen();
-        let mut hold = Self {
-            directions: Mat3::zeros(),
-            displacement: Vec3::zeros(),
-        };
-        let held = eigen
+        let (mut directions, mut inverse) = (Mat3::zeros(), Mat3::zeros());
+        for (value, direction) in eigen
             .eigenvalues
             .iter()
             .zip(eigen.eigenvectors.column_iter())
-            .filter(|(value, _)| **value > PARALLEL);
-        for (value, direction) in held {
-            hold.directions += direction * direction.transpose();
-            hold.displacement += direction * (direction.dot(&right) / value);
+        {
+            if *value > PARALLEL {
+                directions += direction * direction.transpose();
+                inverse += direction * direction.transpose() / *value;
+            }
         }
-        if hold.directions.trace() > 2.5 {
-            hold.directions = Mat3::identity();
+        if directions.trace() > 2.5 {
+            directions = Mat3::identity();
         }
+        let displacement = inverse * right;
         let largest = demands
             .iter()
             .fold(0.0, |largest, demand| demand.distance.abs().max(largest));
         let mut unmet = demands.iter().filter(|demand| {
-            (demand.direction.dot(&hold.displacement) - demand.distance).abs() > PARALLEL * largest
+            (demand.direction.dot(&displacement) - demand.distance).abs() > PARALLEL * largest
         });
         match unmet.next() {
             Some(first) => Err([first.boundary, unmet.next_back().unwrap_or(first).boundary]),
-            None => Ok(hold),
+            None => Ok(Self {
+                directions,
+                displacement,
+                demands,
+                inverse,
+            }),
         }
     }
 }

@@ -5,7 +5,8 @@ use serde_json::Value;
 use super::page::{Axis, Headline, Notice, Page, Plot, Section, Series, Style, format_number};
 use super::table::{self, MMHG_PER_KPA};
 use crate::circulation::Phase;
-use crate::results::{CAVITIES, Row, Run, Status};
+use crate::math::Vec3;
+use crate::results::{CAVITIES, Grip, Probe, Row, Run, Status};
 
 pub fn page(title: &str, scenario: &str, run: &Run, summary: &Value) -> Page {
     let size = run.mesh.map_or(String::new(), |mesh| {
@@ -32,6 +33,7 @@ pub fn page(title: &str, scenario: &str, run: &Run, summary: &Value) -> Page {
         .map(|figure| vec![figure.label, figure.value, figure.unit.to_owned()]);
     page.sections = vec![
         Section::plots("Pressure and volume", cavity_plots(run)),
+        Section::plots("Reactions", reaction_plots(run)),
         Section::plots("Probes", probe_plots(run)),
         Section::table("Results", ["Quantity", "Value", "Unit"], rows.collect()),
         Section::table(
@@ -151,19 +153,51 @@ fn cavity_plots(run: &Run) -> Vec<Plot> {
     vec![pv, pressure, volume]
 }
 
-fn probe_plots(run: &Run) -> Vec<Plot> {
-    let plot = |(index, probe): (usize, &crate::results::Probe)| {
-        let mut plot =
-            Plot::new(&probe.name, course_axis(run), "Displacement (mm)").including_zero();
-        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+/// Adds a curve for each component of a vector.
+fn components(plot: Plot, run: &Run, point: impl Fn(&Row) -> (f64, Vec3)) -> Plot {
+    ["x", "y", "z"]
+        .into_iter()
+        .enumerate()
+        .fold(plot.including_zero(), |plot, (axis, name)| {
             let points = run
                 .trace
                 .shown()
                 .iter()
-                .map(|row| [row.time, row.probes[index][axis] - probe.at[axis]]);
-            plot = plot.with(Series::new(Style::Line, name, points).colour(axis));
-        }
-        plot
+                .map(&point)
+                .map(|(along, vector)| [along, vector[axis]]);
+            plot.with(Series::new(Style::Line, name, points).colour(axis))
+        })
+}
+
+fn probe_plots(run: &Run) -> Vec<Plot> {
+    let plot = |(index, probe): (usize, &Probe)| {
+        components(
+            Plot::new(&probe.name, course_axis(run), "Displacement (mm)"),
+            run,
+            |row| (row.time, row.probes[index] - probe.at),
+        )
     };
     run.probes.iter().enumerate().map(plot).collect()
+}
+
+/// A ramp's forces are drawn against the surface's own displacement.
+fn reaction_plots(run: &Run) -> Vec<Plot> {
+    let is_ramp = !run.trace.timed && run.trace.beats().count() == 0;
+    let plot = |(index, grip): (usize, &Grip)| {
+        let (axis, scale) = if is_ramp {
+            ("Displacement (mm)", grip.distance)
+        } else {
+            (course_axis(run), 1.0)
+        };
+        components(Plot::new(&grip.surface, axis, "Force (mN)"), run, |row| {
+            (scale * row.time, row.reactions[index])
+        })
+    };
+    run.trace
+        .grips
+        .iter()
+        .enumerate()
+        .filter(|(_, grip)| grip.distance > 0.0)
+        .map(plot)
+        .collect()
 }

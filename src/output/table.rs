@@ -74,6 +74,9 @@ pub fn figures(summary: &Value) -> Vec<Figure> {
         &summary["mesh"]["wall_volume_ml"],
         "ml",
     );
+    for (name, reaction) in entries(&summary["reactions"]) {
+        add(format!("Reaction on {name}"), &reaction["force_mn"], "mN");
+    }
     for (name, probe) in entries(&summary["probes"]) {
         add(format!("Position of {name}"), &probe["position_mm"], "mm");
     }

@@ -52,6 +52,9 @@ pub fn csv(run: &Run) -> Vec<u8> {
     for probe in &run.probes {
         header.extend(["x", "y", "z"].map(|axis| format!("{}_{axis}_mm", probe.name)));
     }
+    for grip in &run.trace.grips {
+        header.extend(["x", "y", "z"].map(|axis| format!("{}_reaction_{axis}_mn", grip.surface)));
+    }
     let values = rows.iter().map(|row| {
         let cavities = row
             .cavities
@@ -61,7 +64,7 @@ pub fn csv(run: &Run) -> Vec<u8> {
         [row.time, row.beat as f64]
             .into_iter()
             .chain(cavities)
-            .chain(row.probes.iter().flatten().copied())
+            .chain(row.probes.iter().chain(&row.reactions).flatten().copied())
             .map(number)
             .collect()
     });

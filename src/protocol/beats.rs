@@ -116,6 +116,7 @@ impl Protocol for Beats {
             from: self.time,
             stop: self.next_frame().min(self.beat_end()),
             longest,
+            needs_rates: self.circuit.phases().contains(&Phase::Ejection),
         })
     }
 

@@ -15,6 +15,17 @@ pub struct Step {
     pub cavities: Vec<Cavity>,
 }
 
+impl Step {
+    /// The equations that the state solves.
+    pub fn equilibrium<'a>(&'a self, solid: &'a Solid) -> Equilibrium<'a> {
+        Equilibrium {
+            solid,
+            loads: &self.loads,
+            since: None,
+        }
+    }
+}
+
 pub struct Driver<'a> {
     solid: &'a Solid,
     pub newton: Newton,
@@ -25,11 +36,17 @@ pub struct Driver<'a> {
     length: Option<f64>,
     /// Attempts in a row that found no equilibrium.
     failures: usize,
+    /// Persistent attempts that failed, and the load of the first, until the path gets past it.
+    defeats: usize,
+    barrier: f64,
 }
 
+/// A step that takes fewer iterations than this lengthens the next.
+const EASY_ITERATIONS: f64 = 6.0;
 /// After this many failures in a row, shorter steps are not the cure: the path has met an instability.
 const QUICK_FAILURES: usize = 2;
-const MOST_FAILURES: usize = 6;
+/// After this many defeats at one barrier, there is no equilibrium behind it.
+const MOST_DEFEATS: usize = 4;
 
 impl<'a> Driver<'a> {
     pub fn new(solid: &'a Solid, newton: Newton) -> Self {
@@ -40,6 +57,8 @@ impl<'a> Driver<'a> {
             rejections: 0,
             length: None,
             failures: 0,
+            defeats: 0,
+            barrier: 0.0,
         }
     }
 
@@ -72,10 +91,22 @@ impl<'a> Driver<'a> {
                 }
             };
             let loads = protocol.loads(at);
+            let since = reach.needs_rates.then_some(&path.last().state);
+            let problem = Equilibrium {
+                solid: self.solid,
+                loads: &loads,
+                since,
+            };
             let Some((state, jumped)) =
-                self.attempt(&loads, guess, &path, at - reach.from, beyond.is_none())
+                self.attempt(&problem, guess, &path, at - reach.from, beyond.is_none())
             else {
-                if self.failures >= MOST_FAILURES || at - reach.from < 1e-5 * reach.longest {
+                if self.failures > QUICK_FAILURES {
+                    if self.defeats == 0 {
+                        self.barrier = at;
+                    }
+                    self.defeats += 1;
+                }
+                if self.defeats == MOST_DEFEATS || at - reach.from < 1e-5 * reach.longest {
                     return Err(self.no_equilibrium(protocol.describe(reach.from), path.last()));
                 }
                 beyond = None;
@@ -96,6 +127,9 @@ impl<'a> Driver<'a> {
             let met_event = knot.event >= -1.0;
             let (moment, course) = protocol.accept(at, &cavities, met_event);
             self.steps += 1;
+            if at >= self.barrier || course == Course::Fresh {
+                self.defeats = 0;
+            }
             observe(Step {
                 moment,
                 loads,
@@ -119,9 +153,7 @@ impl<'a> Driver<'a> {
             match course {
                 Course::Smooth => {}
                 Course::Kink => {
-                    self.length = self
-                        .length
-                        .map(|length| crate::knob("KINK", 0.5) * length.min(reach.longest))
+                    self.length = self.length.map(|length| 0.5 * length.min(reach.longest))
                 }
                 Course::Fresh => self.length = None,
             }
@@ -145,39 +177,22 @@ impl<'a> Driver<'a> {
     /// the path that led to it.
     fn attempt(
         &mut self,
-        loads: &Loads,
+        problem: &Equilibrium,
         guess: State,
         path: &Path,
         length: f64,
         adapt: bool,
     ) -> Option<(State, bool)> {
-        let problem = Equilibrium {
-            solid: self.solid,
-            loads,
-        };
-        let effort = if self.failures < crate::knob("QUICK", QUICK_FAILURES as f64) as usize {
+        let effort = if self.failures < QUICK_FAILURES {
             Effort::Quick
         } else {
             Effort::Persistent
         };
-        let mut result = self.newton.solve(&problem, guess.0, effort);
+        let mut result = self.newton.solve(problem, guess.0, effort);
         if result == Err(Failure::Inadmissible) {
             result = self
                 .newton
-                .solve(&problem, path.last().state.0.clone(), effort);
-        }
-        if crate::knob("TRACE", 0.0) != 0.0 {
-            eprintln!(
-                "step from {:.4} by {length:.4} {effort:?}: {:?} fac {} kry {} {:.3?}",
-                path.last().at,
-                result.as_ref().map(|r| r.1),
-                self.newton.statistics.factorisations.count,
-                self.newton.statistics.solves.count,
-                result
-                    .as_ref()
-                    .ok()
-                    .map(|r| self.solid.cavity_states(&State(r.0.clone())))
-            );
+                .solve(problem, path.last().state.0.clone(), effort);
         }
         let Ok((x, iterations)) = result else {
             self.failures += 1;
@@ -187,8 +202,8 @@ impl<'a> Driver<'a> {
         };
         self.failures = 0;
         if adapt {
-            let growth = (crate::knob("TARGET", 6.0) / iterations.max(1) as f64)
-                .powf(crate::knob("POW", 0.7))
+            let growth = (EASY_ITERATIONS / iterations.max(1) as f64)
+                .powf(0.7)
                 .clamp(0.7, 2.0);
             // A step that was shortened to land on a stop says little about longer ones.
             let kept = if growth >= 1.0 {

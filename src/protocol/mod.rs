@@ -37,6 +37,8 @@ pub struct Reach {
     /// A value that the steps must land on.
     pub stop: f64,
     pub longest: f64,
+    /// Whether the step's change must be accurate too, and not just the state that it reaches.
+    pub needs_rates: bool,
 }
 
 /// How the path goes on after a state.

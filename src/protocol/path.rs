@@ -69,12 +69,8 @@ impl Path {
         {
             self.knots.pop();
         }
-        self.knots.drain(
-            ..self
-                .knots
-                .len()
-                .saturating_sub(crate::knob("KNOTS", MOST_KNOTS as f64) as usize - 1),
-        );
+        self.knots
+            .drain(..self.knots.len().saturating_sub(MOST_KNOTS - 1));
         self.knots.push(knot);
     }
 

@@ -50,6 +50,7 @@ impl Protocol for PvLoop {
             from: self.at,
             stop,
             longest: 0.125,
+            needs_rates: false,
         }))
     }
 

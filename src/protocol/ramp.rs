@@ -18,9 +18,7 @@ impl Spacing {
     /// For a full load that stresses a tissue of this `stiffness` at rest by about `stress`.
     pub fn new(stress: f64, stiffness: f64) -> Self {
         Self {
-            exponent: (crate::knob("WARP", 2.0) * stress / stiffness)
-                .ln_1p()
-                .clamp(1e-3, 30.0),
+            exponent: (2.0 * stress / stiffness).ln_1p().clamp(1e-3, 30.0),
         }
     }
 
@@ -98,7 +96,8 @@ impl Protocol for Ramp {
         (self.passed < self.stops).then(|| Reach {
             from: self.at,
             stop: self.next_stop().0,
-            longest: crate::knob("RAMP", 0.2),
+            longest: 0.2,
+            needs_rates: false,
         })
     }
 

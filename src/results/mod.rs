@@ -26,6 +26,16 @@ pub struct Probe {
     pub fibre: Option<Vec3>,
 }
 
+/// A held surface whose reaction is reported.
+#[derive(Debug, Clone)]
+pub struct Grip {
+    pub surface: String,
+    /// The boundaries that hold it.
+    pub boundaries: Vec<usize>,
+    /// How far it moves under the full load.
+    pub distance: f64,
+}
+
 /// One accepted state.
 #[derive(Debug, Clone)]
 pub struct Row {
@@ -35,18 +45,36 @@ pub struct Row {
     pub cavities: Vec<Cavity>,
     /// Where each probe is.
     pub probes: Vec<Vec3>,
+    /// The force of each grip on the tissue, in mN.
+    pub reactions: Vec<Vec3>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Trace {
     /// Whether `time` is in milliseconds.
     pub timed: bool,
+    pub grips: Vec<Grip>,
     pub rows: Vec<Row>,
 }
 
 impl Trace {
     pub fn record(&mut self, solid: &Solid, probes: &[Probe], step: &Step) {
+        let forces = if self.grips.is_empty() {
+            Vec::new()
+        } else {
+            step.equilibrium(solid).reactions(&step.state)
+        };
         self.rows.push(Row {
+            reactions: self
+                .grips
+                .iter()
+                .map(|grip| {
+                    grip.boundaries
+                        .iter()
+                        .map(|&boundary| forces[boundary])
+                        .sum()
+                })
+                .collect(),
             time: step.moment.time,
             beat: step.moment.beat,
             phases: step.moment.phases.clone(),

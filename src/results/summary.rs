@@ -175,6 +175,22 @@ impl Run {
                 },
             },
         });
+        if let Some(row) = self
+            .trace
+            .rows
+            .last()
+            .filter(|row| !row.reactions.is_empty())
+        {
+            let reactions = self.trace.grips.iter().zip(&row.reactions);
+            summary["reactions"] = reactions
+                .map(|(grip, force)| {
+                    (
+                        grip.surface.as_str(),
+                        json!({ "force_mn": force.as_slice() }),
+                    )
+                })
+                .collect();
+        }
         if let Status::NotConverged(reason) = &self.status {
             summary["error"] = json!(reason);
         }

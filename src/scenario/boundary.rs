@@ -1,12 +1,13 @@
 //! `[[boundary]]`
 
-use super::document::Type::{Bool, Choice, Either, Integer, Number, Table, Text, Tuple};
+use super::document::Type::{Bool, Choice, Either, Number, Table, Text, Tuple};
 use super::document::{ANY, Key, NON_NEGATIVE, Node, Type};
 use super::{Geometry, Scenario, vector};
 use crate::error::{Error, Result};
 use crate::math::Vec3;
 use crate::mechanics::{Boundary, Condition, Conflict};
-use crate::mesh::Face;
+use crate::mesh::{Face, Surface};
+use crate::results::Grip;
 use crate::units::{LENGTH, PRESSURE, SPRING};
 
 pub const BOUNDARY: Type = Table(&[
@@ -15,6 +16,11 @@ pub const BOUNDARY: Type = Table(&[
         "fix",
         Choice(&["all", "normal"]),
         "Holds the surface, or lets it slide.",
+    ),
+    Key::optional(
+        "displacement",
+        Either(&[Tuple(&Number(LENGTH, ANY), 3), Number(LENGTH, ANY)]),
+        "Moves the surface by a vector, or by a distance along its outward normal while it slides. The results then give the reaction forces.",
     ),
     Key::optional(
         "pressure",
@@ -44,6 +50,7 @@ pub const BOUNDARY: Type = Table(&[
 pub struct Boundaries {
     pub conditions: Vec<Boundary>,
     keys: Vec<Node>,
+    surfaces: Vec<String>,
 }
 
 impl Scenario {
@@ -51,9 +58,10 @@ impl Scenario {
         let mut boundaries = Boundaries {
             conditions: Vec::new(),
             keys: Vec::new(),
+            surfaces: Vec::new(),
         };
         for entry in self.list("boundary") {
-            let faces = &geometry.surface(&entry["surface"])?.faces;
+            let Surface { name, faces } = geometry.surface(&entry["surface"])?;
             let asked: Vec<(&str, &Node)> = entry
                 .entries()
                 .filter(|(key, _)| *key != "surface")
@@ -61,13 +69,22 @@ impl Scenario {
             if asked.is_empty() {
                 return Err(entry["surface"].error(
                     "this boundary does nothing",
-                    "give it `fix`, `pressure` or `spring`",
+                    "give it `fix`, `displacement`, `pressure` or `spring`",
                 ));
+            }
+            if let Some(fix) = entry
+                .get("fix")
+                .filter(|_| entry.get("displacement").is_some())
+            {
+                return Err(fix.error("a surface cannot be both fixed and moved", "keep `displacement` alone: a vector clamps the surface, and a number lets it slide"));
             }
             for (key, node) in asked {
                 let condition = match key {
                     "fix" if node.text() == "all" => Condition::Clamp(Vec3::zeros()),
                     "fix" => Condition::Slide(0.0),
+                    "displacement" => node
+                        .as_number()
+                        .map_or_else(|| Condition::Clamp(vector(node)), Condition::Slide),
                     "pressure" => Condition::Pressure(node.number()),
                     _ => Condition::Spring {
                         stiffness: node["stiffness"].number(),
@@ -79,6 +96,7 @@ impl Scenario {
                     condition,
                 });
                 boundaries.keys.push(node.clone());
+                boundaries.surfaces.push(name.clone());
             }
         }
         Ok(boundaries)
@@ -123,7 +141,37 @@ impl Boundaries {
             .find(|(_, faces, _)| *faces == endocardium)?;
         self.conditions.remove(index);
         self.keys.remove(index);
+        self.surfaces.remove(index);
         Some(pressure)
+    }
+
+    /// The held surfaces whose reactions are reported: all of them, if any is moved.
+    pub fn grips(&self) -> Vec<Grip> {
+        let mut grips: Vec<Grip> = Vec::new();
+        for (boundary, surface) in self.surfaces.iter().enumerate() {
+            let distance = match self.conditions[boundary].condition {
+                Condition::Clamp(by) => by.norm(),
+                Condition::Slide(by) => by.abs(),
+                _ => continue,
+            };
+            match grips.iter_mut().find(|grip| grip.surface == *surface) {
+                Some(grip) => grip.boundaries.push(boundary),
+                None => grips.push(Grip {
+                    surface: surface.clone(),
+                    boundaries: vec![boundary],
+                    distance,
+                }),
+            }
+        }
+        if self
+            .keys
+            .iter()
+            .any(|key| key.key().ends_with("displacement"))
+        {
+            grips
+        } else {
+            Vec::new()
+        }
     }
 
     pub fn explain(&self, conflict: Conflict) -> Error {

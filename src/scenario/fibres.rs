@@ -6,7 +6,7 @@ use super::document::Type::{Bool, Either, Number, Path, Table, Text, Tuple};
 use super::document::{ANY, Key, Kind, Kinds, Node, Range, Type};
 use super::{Geometry, Scenario, vector};
 use crate::error::Result;
-use crate::fibres::{Angles, Directions, Fibres, Transmural, Wall};
+use crate::fibres::{Anatomy, Angles, Directions, Fibres, Profile, Transmural, Wall};
 use crate::math::Vec3;
 use crate::mesh::formats::{self, Import};
 use crate::mesh::shapes::Solid;
@@ -23,12 +23,44 @@ const ARRAY: Type = Either(&[
         Key::optional("array", Text, "The array in that file, if it has several."),
     ]),
 ]);
+const PROFILE: Type = Type::Kinds(Kinds::new(&[
+    Kind::new("linear", "Linear in depth.", &[]),
+    Kind::new(
+        "shifted",
+        "The middle half of the wall is turned, and joins both surfaces smoothly (Colombo 2014, eq. 3.1).",
+        &[Key::required("midwall", DEGREES, "The angle at midwall.")],
+    ),
+    Kind::new(
+        "power",
+        "The angle leaves the mean of `endo` and `epi` as a signed power of the distance from `centre` (Colombo 2014, eqs. 3.2 to 3.4).",
+        &[
+            Key::required(
+                "exponent",
+                Number(NONE, Range::above(0.0).at_most(100.0)),
+                "Above 1 for more circumferential fibres, below 1 for two oblique families.",
+            ),
+            Key::default(
+                "centre",
+                Number(NONE, Range::above(0.0).below(1.0)),
+                "0.5",
+                "The depth at which the angle is the mean.",
+            ),
+        ],
+    ),
+]));
+const TILT: Type = Number(ANGLE, Range::closed(-60.0, 60.0));
 const ANGLES: &[Key] = &[
     Key::default(
         "helix",
         Table(&[
             Key::default("endo", DEGREES, "60", "At the endocardium."),
             Key::default("epi", DEGREES, "-60", "At the epicardium."),
+            Key::default(
+                "profile",
+                PROFILE,
+                "\"linear\"",
+                "Its course through the wall.",
+            ),
         ]),
         "{}",
         "The fibres' angle from the circumference towards the base.",
@@ -42,11 +74,28 @@ const ANGLES: &[Key] = &[
         "{}",
         "The sheets' angle: 0 is radial, and 90 lies in the wall.",
     ),
+    Key::default(
+        "transverse",
+        Table(&[
+            Key::default("apex", TILT, "0", "At midwall at the apex."),
+            Key::default("base", TILT, "0", "At midwall at the base."),
+        ]),
+        "{}",
+        "The fibres' tilt out through the wall, which vanishes on both surfaces and at the equator (Colombo 2014, eq. 3.5).",
+    ),
+];
+
+/// The rules that find coordinates in the wall.
+pub const RULES: [(&str, fn(Anatomy) -> std::result::Result<Wall, String>); 3] = [
+    ("analytic", Wall::analytic),
+    ("laplace", Wall::laplace),
+    ("distance", Wall::distance),
 ];
 
 pub const FIBRES: Type = Type::Kinds(Kinds::new(&[
     Kind::new("analytic", "Exact directions in a generated ventricle or tube.", ANGLES),
     Kind::new("laplace", "The Laplace–Dirichlet rule of Bayer et al. (2012), for any mesh with `endo`, `epi` and `base`.", ANGLES),
+    Kind::new("distance", "From the distances to `endo` and `epi`, and their normals (Vaverka 2022, section 4.11).", ANGLES),
     Kind::new("uniform", "The same directions everywhere.", &[
         Key::required("fibre", DIRECTION, "The fibre direction."),
         Key::optional("sheet_direction", DIRECTION, "The sheet direction. The default is any normal to the fibre, for tissue without sheets."),
@@ -67,7 +116,21 @@ impl Scenario {
             None => "laplace",
         };
         self.document.set_default("fibres.kind", kind)?;
-        let node = &self.document.root()["fibres"];
+        let regions = self.regions(geometry, &["fibres"])?;
+        let parts = regions
+            .tables(self, "fibres")?
+            .into_iter()
+            .flatten()
+            .map(|node| self.source(&node, geometry));
+        let mut parts = parts.collect::<Result<Vec<_>>>()?;
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Fibres::Regional(regions.partition, parts)
+        })
+    }
+
+    fn source(&self, node: &Node, geometry: &Geometry) -> Result<Fibres> {
         Ok(match node.kind() {
             "uniform" => {
                 let direction = |node: &Node| {
@@ -106,8 +169,8 @@ impl Scenario {
                         .map_or(Ok(Directions::Uniform(Vec3::zeros())), read)?,
                 }
             }
-            _ => Fibres::Rule {
-                wall: self.wall(geometry, node)?,
+            rule => Fibres::Rule {
+                wall: wall(geometry, rule, node)?,
                 angles: angles(node),
             },
         })
@@ -115,31 +178,17 @@ impl Scenario {
 
     /// The wall's coordinates by the fibres' rule, or else by the default one, for the key at `node`.
     pub(super) fn wall(&self, geometry: &Geometry, node: &Node) -> Result<Arc<Wall>> {
-        if let Some(wall) = geometry.wall.get() {
-            return Ok(wall.clone());
-        }
-        let exact = geometry
-            .shape
-            .and_then(|shape| Wall::analytic(geometry.mesh.clone(), &shape));
-        let lacking = |lack: String| {
-            node.error(
-                format!("to find the depth in the wall, the mesh needs {lack}"),
-                geometry.surface_advice(),
-            )
+        let default = if matches!(geometry.shape, Some(Solid::Ventricle(_) | Solid::Tube(_))) {
+            "analytic"
+        } else {
+            "laplace"
         };
-        let wall = match (self.document.get("fibres.kind").map(Node::text), exact) {
-            (Some("analytic"), None) => {
-                return Err(node.error(
-                    "the `analytic` rule needs a generated ventricle or tube",
-                    "use kind = \"laplace\" for a ventricle from a file, or \"uniform\" for a box",
-                ));
-            }
-            (Some("laplace"), _) | (_, None) => {
-                Wall::laplace(geometry.mesh.clone(), geometry.axis).map_err(lacking)?
-            }
-            (_, Some(exact)) => exact,
-        };
-        Ok(geometry.wall.get_or_init(|| Arc::new(wall)).clone())
+        let chosen = self
+            .document
+            .get("fibres.kind")
+            .map(Node::text)
+            .filter(|kind| RULES.iter().any(|(rule, _)| rule == kind));
+        wall(geometry, chosen.unwrap_or(default), node)
     }
 
     /// Whether the fibres leave the sheets' direction to chance.
@@ -149,14 +198,56 @@ impl Scenario {
     }
 }
 
+fn wall(geometry: &Geometry, rule: &str, node: &Node) -> Result<Arc<Wall>> {
+    let index = RULES
+        .iter()
+        .position(|(name, _)| *name == rule)
+        .expect("the schema has no other rule");
+    if let Some(wall) = geometry.walls[index].get() {
+        return Ok(wall.clone());
+    }
+    let wall = RULES[index].1(Anatomy {
+        mesh: geometry.mesh.clone(),
+        shape: geometry.shape,
+        axis: geometry.axis,
+    })
+    .map_err(|lack| {
+        let help = if rule == "analytic" {
+            "use kind = \"laplace\" for a ventricle from a file, or \"uniform\" for a box"
+                .to_owned()
+        } else {
+            geometry.surface_advice()
+        };
+        node.error(
+            format!("to find the depth in the wall, the `{rule}` rule needs {lack}"),
+            help,
+        )
+    })?;
+    Ok(geometry.walls[index].get_or_init(|| Arc::new(wall)).clone())
+}
+
 fn angles(node: &Node) -> Angles {
-    let transmural = |node: &Node| Transmural {
-        endo: node["endo"].number(),
-        epi: node["epi"].number(),
+    let transmural = |node: &Node| {
+        let profile = match node.get("profile").map(|profile| (profile.kind(), profile)) {
+            Some(("shifted", profile)) => Profile::Shifted {
+                midwall: profile["midwall"].number(),
+            },
+            Some(("power", profile)) => Profile::Power {
+                exponent: profile["exponent"].number(),
+                centre: profile["centre"].number(),
+            },
+            _ => Profile::Linear,
+        };
+        Transmural {
+            endo: node["endo"].number(),
+            epi: node["epi"].number(),
+            profile,
+        }
     };
     Angles {
         helix: transmural(&node["helix"]),
         sheet: transmural(&node["sheet"]),
+        transverse: ["apex", "base"].map(|end| node["transverse"][end].number()),
     }
 }
 

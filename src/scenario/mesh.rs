@@ -25,12 +25,12 @@ const RESOLUTION: Key = Key::group(&[
     Key::optional(
         "size",
         EXTENT,
-        "The target length of an edge. The default follows the shape's own scale.",
+        "The target length of an edge. A ventricle's are shorter along its meridians, above all at the base. The default follows the shape's own scale.",
     ),
     Key::optional(
         "layers",
         Integer(1, 1000),
-        "The cells through the wall, or along a box's z. The default follows `size`, with at least 3 in a wall.",
+        "The cells through the wall, or along a box's z. The default follows `size`, with at least 4 in a ventricle and 3 in a tube.",
     ),
 ]);
 
@@ -132,8 +132,8 @@ pub struct Geometry {
     pub mesh: Arc<Mesh>,
     pub shape: Option<Solid>,
     pub axis: Option<LongAxis>,
-    /// The wall's coordinates, once something has needed them.
-    pub(super) wall: OnceLock<Arc<Wall>>,
+    /// The wall's coordinates by each rule, once something has needed them.
+    pub(super) walls: [OnceLock<Arc<Wall>>; super::fibres::RULES.len()],
 }
 
 impl Geometry {
@@ -141,7 +141,7 @@ impl Geometry {
         let mesh = Arc::new(given.quadratic());
         Self {
             axis: LongAxis::find(&mesh, shape.map(|_| Vec3::z()), septum),
-            wall: OnceLock::new(),
+            walls: Default::default(),
             given: Arc::new(given),
             mesh,
             shape,

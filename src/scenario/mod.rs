@@ -12,6 +12,7 @@ mod model;
 mod output;
 mod probe;
 mod protocol;
+mod region;
 mod selector;
 mod tissue;
 
@@ -48,6 +49,11 @@ static SCHEMA: Type = Table(&[
         "contraction",
         contraction::CONTRACTION,
         "How the tissue contracts.",
+    ),
+    Key::optional(
+        "region",
+        List(&region::REGION),
+        "Parts of the tissue with values of their own. Later regions win.",
     ),
     Key::optional(
         "boundary",
@@ -111,6 +117,14 @@ impl Scenario {
     pub fn load(path: &Path, sets: &[String]) -> Result<Self> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         Ok(Self::new(Document::load(path, sets, &SCHEMA)?, &name))
+    }
+
+    #[cfg(test)]
+    pub fn parse(text: &str) -> Result<Self> {
+        Ok(Self::new(
+            Document::parse(text, "test.toml", Path::new(""), &[], &SCHEMA)?,
+            "test",
+        ))
     }
 
     fn new(document: Document, name: &str) -> Self {
@@ -180,4 +194,25 @@ impl Scenario {
 
 fn vector(node: &Node) -> Vec3 {
     node.numbers::<3>().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Run with `UPDATE_DOCS=1` to rewrite the reference after a change of the keys.
+    #[test]
+    fn the_reference_lists_every_key() {
+        const MARK: &str = "<!-- The rest of this page is made from the schema. -->\n";
+        document::verify(&SCHEMA).unwrap();
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/scenario.md");
+        let page = crate::text::read(Path::new(path)).unwrap();
+        let (introduction, _) = page.split_once(MARK).unwrap();
+        let expected = format!("{introduction}{MARK}\n{}", document::reference(&SCHEMA));
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(path, expected).unwrap();
+        } else {
+            assert!(page == expected, "docs/scenario.md is out of date");
+        }
+    }
 }

@@ -1,8 +1,10 @@
 //! Puts the tables together into a solid and a protocol.
 
+use rayon::prelude::*;
+
 use super::material::Symmetry;
 use super::protocol::Scales;
-use super::tissue::{self, Described, Domain};
+use super::tissue::{self, Domain};
 use super::{Geometry, Scenario, contraction};
 use crate::error::Result;
 use crate::fem::{Space, TaylorHood};
@@ -12,8 +14,8 @@ use crate::machine;
 use crate::math::{Lanes, Mat3};
 use crate::mechanics::{Body, Solid};
 use crate::protocol::Protocol;
-use crate::results::Probe;
-use crate::tissue::Parameter;
+use crate::results::{Grip, Probe};
+use crate::tissue::{Myocardium, Parameter};
 
 /// The memory that a cell takes in the sparsest problem, for refusing a mesh before it is made.
 pub const LEAST_BYTES_A_CELL: f64 = 20e3;
@@ -25,6 +27,7 @@ pub struct Model {
     pub fibres: Option<Fibres>,
     pub solid: Solid,
     pub probes: Vec<Probe>,
+    pub grips: Vec<Grip>,
     pub protocol: Box<dyn Protocol>,
     pub newton: Newton,
     /// About how much memory the run will take.
@@ -35,7 +38,7 @@ impl Scenario {
     pub fn model(&mut self) -> Result<Model> {
         let root = self.document.root().clone();
         let geometry = self.geometry()?;
-        let material = self.require("material")?;
+        self.require("material")?;
         let too_large = |bytes: f64| match machine::shortage(bytes) {
             Some(shortage) => Err(root["mesh"].error(
                 format!("this mesh {shortage}"),
@@ -46,18 +49,13 @@ impl Scenario {
         too_large(geometry.mesh.cell_count() as f64 * LEAST_BYTES_A_CELL)?;
 
         let space = Space::new(geometry.mesh.clone(), &TaylorHood);
-        let contraction = root.get("contraction");
-        let domain = Domain::Mesh {
-            geometry: &geometry,
-            space: &space,
-        };
-        let Described {
-            mut tissue,
-            symmetry,
-            tension,
-            twitch_lengths,
-        } = tissue::tissue(&material, contraction, self.is_timed(), domain)?;
-        let needs_fibres = symmetry > Symmetry::Isotropic || root.get("fibres").is_some();
+        let (tissue, symmetry, mut scales) = self.myocardium(&geometry, &space)?;
+        let needs_fibres = symmetry > Symmetry::Isotropic
+            || root.get("fibres").is_some()
+            || self
+                .list("region")
+                .iter()
+                .any(|region| region.get("fibres").is_some());
         let fibres = needs_fibres.then(|| self.fibres(&geometry)).transpose()?;
         if symmetry == Symmetry::Sheets && self.lacks_sheets() {
             return Err(root["fibres"].error(
@@ -67,34 +65,6 @@ impl Scenario {
         }
         let probes = self.probes(&geometry, fibres.as_ref())?;
         let mut boundaries = self.boundaries(&geometry)?;
-        let [shortest_twitch, twitches_end] = twitch_lengths.unwrap_or_default();
-        let mut scales = Scales {
-            stiffness: 0.0,
-            tension,
-            shortest_twitch,
-            twitches_end,
-        };
-        if !self.is_timed() {
-            self.unread(&["contraction.twitch", "contraction.delay"]);
-        } else if let Some((active, delay)) = tissue
-            .contraction
-            .as_mut()
-            .zip(contraction.and_then(|node| node.get("delay")))
-        {
-            let wall = self.wall(&geometry, delay)?;
-            let at = |point: usize| {
-                Lanes(
-                    space
-                        .sites(point)
-                        .map(|(site, _)| contraction::delay(delay, wall.at(site).depth)),
-                )
-            };
-            active.onset = Parameter::Varying((0..space.points()).map(at).collect());
-            scales.twitches_end += delay
-                .entries()
-                .map(|(_, value)| value.number())
-                .fold(0.0, f64::max);
-        }
         let body = Body::new(
             space,
             |site| {
@@ -127,9 +97,81 @@ impl Scenario {
             fibres,
             solid,
             probes,
+            grips: boundaries.grips(),
             protocol,
             newton,
             bytes,
         })
+    }
+
+    /// The tissue of each part of the mesh, with the symmetry and the scales of them all.
+    fn myocardium(
+        &mut self,
+        geometry: &Geometry,
+        space: &Space,
+    ) -> Result<(Myocardium, Symmetry, Scales)> {
+        let regions = self.regions(geometry, &["material", "contraction"])?;
+        let (mut tissues, mut symmetry) = (Vec::new(), Symmetry::Isotropic);
+        let mut scales = Scales {
+            stiffness: 0.0,
+            tension: 0.0,
+            shortest_twitch: f64::INFINITY,
+            twitches_end: 0.0,
+        };
+        for (material, contraction) in regions
+            .tables(self, "material")?
+            .iter()
+            .flatten()
+            .zip(regions.tables(self, "contraction")?)
+        {
+            let mut part = tissue::tissue(
+                material,
+                contraction.as_ref(),
+                self.is_timed(),
+                Domain::Mesh { geometry, space },
+            )?;
+            let delay = contraction
+                .as_ref()
+                .and_then(|node| node.get("delay"))
+                .filter(|_| self.is_timed());
+            if let Some((active, delay)) = part.tissue.contraction.as_mut().zip(delay) {
+                let wall = self.wall(geometry, delay)?;
+                let at = |point: usize| {
+                    Lanes(
+                        space
+                            .sites(point)
+                            .map(|(site, _)| contraction::delay(delay, wall.at(site).depth)),
+                    )
+                };
+                active.onset = Parameter::Varying((0..space.points()).map(at).collect());
+            }
+            if let Some([shortest, longest]) = part.twitch_lengths {
+                let latest = delay.map_or(0.0, |delay| {
+                    delay
+                        .entries()
+                        .map(|(_, value)| value.number())
+                        .fold(0.0, f64::max)
+                });
+                scales.shortest_twitch = scales.shortest_twitch.min(shortest);
+                scales.twitches_end = scales.twitches_end.max(latest + longest);
+            }
+            scales.tension = scales.tension.max(part.tension);
+            symmetry = symmetry.max(part.symmetry);
+            tissues.push(part.tissue);
+        }
+        if !self.is_timed() {
+            let tables = ["contraction".to_owned()].into_iter().chain(
+                (0..self.list("region").len()).map(|index| format!("region.{index}.contraction")),
+            );
+            for table in tables {
+                self.unread(&[&format!("{table}.twitch"), &format!("{table}.delay")]);
+            }
+        }
+        let labels = (0..space.points()).into_par_iter().map(|point| {
+            space
+                .sites(point)
+                .map(|(site, _)| regions.partition.part(site) as u32)
+        });
+        Ok((Myocardium::new(tissues, labels.collect()), symmetry, scales))
     }
 }

@@ -155,7 +155,12 @@ impl Scenario {
             };
             boundaries.leave_to_protocol(&endo.faces)?;
         }
-        if node.kind() != "ramp" {
+        if node.kind() != "ramp"
+            && !self
+                .list("region")
+                .iter()
+                .any(|region| region.get("contraction").is_some())
+        {
             self.require("contraction")?;
         }
         // A wall's stress is a few times the pressure on it.

@@ -4,11 +4,13 @@
 
 mod contraction;
 pub mod laws;
+mod myocardium;
 mod response;
 mod twitch;
 mod volume;
 
 pub use contraction::{Contraction, Drive, Effect, Measure};
+pub use myocardium::Myocardium;
 pub use response::Response;
 pub use twitch::Twitch;
 pub use volume::{Bulk, Volumetric};

@@ -57,8 +57,7 @@ impl Solid {
 
     pub fn mesh(&self, resolution: Resolution) -> Mesh {
         let shape = self.generator();
-        let mut mesh = extrude(&shape.sheet(resolution.size), resolution.layers)
-            .quadratic_by(|a, b| shape.middle(a, b));
+        let mut mesh = extrude(shape, resolution).quadratic_by(|a, b| shape.middle(a, b));
         let places = mesh.nodes.iter().map(|&node| shape.place(node)).collect();
         let coordinates = std::mem::replace(&mut mesh.nodes, places);
         for cell in 0..mesh.cell_count() {
@@ -97,6 +96,10 @@ trait Generator {
     fn default_layers(&self, size: f64) -> usize;
     fn estimated_triangles(&self, size: f64) -> f64;
     fn sheet(&self, size: f64) -> Sheet;
+    /// The last coordinate of the boundary between layers that has this share of them below it.
+    fn layer_depth(&self, share: f64) -> f64 {
+        share
+    }
     /// The coordinates halfway along an edge.
     fn middle(&self, a: Vec3, b: Vec3) -> Vec3;
     fn place(&self, coordinates: Vec3) -> Vec3;
@@ -112,9 +115,11 @@ struct Sheet {
 }
 
 impl Sheet {
-    /// Joins rings at equal steps of the second coordinate; the first is the share of a turn.
+    /// Joins rings, each with its second coordinate and its count of points; the first coordinate is
+    /// the share of a turn.
     /// Alternate rings are staggered, which makes the triangles nearly equilateral.
-    fn of_rings(counts: &[usize]) -> Self {
+    fn of_rings(rings: impl Iterator<Item = (f64, usize)>) -> Self {
+        let (places, counts): (Vec<f64>, Vec<usize>) = rings.unzip();
         let mut sheet = Self::default();
         let turn = |ring: usize, step: usize| {
             (step as f64 + 0.5 * (ring % 2) as f64) / counts[ring] as f64
@@ -122,10 +127,10 @@ impl Sheet {
         let mut starts = Vec::new();
         for (ring, &count) in counts.iter().enumerate() {
             starts.push(sheet.points.len());
-            let along = ring as f64 / (counts.len() - 1) as f64;
+
             sheet
                 .points
-                .extend((0..count).map(|step| [turn(ring, step), along]));
+                .extend((0..count).map(|step| [turn(ring, step), places[ring]]));
         }
         let point = |ring: usize, step: usize| (starts[ring] + step % counts[ring]) as u32;
         for (lower, upper) in (1..counts.len()).map(|ring| (ring - 1, ring)) {
@@ -164,12 +169,14 @@ fn divisions(length: f64, size: f64) -> usize {
 }
 
 /// Cuts each prism by the order of its points' numbers, so that neighbours agree on diagonals.
-fn extrude(sheet: &Sheet, layers: usize) -> Mesh {
+fn extrude(shape: &dyn Generator, Resolution { size, layers }: Resolution) -> Mesh {
+    let sheet = shape.sheet(size);
     let level = |layer: usize| {
+        let depth = shape.layer_depth(layer as f64 / layers as f64);
         sheet
             .points
             .iter()
-            .map(move |&[x, y]| Vec3::new(x, y, layer as f64 / layers as f64))
+            .map(move |&[x, y]| Vec3::new(x, y, depth))
     };
     let (stride, mut connectivity) = (sheet.points.len() as u32, Vec::new());
     for layer in 0..layers as u32 {

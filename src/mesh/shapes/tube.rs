@@ -36,10 +36,11 @@ impl Generator for Tube {
     }
 
     fn sheet(&self, size: f64) -> Sheet {
-        Sheet::of_rings(&vec![
-            divisions(self.girth(), size).max(6);
-            divisions(self.height, size) + 1
-        ])
+        let (around, rings) = (
+            divisions(self.girth(), size).max(6),
+            divisions(self.height, size),
+        );
+        Sheet::of_rings((0..=rings).map(|ring| (ring as f64 / rings as f64, around)))
     }
 
     fn middle(&self, a: Vec3, b: Vec3) -> Vec3 {

@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Generator, Sheet, divisions, middle_around, revolve};
+use super::{Generator, Sheet, middle_around, revolve};
 use crate::math::Vec3;
 
 #[derive(Debug, Clone, Copy)]
@@ -104,32 +104,62 @@ impl Ventricle {
     }
 }
 
+/// Even the coarsest mesh has about this many rings and layers, since the solution changes far more
+/// along a meridian and through the wall than around the axis.
+const LEAST_RINGS: f64 = 8.0;
+const LEAST_LAYERS: f64 = 3.3;
+
+impl Ventricle {
+    fn rings(&self, size: f64) -> f64 {
+        (self.mean(|(_, pace)| pace) / size)
+            .hypot(LEAST_RINGS)
+            .ceil()
+    }
+}
+
 impl Generator for Ventricle {
+    /// About a dozen cells around the axis, or more if a thin wall would otherwise be warped.
     fn default_size(&self) -> f64 {
-        (self.area() / crate::knob("TRIS", 70.0)).sqrt()
+        let ([inner, _], [outer, _]) = (self.walls.radii(0.0), self.walls.radii(1.0));
+        (self.area() / 40.0)
+            .sqrt()
+            .min((outer * outer * (outer - inner)).cbrt())
     }
 
     fn default_layers(&self, size: f64) -> usize {
-        divisions(self.walls.radii(1.0)[0] - self.walls.radii(0.0)[0], size).max(3)
+        ((self.walls.radii(1.0)[0] - self.walls.radii(0.0)[0]) / size)
+            .hypot(LEAST_LAYERS)
+            .ceil() as usize
     }
 
     fn estimated_triangles(&self, size: f64) -> f64 {
-        (2.0 * self.area() / (size * size)).max(30.0)
+        2.0 * self.rings(size) * self.mean(|(radius, _)| (TAU * radius / size).max(8.0))
     }
 
-    /// Rings at equal steps of μ lie closer at the apex, where the wall and the fibres turn fastest.
+    /// Equal steps of μ lie closer at the apex, where the wall and the fibres turn fastest. The rings
+    /// also crowd towards the base, whose support causes a boundary layer.
     fn sheet(&self, size: f64) -> Sheet {
-        let rings = divisions(self.mean(|(_, pace)| pace) * crate::knob("MER", 1.0), size).max(3);
-        let count = |ring: usize| {
-            let (radius, pace) = self.midwall(ring as f64 / rings as f64);
-            let around = TAU * radius * rings as f64 / pace / crate::knob("MER", 1.0);
-            (around.round() as usize).max(if ring == 1 { 6 } else { 8 })
+        let (rings, mean_pace) = (self.rings(size), self.mean(|(_, pace)| pace));
+        let ring = |ring: usize| {
+            let share = ring as f64 / rings;
+            let along = share + share * share * (1.0 - share);
+            let (radius, pace) = self.midwall(along);
+            let around = (TAU * radius * mean_pace / (pace * size)).round() as usize;
+            (
+                along,
+                if ring < 2 {
+                    1 + 5 * ring
+                } else {
+                    around.max(8)
+                },
+            )
         };
-        Sheet::of_rings(
-            &[1].into_iter()
-                .chain((1..=rings).map(count))
-                .collect::<Vec<_>>(),
-        )
+        Sheet::of_rings((0..=rings as usize).map(ring))
+    }
+
+    /// Strain is steepest at the endocardium, so the layers are thinner there.
+    fn layer_depth(&self, share: f64) -> f64 {
+        share - 0.25 * share * (1.0 - share)
     }
 
     /// An edge that leaves the axis follows the meridian of its other end.

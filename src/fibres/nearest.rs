@@ -1,0 +1,95 @@
+//! The distance from a point to a surface.
+
+use rstar::{AABB, PointDistance, RTree, RTreeObject};
+
+use crate::math::Vec3;
+use crate::mesh::{Face, Mesh, Site};
+
+/// Each curved face stands as this many flat ones along each edge.
+const SPLITS: usize = 4;
+
+pub struct Nearest(RTree<Triangle>);
+
+struct Triangle {
+    corners: [Vec3; 3],
+    normal: Vec3,
+}
+
+impl RTreeObject for Triangle {
+    type Envelope = AABB<[f64; 3]>;
+
+    fn envelope(&self) -> Self::Envelope {
+        AABB::from_points(&self.corners.map(<[f64; 3]>::from))
+    }
+}
+
+impl PointDistance for Triangle {
+    fn distance_2(&self, point: &[f64; 3]) -> f64 {
+        let edges = [0, 1, 2].map(|k| {
+            (
+                Vec3::from(*point) - self.corners[k],
+                self.corners[(k + 1) % 3] - self.corners[k],
+            )
+        });
+        if edges
+            .iter()
+            .all(|(offset, edge)| edge.cross(offset).dot(&self.normal) >= 0.0)
+        {
+            return edges[0].0.dot(&self.normal).powi(2);
+        }
+        let to_edge = |(offset, edge): &(Vec3, Vec3)| {
+            (offset - edge * (offset.dot(edge) / edge.norm_squared()).clamp(0.0, 1.0))
+                .norm_squared()
+        };
+        edges.iter().map(to_edge).fold(f64::INFINITY, f64::min)
+    }
+}
+
+impl Nearest {
+    pub fn new(mesh: &Mesh, faces: &[Face]) -> Self {
+        let mut triangles = Vec::new();
+        for face in faces {
+            let [a, b, c] = [0, 1, 2].map(|k| {
+                mesh.shape
+                    .node_position(mesh.shape.side(face.side.into())[k])
+            });
+            let point = |[i, j]: [usize; 2]| {
+                mesh.position(Site {
+                    cell: face.cell as usize,
+                    xi: a + ((b - a) * i as f64 + (c - a) * j as f64) / SPLITS as f64,
+                })
+            };
+            for (i, j) in (0..SPLITS).flat_map(|i| (0..SPLITS - i).map(move |j| (i, j))) {
+                let pieces = [
+                    [[i, j], [i + 1, j], [i, j + 1]],
+                    [[i + 1, j], [i + 1, j + 1], [i, j + 1]],
+                ];
+                for corners in pieces[..if i + j + 1 < SPLITS { 2 } else { 1 }]
+                    .iter()
+                    .map(|piece| piece.map(point))
+                {
+                    let normal = (corners[1] - corners[0])
+                        .cross(&(corners[2] - corners[0]))
+                        .normalize();
+                    triangles.push(Triangle { corners, normal });
+                }
+            }
+        }
+        Self(RTree::bulk_load(triangles))
+    }
+
+    /// The distance, and the surface's outward normal at the nearest point. Where that is on an
+    /// edge, the triangles that meet there share the normal.
+    pub fn to(&self, point: Vec3) -> (f64, Vec3) {
+        let mut found = self
+            .0
+            .nearest_neighbor_iter_with_distance_2(point.into())
+            .peekable();
+        let least = found.peek().map_or(0.0, |(_, square)| *square);
+        let normal: Vec3 = found
+            .take_while(|(_, square)| *square <= least * (1.0 + 1e-9))
+            .map(|(triangle, _)| triangle.normal)
+            .sum();
+        (least.sqrt(), normal.try_normalize(0.0).unwrap_or_default())
+    }
+}

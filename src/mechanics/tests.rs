@@ -1,0 +1,142 @@
+//! The assembled Jacobian against central differences of the residual.
+
+use super::{Equilibrium, Loads, Relation};
+use crate::linalg::{Problem, SLOTS, add_scaled, dot};
+use crate::scenario::Scenario;
+use crate::tissue::Drive;
+
+const VENTRICLE: &str = r#"mesh = { kind = "ellipsoid", endo_radii = [7, 17], epi_radii = [10, 20], base_height = 5, size = 8, layers = 1 }"#;
+const TUBE: &str = r#"mesh = { kind = "tube", endo_radius = 7, epi_radius = 10, height = 9, size = 8, layers = 1 }"#;
+const ORTHOTROPIC: &str = r#"kind = "holzapfel-ogden", a = 0.3, b = 9, a_f = 18, b_f = 16, a_s = 2.5, b_s = 10, a_fs = 0.4, b_fs = 11"#;
+const GUCCIONE: &str = r#"kind = "guccione", c = 2, b_f = 8, b_t = 2, b_fs = 4"#;
+const BEATS: &str = r#"
+protocol = { kind = "beats", period = 800 }
+circulation = { kind = "windkessel", compliance = 1, resistance = 9, preload = 1, aortic_opening = 9, mitral_opening = 1 }
+"#;
+const TWITCH: &str =
+    r#"twitch = { kind = "sine-squared", duration = 400 }, delay = { endo = 0, epi = 40 }"#;
+
+/// Numbers between −1 and 1 that follow no pattern of the mesh.
+fn noise(seed: f64) -> impl FnMut() -> f64 {
+    let mut count = seed;
+    move || {
+        count += 1.0;
+        (count * count).sin()
+    }
+}
+
+fn check(tables: &str) {
+    let solid = Scenario::parse(&format!("{tables}\n{BEATS}"))
+        .unwrap()
+        .model()
+        .unwrap()
+        .solid;
+    let drive = Drive::Clock {
+        time: 130.0,
+        previous_beat: None,
+    };
+    let loads = Loads {
+        drive,
+        boundary: 0.7,
+        cavities: vec![Relation {
+            by_pressure: 0.3,
+            by_volume: 2.0,
+            value: 1.0,
+        }],
+    };
+    let problem = Equilibrium {
+        solid: &solid,
+        loads: &loads,
+        since: None,
+    };
+    let mut random = noise(1.0);
+    let mut x: Vec<f64> = solid.rest().0.iter().map(|_| 2.0 * random()).collect();
+    for (slots, position) in x.chunks_mut(SLOTS).zip(&solid.body.space.positions) {
+        let smooth = [
+            0.1 * position.x + 0.04 * position.z,
+            0.002 * position.x * position.z,
+            -0.06 * position.z,
+        ];
+        (0..3).for_each(|i| slots[i] = smooth[i] + 0.02 * random());
+    }
+    let mut jacobian = solid.jacobian();
+    problem.linearise(&x, 0.0, &mut jacobian);
+    let mut direction: Vec<f64> = x.iter().map(|_| random()).collect();
+    solid.constraints.project(&mut direction);
+    let mut exact = vec![0.0; x.len()];
+    jacobian.apply(&direction, &mut exact);
+
+    let step = 1e-7;
+    let residual = |length: f64| {
+        let (mut moved, mut residual) = (x.clone(), vec![0.0; x.len()]);
+        add_scaled(&mut moved, length, &direction);
+        problem.residual(&moved, &mut residual).unwrap();
+        residual
+    };
+    let mut error = exact.clone();
+    add_scaled(&mut error, -0.5 / step, &residual(step));
+    add_scaled(&mut error, 0.5 / step, &residual(-step));
+    // Forces, volumes and the border differ in scale, so each is judged by itself.
+    for rows in 0..3 {
+        let kind = |row: usize| {
+            if row >= solid.interior() {
+                2
+            } else {
+                usize::from(row % SLOTS == 3)
+            }
+        };
+        let part = |all: &[f64]| -> Vec<f64> {
+            (0..all.len())
+                .filter(|&row| kind(row) == rows)
+                .map(|row| all[row])
+                .collect()
+        };
+        let (error, exact) = (part(&error), part(&exact));
+        assert!(
+            dot(&error, &error) < 1e-11 * dot(&exact, &exact),
+            "rows of kind {rows} in\n{tables}"
+        );
+    }
+}
+
+#[test]
+fn each_law_with_each_contraction_has_an_exact_tangent() {
+    let stress =
+        |measure: &str| format!(r#"kind = "active-stress", tension = 60, measure = "{measure}""#);
+    let contractions = [
+        r#"kind = "active-strain", shortening = 0.1"#.to_owned(),
+        stress("cauchy"),
+        stress("first-piola"),
+        stress("second-piola"),
+    ];
+    for law in [ORTHOTROPIC, GUCCIONE] {
+        for volume in [
+            "",
+            ", bulk_modulus = 50",
+            r#", bulk_modulus = 50, volumetric = "quadratic""#,
+        ] {
+            for contraction in &contractions {
+                check(&format!(
+                    "{VENTRICLE}\nmaterial = {{ {law}{volume} }}\ncontraction = {{ {contraction}, {TWITCH} }}"
+                ));
+            }
+        }
+    }
+}
+
+#[test]
+fn loads_supports_and_regions_have_exact_tangents() {
+    let tissue = format!(
+        "material = {{ {ORTHOTROPIC} }}\ncontraction = {{ kind = \"active-strain\", shortening = 0.1, {TWITCH} }}"
+    );
+    for mesh in [VENTRICLE, TUBE] {
+        for more in [
+            r#"boundary = [{ surface = "base", fix = "all" }, { surface = "epi", pressure = 30 }]"#,
+            r#"boundary = [{ surface = "epi", fix = "normal" }, { surface = "base", pressure = 30 }]"#,
+            r#"boundary = [{ surface = "base", spring = { stiffness = 9 } }, { surface = "epi", spring = { stiffness = 5, normal_only = true } }]"#,
+            r#"region = [{ name = "half", where = { angle = [10, 170] }, material = { kind = "guccione", c = 2, b_f = 8, b_t = 2, b_fs = 4, bulk_modulus = 9 } }]"#,
+        ] {
+            check(&format!("{mesh}\n{tissue}\n{more}"));
+        }
+    }
+}

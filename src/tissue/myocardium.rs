@@ -1,0 +1,57 @@
+//! Several tissues, each at its own quadrature points.
+
+use super::{Drive, Strain, Stress, Tissue};
+use crate::math::{LANES, Lanes, vectorised};
+
+pub struct Myocardium {
+    tissues: Vec<Tissue>,
+    /// The tissue in each lane of each point.
+    labels: Vec<[u32; LANES]>,
+}
+
+impl Myocardium {
+    pub fn new(tissues: Vec<Tissue>, labels: Vec<[u32; LANES]>) -> Self {
+        Self { tissues, labels }
+    }
+
+    pub fn rest_stiffness(&self, point: usize) -> Lanes {
+        let labels = self.labels[point];
+        if labels == [labels[0]; LANES] {
+            return self.tissues[labels[0] as usize].rest_stiffness(point);
+        }
+        Lanes::from_fn(|lane| self.tissues[labels[lane] as usize].rest_stiffness(point).0[lane])
+    }
+
+    /// Each tissue among the lanes responds in all of them, and each lane keeps its own.
+    pub fn respond(&self, strain: &Strain, drive: Drive, augmentation: f64, stress: &mut Stress) {
+        let labels = &self.labels[strain.point];
+        self.tissues[labels[0] as usize].respond(strain, drive, augmentation, stress);
+        for lane in (1..LANES).filter(|&lane| !labels[..lane].contains(&labels[lane])) {
+            let mut other = Stress::default();
+            other.response.with_moduli = stress.response.with_moduli;
+            self.tissues[labels[lane] as usize].respond(strain, drive, augmentation, &mut other);
+            let own = Lanes(labels.map(|label| f64::from(label == labels[lane])));
+            take(
+                own,
+                other.response.moduli.as_flattened(),
+                stress.response.moduli.as_flattened_mut(),
+            );
+            take(own, &other.response.stress, &mut stress.response.stress);
+            take(own, &other.by_pressure, &mut stress.by_pressure);
+            stress.constraint = own.if_positive(other.constraint, stress.constraint);
+            stress.compliance = own.if_positive(other.compliance, stress.compliance);
+        }
+    }
+}
+
+/// Copies the lanes in which `mask` is positive.
+fn take(mask: Lanes, from: &[Lanes], into: &mut [Lanes]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (from, into) in from.iter().zip(into) {
+                *into = mask.if_positive(*from, *into);
+            }
+        },
+    );
+}
