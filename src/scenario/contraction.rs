@@ -1,21 +1,25 @@
 //! `[contraction]`
 
-use super::document::Type::{Choice, Number, Table};
-use super::document::{Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Range, Type};
-use crate::tissue::{Effect, Measure, Twitch};
+use super::document::Type::{Choice, Table};
+use super::document::{Key, Kind, Kinds, NON_NEGATIVE, Node, Range, Type};
+use super::presets;
+use super::tissue::Domain;
+use super::twitch::TWITCH;
+use super::values::{Values, varying};
+use crate::error::Result;
+use crate::tissue::{Effect, Measure, Parameter, Spread};
 use crate::units::{NONE, PRESSURE, TIME};
 
-const DELAY: Type = Number(TIME, NON_NEGATIVE);
-
-const TWITCH: Type = Type::Kinds(Kinds::new(&[Kind::new(
-    "sine-squared",
-    "The full level times sin²(π t / `duration`).",
-    &[Key::required(
-        "duration",
-        Number(TIME, POSITIVE),
-        "From the start of the twitch to its end.",
-    )],
-)]));
+const LAG: Type = varying!(TIME, NON_NEGATIVE);
+const DELAY: Type = Table(&[
+    Key::required("endo", LAG, "At the endocardium."),
+    Key::optional(
+        "mid",
+        LAG,
+        "At midwall. The default is the mean of the other two.",
+    ),
+    Key::required("epi", LAG, "At the epicardium."),
+]);
 
 pub const CONTRACTION: Type = Type::Kinds(
     Kinds::new(&[
@@ -24,18 +28,18 @@ pub const CONTRACTION: Type = Type::Kinds(
             "The fibres' rest length shortens, at constant volume.",
             &[Key::required(
                 "shortening",
-                Number(NONE, Range::at_least(0.0).below(1.0)),
+                varying!(NONE, Range::at_least(0.0).below(1.0)),
                 "The full shortening, as a fraction.",
             )],
-        ),
+        ).presets(presets::ACTIVE_STRAIN),
         Kind::new(
             "active-stress",
-            "A tension along the fibres adds to the passive stress.",
+            "A tension along the fibres adds to the passive stress. The material's `dispersion` spreads it.",
             &[
                 Key::required(
                     "tension",
-                    Number(PRESSURE, NON_NEGATIVE),
-                    "The full tension.",
+                    varying!(PRESSURE, NON_NEGATIVE),
+                    "The full tension: T_max for the `elastance` twitch, and T_ref for `calcium`.",
                 ),
                 Key::default(
                     "measure",
@@ -44,7 +48,7 @@ pub const CONTRACTION: Type = Type::Kinds(
                     "The stress in which the tension is measured.",
                 ),
             ],
-        ),
+        ).presets(presets::ACTIVE_STRESS),
     ])
     .common(&[
         Key::optional(
@@ -54,24 +58,16 @@ pub const CONTRACTION: Type = Type::Kinds(
         ),
         Key::optional(
             "delay",
-            Table(&[
-                Key::required("endo", DELAY, "At the endocardium."),
-                Key::optional(
-                    "mid",
-                    DELAY,
-                    "At midwall. The default is the mean of the other two.",
-                ),
-                Key::required("epi", DELAY, "At the epicardium."),
-            ]),
+DELAY,
             "The time from activation to the start of the twitch, interpolated linearly in depth.",
         ),
     ]),
 );
 
-pub fn effect(node: &Node) -> Effect {
+pub fn effect(node: &Node, values: &Values, spread: Spread) -> Effect {
     if node.kind() == "active-strain" {
         return Effect::Strain {
-            shortening: node["shortening"].number().into(),
+            shortening: values.of(&node["shortening"]),
         };
     }
     let measure = match node["measure"].text() {
@@ -80,20 +76,25 @@ pub fn effect(node: &Node) -> Effect {
         _ => Measure::SecondPiola,
     };
     Effect::Stress {
-        tension: node["tension"].number().into(),
+        tension: values.of(&node["tension"]),
         measure,
+        spread,
     }
 }
 
-pub fn twitch(node: &Node) -> Twitch {
-    Twitch::SineSquared {
-        duration: node["duration"].number().into(),
-    }
-}
-
-/// The delay at a depth.
-pub fn delay(node: &Node, depth: f64) -> f64 {
-    let (endo, epi) = (node["endo"].number(), node["epi"].number());
-    let mid = node.get("mid").map_or(0.5 * (endo + epi), Node::number);
-    mid + (2.0 * depth - 1.0).abs() * (if depth < 0.5 { endo } else { epi } - mid)
+/// The delay at each point, from the `delay` table at `node` and the points' depth.
+pub fn delay(node: &Node, depth: &Parameter, domain: Domain) -> Result<Parameter> {
+    let mut values = Values::new(domain);
+    values.load(node, &DELAY, &[])?;
+    let (endo, epi) = (values.of(&node["endo"]), values.of(&node["epi"]));
+    let mid = match node.get("mid") {
+        Some(mid) => values.of(mid),
+        None => Parameter::derived([&endo, &epi], |[endo, epi]| 0.5 * (endo + epi)),
+    };
+    Ok(Parameter::derived(
+        [depth, &endo, &mid, &epi],
+        |[depth, endo, mid, epi]| {
+            mid + (2.0 * depth - 1.0).abs() * (if depth < 0.5 { endo } else { epi } - mid)
+        },
+    ))
 }

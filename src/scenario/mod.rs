@@ -4,16 +4,20 @@
 
 mod boundary;
 mod contraction;
+mod dispersion;
 pub mod document;
 mod fibres;
 mod material;
 mod mesh;
 mod model;
 mod output;
+mod presets;
 mod probe;
 mod protocol;
 mod selector;
 mod tissue;
+mod twitch;
+mod values;
 
 pub use mesh::{Geometry, UNITS};
 pub use model::Model;

@@ -82,18 +82,10 @@ impl Scenario {
             .zip(contraction.and_then(|node| node.get("delay")))
         {
             let wall = self.wall(&geometry, delay)?;
-            let at = |point: usize| {
-                Lanes(
-                    space
-                        .sites(point)
-                        .map(|(site, _)| contraction::delay(delay, wall.at(site).depth)),
-                )
-            };
-            active.onset = Parameter::Varying((0..space.points()).map(at).collect());
-            scales.twitches_end += delay
-                .entries()
-                .map(|(_, value)| value.number())
-                .fold(0.0, f64::max);
+            let at = |point| Lanes(space.sites(point).map(|(site, _)| wall.at(site).depth));
+            let depth = Parameter::Varying((0..space.points()).map(at).collect());
+            active.onset = contraction::delay(delay, &depth, domain)?;
+            scales.twitches_end += active.onset.bounds()[1];
         }
         let body = Body::new(
             space,

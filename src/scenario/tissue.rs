@@ -1,11 +1,13 @@
 //! A tissue from its `material` and `contraction` tables.
 
+use super::contraction::{self, CONTRACTION};
 use super::document::Node;
-use super::material::{self, Symmetry};
-use super::{Geometry, contraction};
+use super::material::{self, MATERIAL, Symmetry};
+use super::values::Values;
+use super::{Geometry, dispersion, twitch};
 use crate::error::Result;
 use crate::fem::Space;
-use crate::tissue::{Contraction, Parameter, Tissue};
+use crate::tissue::{Contraction, Effect, Parameter, Tissue, Twitch};
 
 /// Where a tissue's values are needed.
 #[derive(Clone, Copy)]
@@ -33,37 +35,57 @@ pub fn tissue(
     material: &Node,
     contraction: Option<&Node>,
     timed: bool,
-    _domain: Domain,
+    domain: Domain,
 ) -> Result<Described> {
-    let (law, symmetry) = material::law(material)?;
+    let mut values = Values::new(domain);
+    values.load(material, &MATERIAL, &[])?;
+    let passive = material::passive(material, &values)?;
     let mut described = Described {
         tissue: Tissue {
-            law,
-            bulk: material::bulk(material)?,
+            law: passive.law,
+            unsplit: passive.unsplit,
+            bulk: material::bulk(material, &values)?,
             contraction: None,
         },
-        symmetry,
+        symmetry: passive.symmetry,
         tension: 0.0,
         twitch_lengths: None,
     };
-    if let Some(node) = contraction {
-        let missing = || {
-            node.error(
-                "timed beats need a `twitch`",
-                "add twitch = { kind = \"sine-squared\", duration = 500 }",
-            )
-        };
-        let twitch = timed
-            .then(|| node.get("twitch").ok_or_else(missing))
-            .transpose()?;
-        described.symmetry = symmetry.max(Symmetry::Fibres);
-        described.tension = node.get("tension").map_or(0.0, Node::number);
-        described.twitch_lengths = twitch.map(|twitch| [twitch["duration"].number(); 2]);
-        described.tissue.contraction = Some(Contraction {
-            effect: contraction::effect(node),
-            twitch: twitch.map(contraction::twitch),
-            onset: Parameter::Uniform(0.0),
-        });
+    let has_tension = contraction.is_some_and(|node| node.kind() == "active-stress");
+    dispersion::check_use(material, has_tension, &values)?;
+    let Some(node) = contraction else {
+        return Ok(described);
+    };
+    values.load(
+        node,
+        &CONTRACTION,
+        if timed {
+            &["delay"]
+        } else {
+            &["delay", "twitch"]
+        },
+    )?;
+    let effect = contraction::effect(node, &values, passive.spread);
+    let twitch = timed.then(|| twitch::twitch(node, &values)).transpose()?;
+    let mut symmetry = Symmetry::Fibres;
+    if let Effect::Stress {
+        tension,
+        measure,
+        spread,
+    } = &effect
+    {
+        described.tension = tension.bounds()[1];
+        symmetry = dispersion::tension_symmetry(spread, *measure);
     }
+    described.symmetry = described.symmetry.max(symmetry);
+    described.twitch_lengths = twitch.as_ref().and_then(Twitch::lengths);
+    described.tissue.contraction = Some(Contraction {
+        effect,
+        twitch,
+        onset: Parameter::Uniform(0.0),
+    });
     Ok(described)
 }
+
+#[cfg(test)]
+mod tests;

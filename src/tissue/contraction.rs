@@ -1,7 +1,7 @@
 //! Active strain and active stress.
 
-use super::response::{Response, Slopes};
-use super::{Parameter, Strain, Twitch};
+use super::twitch::Share;
+use super::{Measure, Parameter, Response, Spread, Strain, Twitch};
 use crate::math::Lanes;
 use crate::math::tensor::Symmetric;
 
@@ -36,23 +36,17 @@ pub enum Effect {
     Stress {
         tension: Parameter,
         measure: Measure,
+        spread: Spread,
     },
 }
 
-/// The stress whose fibre component is the tension.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Measure {
-    Cauchy,
-    FirstPiola,
-    SecondPiola,
-}
-
 impl Contraction {
+    /// The share of the full level, in a fibre whose squared stretch is `i4`.
     #[inline(always)]
-    fn level(&self, point: usize, drive: Drive) -> Lanes {
+    fn share(&self, point: usize, drive: Drive, i4: Lanes) -> Share {
         match (drive, &self.twitch) {
-            (Drive::Level(level), _) => Lanes::splat(level),
-            (Drive::Clock { .. }, None) => Lanes::ZERO,
+            (Drive::Level(level), _) => Share::fixed(Lanes::splat(level)),
+            (Drive::Clock { .. }, None) => Share::fixed(Lanes::ZERO),
             (
                 Drive::Clock {
                     time,
@@ -61,10 +55,28 @@ impl Contraction {
                 Some(twitch),
             ) => {
                 let since = time - self.onset.at(point);
-                twitch.level(
-                    point,
-                    (-since).if_positive(since + previous_beat.unwrap_or(0.0), since),
-                )
+                let since_previous = since + previous_beat.unwrap_or(0.0);
+                let since = if twitch.never_ends() {
+                    since_previous
+                } else {
+                    (-since).if_positive(since_previous, since)
+                };
+                twitch.share(point, since, i4)
+            }
+        }
+    }
+
+    /// A stress across the fibres that depends on the stretch along them has no energy.
+    pub(super) fn is_symmetric(&self) -> bool {
+        match &self.effect {
+            Effect::Strain { .. }
+            | Effect::Stress {
+                spread: Spread::Aligned,
+                ..
+            } => true,
+            Effect::Stress { measure, .. } => {
+                *measure != Measure::FirstPiola
+                    && !self.twitch.as_ref().is_some_and(Twitch::feels_stretch)
             }
         }
     }
@@ -75,13 +87,14 @@ impl Contraction {
         let Effect::Strain { shortening } = &self.effect else {
             return None;
         };
-        let stretch = 1.0 - shortening.at(point) * self.level(point, drive);
+        let stretch = 1.0 - shortening.at(point) * self.share(point, drive, Lanes::ONE).value;
         let inverse = 1.0 / stretch;
         let shear = inverse.sqrt();
         Some([inverse * inverse, stretch, stretch, shear, shear, stretch])
     }
 
-    /// Adds the active stress, and gives the tension.
+    /// Adds the active stress, and gives the tension of an unstretched fibre. That does not depend
+    /// on the strain, so what is scaled by it needs no further derivative.
     #[inline(always)]
     pub(super) fn add_tension(
         &self,
@@ -89,26 +102,23 @@ impl Contraction {
         drive: Drive,
         response: &mut Response,
     ) -> Lanes {
-        let Effect::Stress { tension, measure } = &self.effect else {
+        let Effect::Stress {
+            tension,
+            measure,
+            spread,
+        } = &self.effect
+        else {
             return Lanes::ZERO;
         };
-        let tension = tension.at(strain.point) * self.level(strain.point, drive);
-        // S = T I₄^exponent f⊗f
-        let inverse = 1.0 / strain.c[0];
-        let (factor, exponent) = match measure {
-            Measure::Cauchy => (inverse, -1.0),
-            Measure::FirstPiola => (inverse.sqrt(), -0.5),
-            Measure::SecondPiola => (Lanes::ONE, 0.0),
-        };
-        let first = 0.5 * tension * factor;
-        response.add(
-            Slopes {
-                first,
-                second: first * exponent * inverse,
-            },
-            [0],
-            [Lanes::ONE],
+        let full = tension.at(strain.point);
+        let share = self.share(strain.point, drive, strain.c[0]);
+        spread.add(
+            *measure,
+            strain,
+            full * share.value,
+            full * share.slope,
+            response,
         );
-        tension
+        full * share.unstretched
     }
 }

@@ -3,44 +3,24 @@
 //! Everything is in the fibre frame (f, s, n), and for eight points at once.
 
 mod contraction;
+pub mod dispersion;
 pub mod laws;
+mod parameter;
 mod response;
-mod twitch;
+mod tension;
+pub mod twitch;
 mod volume;
 
-pub use contraction::{Contraction, Drive, Effect, Measure};
+pub use contraction::{Contraction, Drive, Effect};
+pub use parameter::Parameter;
 pub use response::Response;
+pub use tension::{Measure, Spread};
 pub use twitch::Twitch;
 pub use volume::{Bulk, Volumetric};
-
-use std::sync::Arc;
 
 use crate::math::tensor::{self, Symmetric};
 use crate::math::{Lanes, vectorised};
 use laws::Law;
-
-/// A value of the tissue, the same everywhere or given at each quadrature point.
-#[derive(Debug, Clone)]
-pub enum Parameter {
-    Uniform(f64),
-    Varying(Arc<[Lanes]>),
-}
-
-impl Parameter {
-    #[inline(always)]
-    pub fn at(&self, point: usize) -> Lanes {
-        match self {
-            Self::Uniform(value) => Lanes::splat(*value),
-            Self::Varying(values) => values[point],
-        }
-    }
-}
-
-impl From<f64> for Parameter {
-    fn from(value: f64) -> Self {
-        Self::Uniform(value)
-    }
-}
 
 /// The state of the tissue at one quadrature point.
 pub struct Strain {
@@ -68,13 +48,23 @@ pub struct Stress {
 
 /// A law with everything around it. Assembly and specimens both go through [`Tissue::respond`].
 pub struct Tissue {
-    pub law: Box<dyn Law>,
+    /// The terms that read the isochoric tensor.
+    pub law: Option<Box<dyn Law>>,
+    /// The terms that read the full tensor.
+    pub unsplit: Option<Box<dyn Law>>,
     /// Nothing for an exactly incompressible tissue.
     pub bulk: Option<Bulk>,
     pub contraction: Option<Contraction>,
 }
 
 impl Tissue {
+    /// Whether the moduli always equal their transpose. Otherwise a row is a stress component.
+    pub fn is_symmetric(&self) -> bool {
+        self.contraction
+            .as_ref()
+            .is_none_or(Contraction::is_symmetric)
+    }
+
     /// The mean of the three shear moduli of the passive tissue at rest.
     pub fn rest_stiffness(&self, point: usize) -> Lanes {
         let c = [1.0, 1.0, 1.0, 0.0, 0.0, 0.0].map(Lanes::splat);
@@ -102,24 +92,31 @@ impl Tissue {
                 let log_j = j.ln();
                 let inverse = tensor::scaled(&tensor::adjugate(&strain.c), 1.0 / (j * j));
                 let shrink = (log_j * (-2.0 / 3.0)).exp();
-                let isochoric = tensor::scaled(&strain.c, shrink);
 
                 response.clear();
                 let active_strain = match &self.contraction {
                     Some(contraction) => contraction.elastic_factors(strain.point, drive),
                     None => None,
                 };
-                let mut elastic = isochoric;
+                // Active strain keeps the volume, so J serves for the elastic tensor too.
+                let (mut elastic, mut elastic_inverse) = (strain.c, inverse);
                 if let Some(factors) = &active_strain {
                     for k in 0..6 {
                         elastic[k] *= factors[k];
                     }
+                    elastic_inverse = tensor::scaled(&tensor::adjugate(&elastic), 1.0 / (j * j));
                 }
-                self.law.respond(strain.point, &elastic, response);
+                if let Some(law) = &self.law {
+                    let isochoric = tensor::scaled(&elastic, shrink);
+                    law.respond(strain.point, &isochoric, response);
+                    response.project_isochoric(&isochoric, &elastic_inverse, shrink);
+                }
+                if let Some(law) = &self.unsplit {
+                    law.respond(strain.point, &elastic, response);
+                }
                 if let Some(factors) = &active_strain {
                     response.pull_back(factors);
                 }
-                response.project_isochoric(&isochoric, &inverse, shrink);
 
                 let mut augmentation = Lanes::splat(augmentation);
                 if let Some(contraction) = &self.contraction {

@@ -10,11 +10,21 @@ pub struct Slopes {
     pub second: Lanes,
 }
 
+impl Slopes {
+    #[inline(always)]
+    pub fn times(self, factor: Lanes) -> Self {
+        Self {
+            first: self.first * factor,
+            second: self.second * factor,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Response {
     /// The second Piola stress, S = 2 ∂W/∂C.
     pub stress: Symmetric,
-    /// 2 ∂S/∂C, kept only if `with_moduli`.
+    /// 2 ∂S/∂C, with a row for each component of S. It is kept only if `with_moduli`.
     pub moduli: Moduli,
     pub with_moduli: bool,
 }

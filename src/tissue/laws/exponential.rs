@@ -12,7 +12,7 @@ pub struct Exponential {
 
 /// A fibre this near to its rest length counts as taut, so that rounding does not decide the
 /// stiffness of unloaded tissue.
-const TAUT: f64 = 1e-10;
+pub const TAUT: f64 = 1e-10;
 
 impl Exponential {
     /// g(x)

@@ -1,14 +1,15 @@
 //! Holzapfel and Ogden (2009): W = g(I₁ − 3) + g(⟨I₄f − 1⟩²) + g(⟨I₄s − 1⟩²) + g(I₈fs²).
 
-use super::{Exponential, Law};
+use super::{Exponential, Law, Matrix};
 use crate::math::tensor::Symmetric;
 use crate::math::{Lanes, vectorised};
 use crate::tissue::Response;
+use crate::tissue::dispersion::Dispersion;
 
 pub struct HolzapfelOgden {
-    pub matrix: Option<Exponential>,
-    pub fibre: Option<Exponential>,
-    pub sheet: Option<Exponential>,
+    pub matrix: Option<Matrix>,
+    pub fibre: Option<(Exponential, Dispersion)>,
+    pub sheet: Option<(Exponential, Dispersion)>,
     pub shear: Option<Exponential>,
 }
 
@@ -18,17 +19,13 @@ impl Law for HolzapfelOgden {
             #[inline(always)]
             || {
                 if let Some(matrix) = &self.matrix {
-                    response.add(
-                        matrix.of(point, c[0] + c[1] + c[2] - 3.0),
-                        [0, 1, 2],
-                        [Lanes::ONE; 3],
-                    );
+                    matrix.add(point, c, response);
                 }
-                if let Some(fibre) = &self.fibre {
-                    response.add(fibre.in_tension(point, c[0] - 1.0), [0], [Lanes::ONE]);
+                if let Some((fibre, dispersion)) = &self.fibre {
+                    dispersion.add(fibre, 0, point, c, response);
                 }
-                if let Some(sheet) = &self.sheet {
-                    response.add(sheet.in_tension(point, c[1] - 1.0), [1], [Lanes::ONE]);
+                if let Some((sheet, dispersion)) = &self.sheet {
+                    dispersion.add(sheet, 1, point, c, response);
                 }
                 if let Some(shear) = &self.shear {
                     response.add(shear.of_square(point, c[3]), [3], [Lanes::splat(0.5)]);

@@ -3,10 +3,16 @@
 mod exponential;
 mod guccione;
 mod holzapfel_ogden;
+mod matrix;
+mod planar_sheets;
+mod pole_zero;
 
-pub use exponential::Exponential;
+pub use exponential::{Exponential, TAUT};
 pub use guccione::Guccione;
 pub use holzapfel_ogden::HolzapfelOgden;
+pub use matrix::{Matrix, SecondInvariant};
+pub use planar_sheets::PlanarSheets;
+pub use pole_zero::PoleZero;
 
 use super::Response;
 use crate::math::tensor::Symmetric;
