@@ -1,6 +1,7 @@
 //! Numbers of the tissue that may come from an array of the mesh.
 
 use std::collections::HashMap;
+use std::ops::Bound;
 
 use rayon::prelude::*;
 
@@ -56,7 +57,9 @@ impl<'a> Values<'a> {
     /// Reads every array below `node`, whose type is `ty`, except those in the entries `skipped`.
     pub fn load(&mut self, node: &Node, ty: &Type, skipped: &[&str]) -> Result<()> {
         let keys = match *ty {
-            Type::Either(&[Type::Number(_, range), Type::Table(_)]) if node.is_table() => {
+            Type::Either(&[Type::Number(_, range), Type::Table(_)])
+                if node.get("array").is_some() =>
+            {
                 let value = self.sample(node, range)?;
                 self.by_key.insert(node.key().to_owned(), value);
                 return Ok(());
@@ -101,7 +104,12 @@ impl<'a> Values<'a> {
             ),
         };
         // Files often hold single precision, in which a bound such as 1/3 is rounded outwards.
-        let fits = |value: f64| range.contains(value) || range.contains(value * (1.0 - 1e-7));
+        let slack = if matches!(range.high, Bound::Included(_)) {
+            1e-7
+        } else {
+            0.0
+        };
+        let fits = |value: f64| range.contains(value) || range.contains(value * (1.0 - slack));
         if let Some(index) = array.values.iter().position(|&value| !fits(value)) {
             let message = format!(
                 "`{}` is {} at {}, and must be {}",

@@ -46,7 +46,7 @@ impl Discrete {
     pub fn new(concentrations: [Parameter; 2], bundles: usize, algorithm: Algorithm) -> Self {
         let triangles = octant::triangles(bundles / 4);
         // Large triangles need many nodes to resolve a narrow density.
-        let rule = octant::gauss(4 + (80.0 / (bundles as f64).sqrt()) as usize);
+        let rule = octant::gauss(6 + (100.0 / (bundles as f64).sqrt()) as usize);
         let nodes: Vec<_> = triangles
             .iter()
             .map(|triangle| octant::quadrature(triangle, &rule))

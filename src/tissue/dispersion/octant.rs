@@ -46,19 +46,37 @@ fn ring_edges(count: usize) -> Vec<usize> {
     let rings = (0.95 * (count as f64).sqrt()).round() as usize;
     let radius = |ring: usize| (FRAC_PI_2 * ring as f64 / rings as f64).sin();
     let scale = count as f64 / (1.0 + 2.0 * (1..rings).map(radius).sum::<f64>());
-    let (mut edges, mut owed) = (Vec::<usize>::new(), 0.0);
-    for ring in 1..rings {
-        owed += scale * radius(ring);
+    let ideal: Vec<f64> = (1..=rings).map(|ring| scale * radius(ring)).collect();
+    let misfit = |edges: &Vec<usize>| -> f64 {
+        let pairs = edges.iter().zip(&ideal);
+        pairs
+            .map(|(&edges, ideal)| (edges as f64 / ideal).ln().powi(2))
+            .sum()
+    };
+    // Plain rounding can leave the last ring far from its share, so roundings down and up compete.
+    [0.0, -0.25, 0.25, -0.5, 0.5, -0.75, 0.75, -1.0, 1.0]
+        .into_iter()
+        .filter_map(|bias| rounded(&ideal[..rings - 1], bias, count))
+        .min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
+        .expect("rounding down leaves edges for the last ring")
+}
+
+/// Whole numbers near those of the `inner` rings, and then the last ring's, if any are left for it.
+fn rounded(inner: &[f64], bias: f64, count: usize) -> Option<Vec<usize>> {
+    let (mut edges, mut owed) = (Vec::<usize>::new(), bias);
+    for (ring, ideal) in inner.iter().enumerate() {
+        owed += ideal;
         // Two odd rings in a row have no triangulation that treats s and n alike.
-        let beside_odd =
-            edges.last().is_some_and(|last| last % 2 == 1) || (ring + 1 == rings && count % 2 == 1);
+        let beside_odd = edges.last().is_some_and(|last| last % 2 == 1)
+            || (ring + 1 == inner.len() && count % 2 == 1);
         let step = if beside_odd { 2.0 } else { 1.0 };
         let chosen = (owed / step).round().max(1.0) * step;
         owed -= chosen;
         edges.push(chosen as usize);
     }
-    edges.push(count - 2 * edges.iter().sum::<usize>());
-    edges
+    let last = count.checked_sub(2 * edges.iter().sum::<usize>())?;
+    edges.push(last);
+    (last > 0).then_some(edges)
 }
 
 /// Directions in a triangle with their solid angles, from a rule on 0 to 1. The rule is collapsed
@@ -105,7 +123,8 @@ mod tests {
 
     #[test]
     fn any_count_covers_the_octant_evenly_and_treats_s_and_n_alike() {
-        let rule = gauss(8);
+        assert!((5..=2560).all(|count| triangles(count).len() == count));
+        let rule = gauss(12);
         for count in (5..=170).chain([640, 2560]) {
             let triangles = triangles(count);
             assert_eq!(triangles.len(), count);
