@@ -196,11 +196,6 @@ fn bundles_converge_to_the_integral_by_each_algorithm() {
         let exact = differentiate(c, |c| energy(&isochoric(&contracted(c, 0.05))), passive);
         for (tolerance, tissues) in &tissues {
             let [first, second, third] = tissues.each_ref().map(|tissue| respond(tissue, c, FULL));
-            println!(
-                "{tolerance} {:.4?} {:.4?}",
-                first.errors(&exact),
-                second.errors(&exact)
-            );
             // The moduli converge more slowly, since they jump where a bundle goes slack.
             first.assert_near(
                 &exact,
