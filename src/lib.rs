@@ -19,12 +19,9 @@ mod output;
 mod protocol;
 mod results;
 mod scenario;
+mod table;
 mod text;
 mod tissue;
 mod units;
 
 pub use cli::main;
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}

@@ -47,6 +47,7 @@ pub trait Element: Send + Sync {
     fn integrate(&self, terms: &[Sample], nodal: &mut [Nodal]);
 
     /// Sets the block of each pair of nodes a ≥ b, at a (a + 1) / 2 + b. The blocks must start as
-    /// zeros, since slots that the nodes lack are left alone.
-    fn stiffness(&self, tangents: &[PointTangent], blocks: &mut [PairBlock]);
+    /// zeros, since slots that the nodes lack are left alone. `mirror` is 1 for symmetric
+    /// tangents and −1 for skew ones.
+    fn stiffness(&self, tangents: &[PointTangent], mirror: f64, blocks: &mut [PairBlock]);
 }

@@ -220,7 +220,7 @@ impl Space {
         parts.iter().map(|part| part.extra.sum()).sum()
     }
 
-    /// Assembles a symmetric matrix from the tangents that `physics` sets at a batch's points.
+    /// Assembles a matrix from the tangents that `physics` sets at a batch's points.
     pub fn assemble_matrix(
         &self,
         field: &[[f64; SLOTS]],
@@ -228,6 +228,7 @@ impl Space {
         physics: impl Fn(usize, &[Sample], &mut [PointTangent]) + Sync,
     ) {
         let (size, points) = (self.element.nodes(), self.element.rule().len());
+        let mirror = result.mirror;
         let merge = |sum: &mut Block, part: &Block| {
             add_scaled(sum.as_flattened_mut(), 1.0, part.as_flattened())
         };
@@ -245,7 +246,7 @@ impl Space {
                 self.gather(batch, field, scratch);
                 let (tangents, blocks) = &mut scratch.extra;
                 physics(batch * points, &scratch.samples, tangents);
-                self.element.stiffness(tangents, blocks);
+                self.element.stiffness(tangents, mirror, blocks);
                 let nodes = self.nodes_of(batch);
                 vectorised(
                     #[inline(always)]
@@ -254,15 +255,15 @@ impl Space {
                             let block = blocks[pair].as_flattened();
                             for lane in 0..LANES {
                                 // The matrix keeps the half in which the row's rank is the higher.
-                                let (down, across) = if nodes[a][lane] >= nodes[b][lane] {
-                                    (SLOTS, 1)
+                                let (down, across, sign) = if nodes[a][lane] >= nodes[b][lane] {
+                                    (SLOTS, 1, 1.0)
                                 } else {
-                                    (1, SLOTS)
+                                    (1, SLOTS, mirror)
                                 };
                                 let item = sink.item(pair * LANES + lane);
                                 for i in 0..SLOTS {
                                     for j in 0..SLOTS {
-                                        item[i][j] += block[i * down + j * across].0[lane];
+                                        item[i][j] += sign * block[i * down + j * across].0[lane];
                                     }
                                 }
                             }

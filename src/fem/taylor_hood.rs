@@ -191,7 +191,7 @@ impl Element for TaylorHood {
         );
     }
 
-    fn stiffness(&self, tangents: &[PointTangent], blocks: &mut [PairBlock]) {
+    fn stiffness(&self, tangents: &[PointTangent], mirror: f64, blocks: &mut [PairBlock]) {
         vectorised(
             #[inline(always)]
             || {
@@ -200,7 +200,7 @@ impl Element for TaylorHood {
                         blocks[pair(a, b)][i][j] = value;
                     }
                     if a <= b {
-                        blocks[pair(a, b)][j][i] = value;
+                        blocks[pair(a, b)][j][i] = value * mirror;
                     }
                 };
                 for (k, &[i, j]) in PAIRS.iter().enumerate() {

@@ -67,13 +67,16 @@ impl Pattern {
 pub struct BlockMatrix {
     pub pattern: Arc<Pattern>,
     pub blocks: Vec<Block>,
+    /// The upper half is this, 1 or −1, times the lower's transpose.
+    pub mirror: f64,
 }
 
 impl BlockMatrix {
-    pub fn zeros(pattern: Arc<Pattern>) -> Self {
+    pub fn zeros(pattern: Arc<Pattern>, mirror: f64) -> Self {
         Self {
             blocks: vec![Block::default(); pattern.rows.len()],
             pattern,
+            mirror,
         }
     }
 
@@ -87,8 +90,8 @@ impl BlockMatrix {
         rows.zip(&self.blocks[self.pattern.range(column)])
     }
 
-    /// y += A x, where the upper half of A is `mirror` (1 or −1) times the lower's transpose.
-    pub fn add_product(&self, mirror: f64, x: &[f64], y: &mut [f64]) {
+    /// y += A x
+    pub fn add_product(&self, x: &[f64], y: &mut [f64]) {
         let (x, y) = (x.as_chunks::<SLOTS>().0, y.as_chunks_mut::<SLOTS>().0);
         vectorised(
             #[inline(always)]
@@ -113,7 +116,7 @@ impl BlockMatrix {
                         y[row] = sum;
                     }
                     for i in 0..SLOTS {
-                        y[column][i] += mirror * upper[i];
+                        y[column][i] += self.mirror * upper[i];
                     }
                 }
             },

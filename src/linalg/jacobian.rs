@@ -8,6 +8,8 @@ use crate::math::{Mat3, Vec3};
 /// `[sparse, columns; rows, corner]`. Only the symmetric part of the sparse matrix is factored.
 pub struct Jacobian {
     pub symmetric: BlockMatrix,
+    /// The skew part of a tissue that has no energy.
+    pub skew: Option<BlockMatrix>,
     /// The skew part that a few pairs of nodes have, as row, column and displacement block.
     pub skew_entries: Vec<(usize, usize, Mat3)>,
     pub columns: Vec<Vec<f64>>,
@@ -28,6 +30,7 @@ impl Jacobian {
         let empty = vec![vec![0.0; SLOTS * symmetric.pattern.nodes()]; border];
         Self {
             symmetric,
+            skew: None,
             skew_entries: Vec::new(),
             columns: empty.clone(),
             rows: empty,
@@ -47,7 +50,9 @@ impl Jacobian {
         let (x, x_border) = x.split_at(self.interior());
         let (y, y_border) = y.split_at_mut(x.len());
         y.fill(0.0);
-        self.symmetric.add_product(1.0, x, y);
+        for part in [&self.symmetric].into_iter().chain(&self.skew) {
+            part.add_product(x, y);
+        }
         for (row, column, block) in &self.skew_entries {
             let product = block * Vec3::from_column_slice(&x[SLOTS * column..][..3]);
             for i in 0..3 {

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::fem::{PointTangent, Sample, Space};
-use crate::linalg::{BlockMatrix, SLOTS};
+use crate::linalg::{BlockMatrix, Jacobian, SLOTS};
 use crate::math::tensor::{self, PAIRS, Symmetric, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::Site;
@@ -139,7 +139,23 @@ impl Body {
     }
 
     /// Sets the derivative of the forces, with a resistance `damping` to any change of F.
-    pub fn stiffness(&self, x: &[f64], drive: Drive, damping: f64, matrix: &mut BlockMatrix) {
+    pub fn stiffness(&self, x: &[f64], drive: Drive, damping: f64, jacobian: &mut Jacobian) {
+        self.assemble(x, drive, damping, &mut jacobian.symmetric);
+        if !self.tissue.is_symmetric() {
+            self.assemble(
+                x,
+                drive,
+                0.0,
+                jacobian
+                    .skew
+                    .get_or_insert_with(|| BlockMatrix::zeros(self.space.pattern.clone(), -1.0)),
+            );
+        }
+    }
+
+    /// Sets the symmetric or the skew part of the stiffness, whichever `matrix` holds.
+    fn assemble(&self, x: &[f64], drive: Drive, damping: f64, matrix: &mut BlockMatrix) {
+        let mirror = Some(matrix.mirror).filter(|_| !self.tissue.is_symmetric());
         let physics = |first: usize, samples: &[Sample], tangents: &mut [PointTangent]| {
             vectorised(
                 #[inline(always)]
@@ -148,6 +164,9 @@ impl Body {
                     stress.response.with_moduli = true;
                     for (index, (sample, tangent)) in (first..).zip(samples.iter().zip(tangents)) {
                         let (f, _) = self.respond(index, sample, drive, &mut stress);
+                        if let Some(mirror) = mirror {
+                            keep_part(&mut stress, mirror);
+                        }
                         for k in 0..3 {
                             stress.response.stress[k] += Lanes::splat(damping);
                         }
@@ -190,6 +209,21 @@ impl Body {
             for (&cell, states) in self.space.batch_cells(batch).iter().zip(&states) {
                 visit(cell as usize, states);
             }
+        }
+    }
+}
+
+/// Keeps the symmetric part of a stress's derivatives if `mirror` is 1, and the skew part if it is −1.
+#[inline(always)]
+fn keep_part(stress: &mut Stress, mirror: f64) {
+    let whole = stress.response.moduli;
+    if mirror < 0.0 {
+        *stress = Stress::default();
+        stress.response.with_moduli = true;
+    }
+    for i in 0..6 {
+        for j in 0..6 {
+            stress.response.moduli[i][j] = 0.5 * (whole[i][j] + mirror * whole[j][i]);
         }
     }
 }

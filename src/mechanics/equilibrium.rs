@@ -164,9 +164,7 @@ impl Problem for Equilibrium<'_> {
     fn linearise(&self, x: &[f64], damping: f64, jacobian: &mut Jacobian) {
         let Self { solid, loads, .. } = self;
         let positions = solid.positions(x);
-        solid
-            .body
-            .stiffness(x, loads.drive, damping, &mut jacobian.symmetric);
+        solid.body.stiffness(x, loads.drive, damping, jacobian);
         solid.supports.add_stiffness(&mut jacobian.symmetric);
         jacobian.skew_entries.clear();
         for (load, pressure) in &solid.pressures {

@@ -121,7 +121,7 @@ impl Solid {
 
     /// A Jacobian of the right shape, with the parts that never change.
     pub fn jacobian(&self) -> Jacobian {
-        let matrix = BlockMatrix::zeros(self.body.space.pattern.clone());
+        let matrix = BlockMatrix::zeros(self.body.space.pattern.clone(), 1.0);
         let border = self.cavities() + self.free_motions();
         let mut jacobian = Jacobian::new(
             matrix,

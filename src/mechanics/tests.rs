@@ -140,3 +140,18 @@ fn loads_supports_and_regions_have_exact_tangents() {
         }
     }
 }
+
+#[test]
+fn a_dispersed_tension_that_feels_the_stretch_has_an_exact_unsymmetric_tangent() {
+    let material = format!(
+        r#"material = {{ {ORTHOTROPIC}, dispersion = {{ kind = "kappa", fibre = 0.15 }} }}"#
+    );
+    for more in [
+        format!(r#"measure = "first-piola", {TWITCH}"#),
+        r#"twitch = "elastance""#.to_owned(),
+    ] {
+        check(&format!(
+            "{VENTRICLE}\n{material}\ncontraction = {{ kind = \"active-stress\", tension = 200, {more} }}"
+        ));
+    }
+}

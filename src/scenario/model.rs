@@ -111,6 +111,7 @@ impl Scenario {
         space: &Space,
     ) -> Result<(Myocardium, Symmetry, Scales)> {
         let regions = self.regions(geometry, &["material", "contraction"])?;
+        let domain = Domain::Mesh { geometry, space };
         let (mut tissues, mut symmetry) = (Vec::new(), Symmetry::Isotropic);
         let mut scales = Scales {
             stiffness: 0.0,
@@ -124,34 +125,26 @@ impl Scenario {
             .flatten()
             .zip(regions.tables(self, "contraction")?)
         {
-            let mut part = tissue::tissue(
-                material,
-                contraction.as_ref(),
-                self.is_timed(),
-                Domain::Mesh { geometry, space },
-            )?;
+            let mut part = tissue::tissue(material, contraction.as_ref(), self.is_timed(), domain)?;
             let delay = contraction
                 .as_ref()
                 .and_then(|node| node.get("delay"))
                 .filter(|_| self.is_timed());
             if let Some((active, delay)) = part.tissue.contraction.as_mut().zip(delay) {
                 let wall = self.wall(geometry, delay)?;
-                let at = |point: usize| {
-                    Lanes(
-                        space
-                            .sites(point)
-                            .map(|(site, _)| contraction::delay(delay, wall.at(site).depth)),
-                    )
-                };
-                active.onset = Parameter::Varying((0..space.points()).map(at).collect());
+                let at = |point| Lanes(space.sites(point).map(|(site, _)| wall.at(site).depth));
+                active.onset = contraction::delay(
+                    delay,
+                    &Parameter::Varying((0..space.points()).map(at).collect()),
+                    domain,
+                )?;
             }
             if let Some([shortest, longest]) = part.twitch_lengths {
-                let latest = delay.map_or(0.0, |delay| {
-                    delay
-                        .entries()
-                        .map(|(_, value)| value.number())
-                        .fold(0.0, f64::max)
-                });
+                let latest = part
+                    .tissue
+                    .contraction
+                    .as_ref()
+                    .map_or(0.0, |active| active.onset.bounds()[1]);
                 scales.shortest_twitch = scales.shortest_twitch.min(shortest);
                 scales.twitches_end = scales.twitches_end.max(latest + longest);
             }

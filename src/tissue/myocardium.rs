@@ -14,6 +14,10 @@ impl Myocardium {
         Self { tissues, labels }
     }
 
+    pub fn is_symmetric(&self) -> bool {
+        self.tissues.iter().all(Tissue::is_symmetric)
+    }
+
     pub fn rest_stiffness(&self, point: usize) -> Lanes {
         let labels = self.labels[point];
         if labels == [labels[0]; LANES] {
