@@ -19,6 +19,7 @@ mod output;
 mod protocol;
 mod results;
 mod scenario;
+mod table;
 mod text;
 mod tissue;
 mod units;

@@ -1,0 +1,363 @@
+//! The reader of users' CSV files, however a spreadsheet saved them.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::{names, text};
+
+/// In order of preference. The comma is last, since it may be a decimal mark.
+const SEPARATORS: [u8; 5] = *b"\t;| ,";
+
+/// At least one row of data. Rows and columns count from 0, and empty ones do not count.
+#[derive(Debug, Clone)]
+pub struct Table {
+    path: PathBuf,
+    /// The rows of names above the data. A second one tends to hold units.
+    headers: Vec<Row>,
+    rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone)]
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+impl Row {
+    fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    fn numeric(&self) -> Vec<usize> {
+        let columns = 0..self.cells.len();
+        columns.filter(|&i| parse(self.cell(i)).is_some()).collect()
+    }
+}
+
+impl Table {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&text::read(path)?, path)
+    }
+
+    fn parse(text: &str, path: &Path) -> Result<Self> {
+        let stated = text.lines().find_map(stated_separator);
+        let separator = stated.unwrap_or_else(|| likeliest_separator(text));
+        let (comments, mut rows): (Vec<_>, Vec<_>) =
+            (split(text, separator).into_iter()).partition(|row| is_comment(row.cell(0)));
+        let fail = |row: &Row, message: &str| {
+            Error::in_file(path, format!("line {}: {message}", row.line))
+        };
+
+        // A title may hold numbers too, but not in the same columns as most rows.
+        let patterns: Vec<_> = rows.iter().map(Row::numeric).collect();
+        let mut sorted: Vec<_> = patterns.iter().filter(|p| !p.is_empty()).collect();
+        sorted.sort();
+        let runs = sorted.chunk_by(|a, b| a == b);
+        let Some(usual) = runs.max_by_key(|run| (run.len(), run[0].len())) else {
+            let cure = "save the data as CSV, with a number in each cell and units in the header";
+            let message = format!("there are no rows of numbers\n  help: {cure}");
+            return Err(Error::in_file(path, message));
+        };
+        let typical = patterns.iter().position(|p| p == usual[0]).unwrap_or(0);
+        let width = rows[typical].filled();
+        let is_header = |i: &usize| patterns[*i].is_empty() && rows[*i].filled() >= width.min(2);
+        let start = match (0..typical).rfind(is_header) {
+            Some(header) => header + 1,
+            None => patterns.iter().position(|p| !p.is_empty()).unwrap_or(0),
+        };
+        let mut headers: Vec<Row> = (0..start)
+            .filter(is_header)
+            .map(|i| rows[i].clone())
+            .collect();
+        let titled = start > 0;
+        rows.drain(..start);
+        if headers.is_empty() {
+            // NumPy and gnuplot write the header as a comment.
+            let above = comments.into_iter().rfind(|row| row.line < rows[0].line);
+            headers.extend(above.into_iter().filter_map(|mut row| {
+                row.cells[0] = row.cells[0].trim_start_matches(['#', '%', '/', ' ']).into();
+                if separator == b' ' {
+                    row.cells.retain(|cell| !cell.is_empty());
+                }
+                (row.filled() == width).then_some(row)
+            }));
+        }
+
+        if separator == b',' && stated.is_none() {
+            let whole = |cell: &String| cell.parse::<i64>().is_ok();
+            let pairs = |row: &Row| row.cells.len() <= 2 && row.cells.iter().all(whole);
+            let named = headers.last().map_or(0, |header| header.cells.len());
+            if let Some(row) = rows.iter().find(|row| row.cells.len() == 2)
+                && (titled && named < 2 && rows.iter().all(pairs))
+            {
+                let message = format!(
+                    "\"{}\" may be one number with a decimal comma, or two numbers\n  \
+                     help: add a first line `sep=;` for one, or `sep=,` for two",
+                    row.cells.join(",")
+                );
+                return Err(fail(row, &message));
+            }
+            let overfull = |row: &&Row| row.cells.iter().skip(named).any(|c| parse(c).is_some());
+            if let Some(row) = rows.iter().find(overfull).filter(|_| named > 0) {
+                let message = format!(
+                    "\"{}\" has more values than the header has names\n  \
+                     help: name each column, and write decimals with a point",
+                    row.cells.join(",")
+                );
+                return Err(fail(row, &message));
+            }
+        }
+
+        let widest = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let used = |&column: &usize| rows.iter().any(|row| !row.cell(column).is_empty());
+        let kept: Vec<usize> = (0..widest).filter(used).collect();
+        for row in headers.iter_mut().chain(&mut rows) {
+            row.cells = kept.iter().map(|&i| row.cell(i).to_owned()).collect();
+        }
+        let path = path.to_owned();
+        Ok(Self {
+            path,
+            headers,
+            rows,
+        })
+    }
+
+    pub fn width(&self) -> usize {
+        self.rows[0].cells.len()
+    }
+
+    pub fn height(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The names of the columns, which are none without a header.
+    pub fn names(&self) -> &[String] {
+        let named = self.headers.iter().rev().max_by_key(|row| row.filled());
+        named.map_or(&[], |row| &row.cells)
+    }
+
+    /// The column with this name, in any letter case. A unit in brackets may be left out.
+    pub fn column(&self, name: &str) -> Result<usize> {
+        let matching = |trim: fn(&str) -> &str| -> Vec<usize> {
+            let names = |i: usize, row: &Row| names::same(trim(row.cell(i)), name);
+            let named = |&i: &usize| self.headers.iter().any(|row| names(i, row));
+            (0..self.width()).filter(named).collect()
+        };
+        let mut found = matching(|cell| cell);
+        if found.is_empty() {
+            found = matching(|cell| cell.split(['(', '[']).next().unwrap_or(cell));
+        }
+        let (problem, cure) = match (&found[..], self.names()) {
+            (&[column], _) => return Ok(column),
+            ([], []) => (
+                "no header names a column",
+                "add a header, or give the column's number".into(),
+            ),
+            ([], names) => (
+                "no column of values is named",
+                format!("the columns are {names:?}"),
+            ),
+            _ => (
+                "several columns are named",
+                "rename one, or give the column's number".into(),
+            ),
+        };
+        Err(Error::in_file(
+            &self.path,
+            format!("{problem} {name:?}\n  help: {cure}"),
+        ))
+    }
+
+    /// The column with this number, counted from 1 as users do.
+    pub fn column_numbered(&self, number: usize) -> Result<usize> {
+        let width = self.width();
+        if (1..=width).contains(&number) {
+            return Ok(number - 1);
+        }
+        let message = format!(
+            "there is no column {number}\n  help: the columns that hold values are 1 to {width}"
+        );
+        Err(Error::in_file(&self.path, message))
+    }
+
+    pub fn text(&self, row: usize, column: usize) -> &str {
+        self.rows[row].cell(column)
+    }
+
+    /// The finite numbers of a column.
+    pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
+        let cells = self.rows.iter().flat_map(|row| &row.cells);
+        let marks: Vec<Mark> = cells.filter_map(|cell| Some(parse(cell)?.1)).collect();
+        let [points, commas] = ['.', ','].map(|mark| marks.contains(&Mark::Decimal(mark)));
+        let number = |row: usize| {
+            let (problem, cure) = match parse(self.text(row, column)) {
+                None if self.text(row, column).is_empty() => {
+                    ("is empty", "fill the cell, or delete its row")
+                }
+                None => (
+                    "is not a finite number",
+                    "write a number with no unit, or delete the row, or start its line with #",
+                ),
+                Some((_, Mark::Either(mark)))
+                    if (mark == ',' && (points || !commas))
+                        || (mark == '.' && commas && !points) =>
+                {
+                    (
+                        "may have a decimal mark or a thousands separator",
+                        "write all decimals with a point, and thousands with no separator",
+                    )
+                }
+                Some((value, _)) => return Ok(value),
+            };
+            Err(self.error(row, column, problem, cure))
+        };
+        (0..self.height()).map(number).collect()
+    }
+
+    /// Every column, each of which must hold numbers only.
+    pub fn numeric_columns(&self) -> Result<Vec<Vec<f64>>> {
+        (0..self.width())
+            .map(|column| self.numbers(column))
+            .collect()
+    }
+
+    /// Bad input in a cell. `problem` goes on from the cell's value, as in "is negative".
+    pub fn error(
+        &self,
+        row: usize,
+        column: usize,
+        problem: impl Display,
+        cure: impl Display,
+    ) -> Error {
+        let name = match self.names().get(column).filter(|name| !name.is_empty()) {
+            Some(name) => format!("{name:?}"),
+            None => (column + 1).to_string(),
+        };
+        let value: String = self.text(row, column).chars().take(60).collect();
+        let line = self.rows[row].line;
+        let message = format!("line {line}, column {name}: {value:?} {problem}\n  help: {cure}");
+        Error::in_file(&self.path, message)
+    }
+}
+
+/// `#N/A` and its like are a spreadsheet's failed cells, which must not vanish as comments.
+fn is_comment(cell: &str) -> bool {
+    let failed = cell == "#N/A" || (cell.ends_with(['!', '?']) && !cell.contains(' '));
+    (cell.starts_with(['#', '%']) || cell.starts_with("//")) && !failed
+}
+
+fn stated_separator(line: &str) -> Option<u8> {
+    match line.trim_matches(['"', ' ']).to_lowercase().as_bytes() {
+        [b's', b'e', b'p', b'=', separator, ..] if separator.is_ascii() => Some(*separator),
+        _ => None,
+    }
+}
+
+/// The separator that cuts the most lines cleanly into several cells, with a number among them.
+fn likeliest_separator(text: &str) -> u8 {
+    let score = |&separator: &u8| {
+        let torn = |cell: &String| {
+            let inside = separator == b' ' && cell.contains(',') && parse(cell).is_none();
+            inside || cell.starts_with([',', ';']) || cell.ends_with([',', ';'])
+        };
+        let clean = |row: &&Row| {
+            row.cells.len() > 1 && !row.numeric().is_empty() && !row.cells.iter().any(torn)
+        };
+        let rows = split(text, separator);
+        let data = rows.iter().filter(|row| !is_comment(row.cell(0)));
+        let count = data.clone().filter(clean).count();
+        // A title such as "Heart 3" does not make a single column into two.
+        let single = data.filter(|row| row.cells.len() == 1 && parse(row.cell(0)).is_some());
+        if separator != b',' && count < single.count() {
+            0
+        } else {
+            count
+        }
+    };
+    SEPARATORS
+        .into_iter()
+        .rev()
+        .max_by_key(|s| (score(s), *s == b',' && score(s) == 0))
+        .unwrap_or(b',')
+}
+
+/// The rows that are not empty. Each line is read alone, so a stray quote cannot swallow the rest.
+fn split(text: &str, separator: u8) -> Vec<Row> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .buffer_capacity(256);
+    let tidy = |cell: &str| {
+        let padding = |c: char| c.is_whitespace() || "\"'\u{200b}\u{feff}\u{1a}".contains(c);
+        cell.trim_matches(padding).to_owned()
+    };
+    let row = |(index, line): (usize, &str)| {
+        let mut cells: Vec<String> = if line.contains('"') {
+            let record = builder
+                .from_reader(line.as_bytes())
+                .into_records()
+                .next()?
+                .ok()?;
+            record.iter().map(tidy).collect()
+        } else {
+            line.split(char::from(separator)).map(tidy).collect()
+        };
+        if separator == b' ' {
+            cells.retain(|cell| !cell.is_empty());
+        }
+        let row = Row {
+            line: index + 1,
+            cells,
+        };
+        (row.filled() > 0 && stated_separator(line).is_none()).then_some(row)
+    };
+    text.lines().enumerate().filter_map(row).collect()
+}
+
+/// What a number shows of its file's decimal mark.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Mark {
+    None,
+    Decimal(char),
+    /// As in 1,234.
+    Either(char),
+}
+
+fn parse(cell: &str) -> Option<(f64, Mark)> {
+    let text = cell.replace(['−', '–'], "-");
+    let is_grouped = |digits: &str, by: &[char]| {
+        let mut groups = digits.trim_start_matches(['-', '+']).split(by);
+        let first = groups.next().unwrap_or("");
+        let full = |group: &str| group.len() == 3 && group.bytes().all(|b| b.is_ascii_digit());
+        (1..=3).contains(&first.len()) && !first.starts_with('0') && groups.all(full)
+    };
+    let (whole, mark, fraction) = match text.rfind(['.', ',']) {
+        Some(at) => (&text[..at], text[at..].chars().next(), &text[at + 1..]),
+        None => (&text[..], None, ""),
+    };
+    let other = if mark == Some('.') { ',' } else { '.' };
+    let grouping = [other, '\'', '’', '\u{a0}', '\u{202f}'];
+    if whole.contains(grouping) && !is_grouped(whole, &grouping) {
+        return None;
+    }
+    let point = if mark.is_some() { "." } else { "" };
+    let value: f64 = format!("{}{point}{fraction}", whole.replace(grouping, ""))
+        .parse()
+        .ok()?;
+    let mark = match mark {
+        None => Mark::None,
+        Some(mark) if is_grouped(&text, &[mark]) => Mark::Either(mark),
+        Some(mark) => Mark::Decimal(mark),
+    };
+    value.is_finite().then_some((value, mark))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,59 @@
+use super::*;
+
+fn table(text: &str) -> Result<Table> {
+    Table::parse(text, Path::new("data.csv"))
+}
+
+#[test]
+fn every_way_of_saving_gives_the_same_numbers() {
+    for text in [
+        "x,y\n0.5,-2\n1.125,30\n",
+        "0.5,-2\n1.125,30",
+        "x;y\n0,5;-2\n1,125;30\n",
+        "x\ty\n0,5\t−2\n1,125\t3E+01\n",
+        "sep=|\nx|y\n0.5|-2\n1.125|30\n",
+        "Heart 3\nAge,54\n\nx,y\n-,kPa\n0.5,-2\n,\n# again, 2\n1.125,30\n",
+        "Heart 3;;;\n;x;;y\n;0,5;;-2\n;;;\n;1,125;;30\n",
+        "\"x\",\"y\"\n\"0,5\",\"-2\"\n\"1,125\",\"30\"\n",
+        " x ,\ty\n 0.5 ,\t-2\n1.125,\t+30 \n",
+        "# x y\n  0.5   -2\n1.125 30\n",
+    ] {
+        let table = table(text).unwrap();
+        assert_eq!(
+            table.numeric_columns().unwrap(),
+            [[0.5, 1.125], [-2.0, 30.0]],
+            "{text}"
+        );
+        assert!(!text.contains('y') || table.column("Y") == Ok(1), "{text}");
+    }
+    let single = table("Heart 3\nangle (deg)\n10.5\n-3\n").unwrap();
+    assert_eq!(
+        single.numbers(single.column("Angle").unwrap()).unwrap(),
+        [10.5, -3.0]
+    );
+}
+
+#[test]
+fn what_is_wrong_or_ambiguous_is_named() {
+    for (text, expected) in [
+        ("x,y\n", "no rows of numbers"),
+        (
+            "x,y\n1,2\n\n3,n/a\n5,6",
+            "line 4, column \"y\": \"n/a\" is not",
+        ),
+        ("x,y\n1,NaN\n3,4\n5,6", "line 2"),
+        ("x,y\n1,2\n#N/A,4\n5,6", "line 3"),
+        ("x,y\n1,2\n3\n5,6", "is empty"),
+        ("x;y\n1,234;2\n", "thousands"),
+        ("x;y\n1.234;2,5\n", "thousands"),
+        ("x,y\n0,5,1,5\n", "more values than"),
+        ("angle\n10,5\n3,25\n", "sep=;"),
+    ] {
+        let error = table(text).and_then(|table| table.numeric_columns());
+        let message = error.unwrap_err().to_string();
+        assert!(
+            message.starts_with("data.csv") && message.contains(expected),
+            "{message}"
+        );
+    }
+}
