@@ -19,6 +19,7 @@ mod output;
 mod protocol;
 mod results;
 mod scenario;
+mod study;
 mod table;
 mod text;
 mod tissue;

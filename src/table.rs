@@ -141,6 +141,11 @@ impl Table {
         named.map_or(&[], |row| &row.cells)
     }
 
+    /// Whatever the header says of a column, its unit included.
+    pub fn headings(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.headers.iter().map(move |row| row.cell(column))
+    }
+
     /// The column with this name, in any letter case. A unit in brackets may be left out.
     pub fn column(&self, name: &str) -> Result<usize> {
         let matching = |trim: fn(&str) -> &str| -> Vec<usize> {

@@ -9,6 +9,7 @@ pub fn execute(source: &Source) -> Result<()> {
     let mut scenario = source.load()?;
     let lines = match scenario.job()? {
         Job::Mechanics(model) => mechanics(&model),
+        Job::Specimens(specimens) => super::specimen::plan(&specimens),
     };
     warn(&scenario.warnings);
     show(&format!(

@@ -1,11 +1,13 @@
 //! The command line.
 
 mod check;
+mod fit;
 mod init;
 mod mechanics;
 mod mesh;
 mod progress;
 mod run;
+mod specimen;
 
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -38,6 +40,8 @@ enum Command {
     Run(run::Run),
     /// Validate a scenario and print its plan, without solving
     Check(Source),
+    /// Fit a tissue's parameters to test data, or its dispersion to measured angles
+    Fit(fit::Fit),
     /// Write a commented scenario.toml to start from
     Init(init::Init),
     /// Describe a mesh, or write a scenario's mesh with its fibres
@@ -74,6 +78,7 @@ pub fn main() -> ExitCode {
             pool.install(|| match command {
                 Command::Run(run) => run.execute(),
                 Command::Check(source) => check::execute(&source),
+                Command::Fit(fit) => fit.execute(),
                 Command::Init(init) => init.execute(),
                 Command::Mesh(command) => command.execute(),
             })

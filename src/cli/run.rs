@@ -68,6 +68,7 @@ impl Run {
         };
         let (mut run, outcome) = match job {
             Job::Mechanics(model) => mechanics::simulate(*model, &mut context),
+            Job::Specimens(specimens) => super::specimen::simulate(&specimens, &context),
         };
         drop(context);
         warn(&run.warnings);

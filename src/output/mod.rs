@@ -4,8 +4,9 @@ mod folder;
 mod frames;
 pub mod page;
 mod report;
+mod specimen;
 pub mod table;
-mod trace;
+pub mod trace;
 
 pub use folder::Folder;
 pub use frames::Frames;

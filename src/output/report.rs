@@ -33,6 +33,7 @@ pub fn page(title: &str, scenario: &str, run: &Run, summary: &Value) -> Page {
     page.sections = vec![
         Section::plots("Pressure and volume", cavity_plots(run)),
         Section::plots("Probes", probe_plots(run)),
+        super::specimen::section(&run.specimens),
         Section::table("Results", ["Quantity", "Value", "Unit"], rows.collect()),
         Section::table(
             "Beats",

@@ -77,6 +77,7 @@ pub fn figures(summary: &Value) -> Vec<Figure> {
     for (name, probe) in entries(&summary["probes"]) {
         add(format!("Position of {name}"), &probe["position_mm"], "mm");
     }
+    figures.extend(super::specimen::figures(&summary["specimens"]));
     figures
 }
 

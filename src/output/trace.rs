@@ -34,6 +34,9 @@ pub fn number(value: f64) -> String {
 }
 
 pub fn csv(run: &Run) -> Vec<u8> {
+    if !run.specimens.is_empty() {
+        return super::specimen::csv(&run.specimens);
+    }
     let rows = run.trace.shown();
     let mut header = vec![
         if run.trace.timed {

@@ -5,6 +5,7 @@ mod driver;
 mod path;
 mod pv_loop;
 mod ramp;
+pub mod specimen;
 
 pub use beats::{Beats, Pacing};
 pub use driver::{Driver, Step};

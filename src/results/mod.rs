@@ -2,6 +2,7 @@
 
 mod beat;
 mod fields;
+mod specimen;
 mod summary;
 
 pub use beat::Beat;

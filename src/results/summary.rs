@@ -42,6 +42,7 @@ pub struct Run {
     pub mesh: Option<MeshSize>,
     pub probes: Vec<Probe>,
     pub trace: Trace,
+    pub specimens: Vec<crate::protocol::specimen::Curve>,
     pub timing: Timing,
 }
 
@@ -158,6 +159,7 @@ impl Run {
             "cavities": self.by_cavity(|cavity| self.cavity_figures(cavity)),
             "beats": self.trace.beats().map(beat).collect::<Value>(),
             "probes": probes.collect::<Value>(),
+            "specimens": super::specimen::summary(&self.specimens),
             "solver": {
                 "steps": steps,
                 "rejected_steps": rejections,

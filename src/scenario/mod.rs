@@ -13,6 +13,7 @@ mod output;
 mod probe;
 mod protocol;
 mod selector;
+pub mod specimen;
 mod tissue;
 
 pub use mesh::{Geometry, UNITS};
@@ -104,6 +105,7 @@ pub struct Scenario {
 /// What a scenario asks for, checked and ready to run.
 pub enum Job {
     Mechanics(Box<Model>),
+    Specimens(Box<crate::protocol::specimen::Specimens>),
 }
 
 impl Scenario {
@@ -123,6 +125,9 @@ impl Scenario {
     }
 
     pub fn job(&mut self) -> Result<Job> {
+        if self.document.root()["protocol"].kind() == "specimen" {
+            return Ok(Job::Specimens(Box::new(self.specimens()?)));
+        }
         Ok(Job::Mechanics(Box::new(self.model()?)))
     }
 

@@ -75,6 +75,7 @@ pub const PROTOCOL: Type = Type::Kinds(Kinds::new(&[
             ),
         ],
     ),
+    super::specimen::KIND,
 ]));
 
 pub const CIRCULATION: Type = Type::Kinds(Kinds::new(&[Kind::new(

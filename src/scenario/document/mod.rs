@@ -21,6 +21,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod validate;
+mod vary;
 
 use std::path::Path;
 

@@ -1,0 +1,88 @@
+//! The numbers inside a table, for studies that vary them.
+
+use std::path::Path;
+
+use super::node::{Node, Value};
+use super::raw::{Data, join};
+use super::{Document, Range, Type, resolved};
+use crate::units::Dimension;
+
+impl Document {
+    /// What the schema asks of the number at a dotted key.
+    pub fn number_type(&self, dotted_key: &str) -> Option<(Dimension, Range)> {
+        fn number(ty: &Type) -> Option<(Dimension, Range)> {
+            match *ty {
+                Type::Number(dimension, range) => Some((dimension, range)),
+                Type::Either(types) => types.iter().find_map(number),
+                _ => None,
+            }
+        }
+        number(self.type_at(dotted_key)?)
+    }
+}
+
+impl Node {
+    fn children(&self) -> Vec<(String, &Node)> {
+        match self.value() {
+            Value::List(items) => (0..).map(|i: usize| i.to_string()).zip(items).collect(),
+            Value::Table(entries) => entries
+                .iter()
+                .map(|(name, node)| (name.clone(), node))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Each number below this node that need not be whole, with its dotted key from here.
+    pub fn real_numbers(&self) -> Vec<(String, &Node)> {
+        let mut found = Vec::new();
+        for (name, child) in self.children() {
+            let below = child.real_numbers().into_iter();
+            found.extend(below.map(|(key, node)| (join(&name, &key), node)));
+            if let Value::Number(..) = child.value() {
+                found.push((name, child));
+            }
+        }
+        found
+    }
+
+    /// A copy with other values for [`Node::real_numbers`], in their order. The caller keeps them
+    /// within the schema's ranges.
+    pub fn with_real_numbers(&self, values: &mut impl Iterator<Item = f64>) -> Node {
+        let mut raw = self.to_raw();
+        let value = match self.value() {
+            &Value::Number(old, unit) => {
+                let number = values.next().unwrap_or(old);
+                raw.data = Data::Float(number);
+                Value::Number(number, unit)
+            }
+            Value::List(items) => Value::List(
+                items
+                    .iter()
+                    .map(|item| item.with_real_numbers(values))
+                    .collect(),
+            ),
+            Value::Table(entries) => {
+                let entry =
+                    |(name, node): &(String, Node)| (name.clone(), node.with_real_numbers(values));
+                Value::Table(entries.iter().map(entry).collect())
+            }
+            _ => return self.clone(),
+        };
+        Node::new(self.key(), &raw, value)
+    }
+
+    /// This table as TOML under its own header. Its values are all there, so its preset is not.
+    pub fn to_toml(&self, folder: &Path) -> String {
+        let raw = self.to_raw();
+        let entries = self.entries().filter(|entry| entry.0 != "preset");
+        let entries = entries
+            .map(|(name, node)| (name.to_owned(), node.clone()))
+            .collect();
+        let table = Node::new(self.key(), &raw, Value::Table(entries));
+        resolved::write(
+            &Node::new("", &raw, Value::Table(vec![(self.key().to_owned(), table)])),
+            folder,
+        )
+    }
+}

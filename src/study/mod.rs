@@ -1,0 +1,3 @@
+//! Studies that solve many times over.
+
+pub mod fit;
