@@ -1,13 +1,15 @@
 //! The reader of users' CSV files, however a spreadsheet saved them.
 
+mod cells;
+
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::{names, text};
-
-/// In order of preference. The comma is last, since it may be a decimal mark.
-const SEPARATORS: [u8; 5] = *b"\t;| ,";
+use cells::{
+    Mark, is_comment, is_failed_number, likeliest_separator, parse, split, stated_separator,
+};
 
 /// At least one row of data. Rows and columns count from 0, and empty ones do not count.
 #[derive(Debug, Clone)]
@@ -70,6 +72,9 @@ impl Table {
             Some(header) => header + 1,
             None => patterns.iter().position(|p| !p.is_empty()).unwrap_or(0),
         };
+        // A first value such as NaN must not pass for a header, and so vanish.
+        let has_failed = |row: &&Row| usual[0].iter().all(|&i| is_failed_number(row.cell(i)));
+        let start = start - rows[..start].iter().rev().take_while(has_failed).count();
         let mut headers: Vec<Row> = (0..start)
             .filter(is_header)
             .map(|i| rows[i].clone())
@@ -248,120 +253,6 @@ impl Table {
         let message = format!("line {line}, column {name}: {value:?} {problem}\n  help: {cure}");
         Error::in_file(&self.path, message)
     }
-}
-
-/// `#N/A` and its like are a spreadsheet's failed cells, which must not vanish as comments.
-fn is_comment(cell: &str) -> bool {
-    let failed = cell == "#N/A" || (cell.ends_with(['!', '?']) && !cell.contains(' '));
-    (cell.starts_with(['#', '%']) || cell.starts_with("//")) && !failed
-}
-
-fn stated_separator(line: &str) -> Option<u8> {
-    match line.trim_matches(['"', ' ']).to_lowercase().as_bytes() {
-        [b's', b'e', b'p', b'=', separator, ..] if separator.is_ascii() => Some(*separator),
-        _ => None,
-    }
-}
-
-/// The separator that cuts the most lines cleanly into several cells, with a number among them.
-fn likeliest_separator(text: &str) -> u8 {
-    let score = |&separator: &u8| {
-        let torn = |cell: &String| {
-            let inside = separator == b' ' && cell.contains(',') && parse(cell).is_none();
-            inside || cell.starts_with([',', ';']) || cell.ends_with([',', ';'])
-        };
-        let clean = |row: &&Row| {
-            row.cells.len() > 1 && !row.numeric().is_empty() && !row.cells.iter().any(torn)
-        };
-        let rows = split(text, separator);
-        let data = rows.iter().filter(|row| !is_comment(row.cell(0)));
-        let count = data.clone().filter(clean).count();
-        // A title such as "Heart 3" does not make a single column into two.
-        let single = data.filter(|row| row.cells.len() == 1 && parse(row.cell(0)).is_some());
-        if separator != b',' && count < single.count() {
-            0
-        } else {
-            count
-        }
-    };
-    SEPARATORS
-        .into_iter()
-        .rev()
-        .max_by_key(|s| (score(s), *s == b',' && score(s) == 0))
-        .unwrap_or(b',')
-}
-
-/// The rows that are not empty. Each line is read alone, so a stray quote cannot swallow the rest.
-fn split(text: &str, separator: u8) -> Vec<Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(separator)
-        .buffer_capacity(256);
-    let tidy = |cell: &str| {
-        let padding = |c: char| c.is_whitespace() || "\"'\u{200b}\u{feff}\u{1a}".contains(c);
-        cell.trim_matches(padding).to_owned()
-    };
-    let row = |(index, line): (usize, &str)| {
-        let mut cells: Vec<String> = if line.contains('"') {
-            let record = builder
-                .from_reader(line.as_bytes())
-                .into_records()
-                .next()?
-                .ok()?;
-            record.iter().map(tidy).collect()
-        } else {
-            line.split(char::from(separator)).map(tidy).collect()
-        };
-        if separator == b' ' {
-            cells.retain(|cell| !cell.is_empty());
-        }
-        let row = Row {
-            line: index + 1,
-            cells,
-        };
-        (row.filled() > 0 && stated_separator(line).is_none()).then_some(row)
-    };
-    text.lines().enumerate().filter_map(row).collect()
-}
-
-/// What a number shows of its file's decimal mark.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Mark {
-    None,
-    Decimal(char),
-    /// As in 1,234.
-    Either(char),
-}
-
-fn parse(cell: &str) -> Option<(f64, Mark)> {
-    let text = cell.replace(['−', '–'], "-");
-    let is_grouped = |digits: &str, by: &[char]| {
-        let mut groups = digits.trim_start_matches(['-', '+']).split(by);
-        let first = groups.next().unwrap_or("");
-        let full = |group: &str| group.len() == 3 && group.bytes().all(|b| b.is_ascii_digit());
-        (1..=3).contains(&first.len()) && !first.starts_with('0') && groups.all(full)
-    };
-    let (whole, mark, fraction) = match text.rfind(['.', ',']) {
-        Some(at) => (&text[..at], text[at..].chars().next(), &text[at + 1..]),
-        None => (&text[..], None, ""),
-    };
-    let other = if mark == Some('.') { ',' } else { '.' };
-    let grouping = [other, '\'', '’', '\u{a0}', '\u{202f}'];
-    if whole.contains(grouping) && !is_grouped(whole, &grouping) {
-        return None;
-    }
-    let point = if mark.is_some() { "." } else { "" };
-    let value: f64 = format!("{}{point}{fraction}", whole.replace(grouping, ""))
-        .parse()
-        .ok()?;
-    let mark = match mark {
-        None => Mark::None,
-        Some(mark) if is_grouped(&text, &[mark]) => Mark::Either(mark),
-        Some(mark) => Mark::Decimal(mark),
-    };
-    value.is_finite().then_some((value, mark))
 }
 
 #[cfg(test)]

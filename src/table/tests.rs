@@ -9,6 +9,7 @@ fn every_way_of_saving_gives_the_same_numbers() {
     for text in [
         "x,y\n0.5,-2\n1.125,30\n",
         "0.5,-2\n1.125,30",
+        "x,\"y\n(kPa)\"\n０.５,-2\n1.125,30",
         "x;y\n0,5;-2\n1,125;30\n",
         "x\ty\n0,5\t−2\n1,125\t3E+01\n",
         "sep=|\nx|y\n0.5|-2\n1.125|30\n",
@@ -37,6 +38,8 @@ fn every_way_of_saving_gives_the_same_numbers() {
 fn what_is_wrong_or_ambiguous_is_named() {
     for (text, expected) in [
         ("x,y\n", "no rows of numbers"),
+        ("angle\nNaN\n1\n2", "line 2"),
+        ("angle\nabout 3.5\n1\n2", "line 2"),
         (
             "x,y\n1,2\n\n3,n/a\n5,6",
             "line 4, column \"y\": \"n/a\" is not",

@@ -33,6 +33,14 @@ impl Node {
         }
     }
 
+    /// The string that a quantity was typed as, with its unit.
+    pub fn typed_text(&self) -> Option<String> {
+        match self.to_raw().data {
+            Data::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
     /// Each number below this node that need not be whole, with its dotted key from here.
     pub fn real_numbers(&self) -> Vec<(String, &Node)> {
         let mut found = Vec::new();

@@ -70,6 +70,15 @@ impl LawFit {
                 "add data, or list some parameters in `fit.hold`",
             ));
         }
+        // A term that starts at 0 may lack a key that it needs once it moves.
+        let moved = |parameter: &Parameter| {
+            if parameter.free {
+                parameter.likely[1]
+            } else {
+                parameter.start
+            }
+        };
+        passive_tissue(&root["material"].with_real_numbers(&mut parameters.iter().map(moved)))?;
         let heaviest = weights.iter().copied().fold(0.0, f64::max);
         Ok(Self {
             material: root["material"].clone(),

@@ -5,7 +5,7 @@ use std::ops::Bound;
 use crate::error::Result;
 use crate::names;
 use crate::scenario::document::{Document, Node, Range};
-use crate::units::PRESSURE;
+use crate::units::{self, NONE, PRESSURE};
 
 /// The default upper bound of a stiffness, over the largest stress in the data.
 const STIFFEST: f64 = 1e3;
@@ -92,6 +92,9 @@ pub fn read(
             range,
             stress,
         ));
+        // A zero that the user did not type stands for a part that is absent.
+        let last = all.len() - 1;
+        all[last].free &= node.is_given() || node.number() != 0.0;
         ranges.push(range);
     }
 
@@ -109,6 +112,17 @@ pub fn read(
     for (name, node) in &bounded {
         for index in named(&all, name, node)? {
             let (parameter, [low, high]) = (&mut all[index], node.numbers());
+            // The schema cannot know which key a bound is for, so it lets any be a pressure.
+            let is_pressure = |end: &Node| {
+                end.typed_text()
+                    .is_some_and(|text| units::parse(&text, NONE).is_err())
+            };
+            if parameter.unit.is_empty() && node.items().iter().any(is_pressure) {
+                return Err(node.error(
+                    format!("`{}` has no unit", parameter.key),
+                    "write plain numbers",
+                ));
+            }
             if low >= high {
                 return Err(node.error(
                     "the lower bound must be below the upper",
