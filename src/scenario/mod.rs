@@ -16,6 +16,7 @@ mod probe;
 mod protocol;
 mod region;
 mod selector;
+pub mod specimen;
 mod tissue;
 mod twitch;
 mod values;
@@ -114,6 +115,7 @@ pub struct Scenario {
 /// What a scenario asks for, checked and ready to run.
 pub enum Job {
     Mechanics(Box<Model>),
+    Specimens(Box<crate::protocol::specimen::Specimens>),
 }
 
 impl Scenario {
@@ -141,6 +143,9 @@ impl Scenario {
     }
 
     pub fn job(&mut self) -> Result<Job> {
+        if self.document.root()["protocol"].kind() == "specimen" {
+            return Ok(Job::Specimens(Box::new(self.specimens()?)));
+        }
         Ok(Job::Mechanics(Box::new(self.model()?)))
     }
 
