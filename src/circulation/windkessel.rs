@@ -253,7 +253,7 @@ mod tests {
         mitral_opening: 0.8,
     };
 
-    /// The error in the pressure after 200 ms of the outflow Q = q sin(ω t), against its closed form.
+    /// The largest error in the pressure during 200 ms of the outflow Q = q sin(ω t), against its closed form.
     fn error(impedance: f64, steps: usize) -> f64 {
         let (q, omega, end) = (0.5, 0.012, 200.0);
         let volume = |t: f64| 120.0 - q / omega * (1.0 - (omega * t).cos());
@@ -267,25 +267,21 @@ mod tests {
         };
         circuit.begin_beat(800.0, &[cavity]);
         circuit.accept(0.0, &[cavity], true);
+        let rate = 1.0 / (PARAMETERS.compliance * PARAMETERS.resistance);
+        let mut worst = 0.0f64;
         for step in 1..=steps {
             let time = end * step as f64 / steps as f64;
             let relation = circuit.relations(time)[0];
-            cavity = Cavity {
-                pressure: (relation.value - relation.by_volume * volume(time))
-                    / relation.by_pressure,
-                volume: volume(time),
-            };
+            cavity = Cavity { pressure: (relation.value - relation.by_volume * volume(time)) / relation.by_pressure, volume: volume(time) };
             circuit.accept(time, &[cavity], false);
+            let (sin, cos, decay) = ((omega * time).sin(), (omega * time).cos(), (-rate * time).exp());
+            let forced = q / PARAMETERS.compliance * (rate * sin - omega * cos + omega * decay) / (rate * rate + omega * omega);
+            // The flow of the first step is a one-sided difference.
+            if step > 1 {
+                worst = worst.max((cavity.pressure - (10.0 * decay + forced + impedance * q * sin)).abs());
+            }
         }
-        let rate = 1.0 / (PARAMETERS.compliance * PARAMETERS.resistance);
-        let (sin, cos, decay) = (
-            (omega * end).sin(),
-            (omega * end).cos(),
-            (-rate * end).exp(),
-        );
-        let forced = q / PARAMETERS.compliance * (rate * sin - omega * cos + omega * decay)
-            / (rate * rate + omega * omega);
-        (cavity.pressure - (10.0 * decay + forced + impedance * q * sin)).abs()
+        worst
     }
 
     #[test]
@@ -296,7 +292,7 @@ mod tests {
 
     #[test]
     fn three_elements_match_the_closed_form_to_second_order() {
-        assert!(error(5.0, 20) < 1e-2);
+        assert!(error(5.0, 20) < 1.5e-2);
         assert!(error(5.0, 20) / error(5.0, 40) > 3.7);
     }
 }

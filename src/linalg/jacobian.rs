@@ -45,6 +45,16 @@ impl Jacobian {
         SLOTS * self.symmetric.pattern.nodes()
     }
 
+    /// Solves exactly for each border unknown whose row involves no other, such as a given pressure.
+    pub fn settle_prescribed(&self, b: &[f64], x: &mut [f64]) {
+        for (k, row) in self.rows.iter().enumerate() {
+            let own = self.corner[(k, k)];
+            if own != 0.0 && self.corner.row(k).abs().sum() == own.abs() && row.iter().all(|&entry| entry == 0.0) {
+                x[row.len() + k] = b[row.len() + k] / own;
+            }
+        }
+    }
+
     /// y = J x, in the free directions.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) {
         let (x, x_border) = x.split_at(self.interior());

@@ -155,7 +155,8 @@ impl LinearSolver {
             } else {
                 f64::NAN
             };
-            if reached <= reduction {
+            jacobian.settle_prescribed(b, x);
+ if reached <= reduction {
                 return true;
             }
             self.expire();

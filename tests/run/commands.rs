@@ -141,12 +141,12 @@ fn names_stay_text() {
     let desk = Desk::with(HEART);
     desk.run(&[
         RAMP,
-        r#"probe=[{ name = '=<b>1,"é"', at = [27, 0, 0] }]"#,
+        r#"probe=[{ name = '=<i>1,"é"', at = [27, 0, 0] }]"#,
         "title=<script>",
     ]);
     let report = desk.read("out/report.html");
-    assert!(!report.contains("<script>") && !report.contains("<b>1"));
-    assert_eq!(desk.column(r#"'=<b>1,"é"_x_mm"#)[0], 27.0);
+    assert!(!report.contains("<script>") && !report.contains("<i>1"));
+    assert_eq!(desk.column(r#"'=<i>1,"é"_x_mm"#)[0], 27.0);
 }
 
 #[cfg(unix)]
