@@ -1,6 +1,6 @@
 //! `cardiosim check`
 
-use super::{Source, listing, mesh, show, warn};
+use super::{Source, activation, listing, mesh, show, warn};
 use crate::error::Result;
 use crate::machine;
 use crate::scenario::{Job, Model};
@@ -9,6 +9,8 @@ pub fn execute(source: &Source) -> Result<()> {
     let mut scenario = source.load()?;
     let lines = match scenario.job()? {
         Job::Mechanics(model) => mechanics(&model),
+        Job::Activation(job) => activation::tissue_plan(&job),
+        Job::Cell(job) => activation::cell_plan(&job),
     };
     warn(&scenario.warnings);
     show(&format!(

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod activation;
 mod check;
 mod init;
 mod mechanics;

@@ -9,7 +9,7 @@ use clap::Args;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::progress::Progress;
-use super::{Source, mechanics, show, tell, warn};
+use super::{Source, activation, mechanics, show, tell, warn};
 use crate::error::{Error, Result};
 use crate::output::{self, Folder, table};
 use crate::results::Status;
@@ -68,6 +68,8 @@ impl Run {
         };
         let (mut run, outcome) = match job {
             Job::Mechanics(model) => mechanics::simulate(*model, &mut context),
+            Job::Activation(job) => activation::tissue(&job, &mut context),
+            Job::Cell(job) => activation::cell(&job),
         };
         drop(context);
         warn(&run.warnings);

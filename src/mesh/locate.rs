@@ -62,7 +62,7 @@ impl Mesh {
     }
 
     /// Inverts the cell's map by Newton's method, kept inside the cell.
-    fn nearest_in(&self, cell: usize, point: Vec3) -> Site {
+    pub fn nearest_in(&self, cell: usize, point: Vec3) -> Site {
         let mut site = Site {
             cell,
             xi: Vec3::repeat(0.25),

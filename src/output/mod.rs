@@ -1,14 +1,17 @@
 //! What a run writes.
 
+mod electrics;
 mod folder;
 mod frames;
 pub mod page;
 mod report;
 pub mod table;
 mod trace;
+mod wave_frames;
 
 pub use folder::Folder;
 pub use frames::Frames;
+pub use wave_frames::WaveFrames;
 
 use crate::error::Result;
 use crate::results::Run;
@@ -16,7 +19,14 @@ use crate::results::Run;
 /// Writes the summary, the trace and the report. `scenario` is the resolved scenario's text.
 pub fn write_results(folder: &Folder, title: &str, scenario: &str, run: &Run) -> Result<()> {
     let summary = run.summary();
-    folder.write("trace.csv", &trace::csv(run))?;
+    let alone = run.electrics.is_some() && run.trace.rows.is_empty();
+    if let Some(electrics) = &run.electrics {
+        let name = if alone { "trace.csv" } else { "activation.csv" };
+        folder.write(name, &electrics::csv(electrics))?;
+    }
+    if !alone {
+        folder.write("trace.csv", &trace::csv(run))?;
+    }
     folder.write(
         "report.html",
         report::page(title, scenario, run, &summary)
@@ -33,4 +43,6 @@ pub const FILES: &[&str] = &[
     "report.html",
     "resolved.toml",
     "fields.pvd",
+    "activation.csv",
+    "maps.pvd",
 ];

@@ -47,6 +47,13 @@ pub fn page(title: &str, scenario: &str, run: &Run, summary: &Value) -> Page {
         ),
         Section::listing("Scenario", scenario),
     ];
+    if let Some(electrics) = &run.electrics {
+        let alone = page.headlines.is_empty();
+        page.headlines
+            .extend(super::electrics::headlines(summary, alone));
+        page.sections
+            .splice(1..1, super::electrics::sections(electrics));
+    }
     page.footer = format!("cardiosim {}", env!("CARGO_PKG_VERSION"));
     page
 }

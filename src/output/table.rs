@@ -69,6 +69,9 @@ pub fn figures(summary: &Value) -> Vec<Figure> {
             }
         }
     }
+    for (label, value, unit) in super::electrics::figures(summary) {
+        add(label, &value, unit);
+    }
     add(
         "Wall volume".into(),
         &summary["mesh"]["wall_volume_ml"],

@@ -1,9 +1,11 @@
 //! What is measured from accepted states: the trace, each beat's figures, and fields on the mesh.
 
+mod activation;
 mod beat;
 mod fields;
 mod summary;
 
+pub use activation::{Electrics, Spread, WAVE_FIELDS};
 pub use beat::Beat;
 pub use fields::{FIELDS, Field, Fields};
 pub use summary::{MeshSize, Run, Status, Timing};

@@ -43,6 +43,7 @@ pub struct Run {
     pub probes: Vec<Probe>,
     pub trace: Trace,
     pub timing: Timing,
+    pub electrics: Option<super::Electrics>,
 }
 
 impl Run {
@@ -175,6 +176,9 @@ impl Run {
                 },
             },
         });
+        if let Some(electrics) = &self.electrics {
+            electrics.summarise(&mut summary);
+        }
         if let Status::NotConverged(reason) = &self.status {
             summary["error"] = json!(reason);
         }

@@ -302,7 +302,7 @@ fn implausible_length(geometry: &Geometry) -> Option<f64> {
         .filter(|length| !(1.0..=1000.0).contains(length))
 }
 
-fn shape(node: &Node) -> Result<Solid> {
+pub(super) fn shape(node: &Node) -> Result<Solid> {
     let number = |key: &str| node[key].number();
     let outside = |epi: &str, endo: &str, holds: bool| match holds {
         true => Ok(()),

@@ -2,6 +2,13 @@
 //!
 //! Each table has one file, with its keys and the code that reads them.
 
+mod activation;
+mod activation_cells;
+mod activation_conduction;
+mod activation_keys;
+mod activation_mesh;
+mod activation_protocols;
+mod activation_regions;
 mod boundary;
 mod contraction;
 pub mod document;
@@ -15,6 +22,7 @@ mod protocol;
 mod selector;
 mod tissue;
 
+pub use activation_protocols::{CellJob, TissueJob};
 pub use mesh::{Geometry, UNITS};
 pub use model::Model;
 
@@ -53,6 +61,16 @@ static SCHEMA: Type = Table(&[
         "boundary",
         List(&boundary::BOUNDARY),
         "Supports and loads on surfaces.",
+    ),
+    Key::optional(
+        "activation",
+        activation_keys::ACTIVATION,
+        "The electrical wave. Without it, all tissue activates at the start of each beat.",
+    ),
+    Key::optional(
+        "region",
+        List(&activation_regions::REGION),
+        "Parts of the tissue that differ.",
     ),
     Key::optional(
         "circulation",
@@ -104,6 +122,8 @@ pub struct Scenario {
 /// What a scenario asks for, checked and ready to run.
 pub enum Job {
     Mechanics(Box<Model>),
+    Activation(Box<TissueJob>),
+    Cell(Box<CellJob>),
 }
 
 impl Scenario {
@@ -123,7 +143,11 @@ impl Scenario {
     }
 
     pub fn job(&mut self) -> Result<Job> {
-        Ok(Job::Mechanics(Box::new(self.model()?)))
+        Ok(match self.document.root()["protocol"].kind() {
+            "activation" => Job::Activation(Box::new(self.tissue_job()?)),
+            "cell" => Job::Cell(Box::new(self.cell_job()?)),
+            _ => Job::Mechanics(Box::new(self.model()?)),
+        })
     }
 
     /// The scenario with every default filled in, to be read from `folder`.

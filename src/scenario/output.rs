@@ -3,8 +3,16 @@
 use super::Scenario;
 use super::document::Type::{Choice, List, Number, Table};
 use super::document::{Key, POSITIVE, Type};
-use crate::results::FIELDS;
+use crate::results::{FIELDS, WAVE_FIELDS};
 use crate::units::TIME;
+
+const ALL_FIELDS: [&str; FIELDS.len() + WAVE_FIELDS.len()] = {
+    let mut all = [""; _];
+    let (mechanical, electrical) = all.split_at_mut(FIELDS.len());
+    mechanical.copy_from_slice(FIELDS);
+    electrical.copy_from_slice(WAVE_FIELDS);
+    all
+};
 
 pub const OUTPUT: Type = Table(&[
     Key::optional(
@@ -14,8 +22,8 @@ pub const OUTPUT: Type = Table(&[
     ),
     Key::default(
         "fields",
-        List(&Choice(FIELDS)),
-        r#"["displacement", "fibre", "sheet", "cauchy_stress", "fibre_stress", "first_principal_stress", "green_strain", "J"]"#,
+        List(&Choice(&ALL_FIELDS)),
+        r#"["displacement", "fibre", "sheet", "cauchy_stress", "fibre_stress", "first_principal_stress", "green_strain", "J", "potential", "activation_time", "repolarisation_time"]"#,
         "The arrays in each frame. `[]` writes no frames.",
     ),
 ]);

@@ -75,6 +75,8 @@ pub const PROTOCOL: Type = Type::Kinds(Kinds::new(&[
             ),
         ],
     ),
+    super::activation_keys::TISSUE_PROTOCOL,
+    super::activation_keys::CELL_PROTOCOL,
 ]));
 
 pub const CIRCULATION: Type = Type::Kinds(Kinds::new(&[Kind::new(

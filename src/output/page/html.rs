@@ -1,7 +1,7 @@
 //! The markup of a page.
 
 use super::text::escape;
-use super::{Content, Headline, Notice, Page, Plot, Section, Severity, table};
+use super::{Content, Headline, Notice, Page, Picture, Plot, Section, Severity, table};
 
 const STYLE: &str = include_str!("style.css");
 
@@ -69,13 +69,21 @@ fn headlines(headlines: &[Headline]) -> String {
     format!("<dl class=\"headlines\">\n{cards}</dl>\n")
 }
 
+fn figures(heading: &str, images: impl Iterator<Item = String>) -> String {
+    let figures: String = images
+        .map(|svg| format!("<figure>{svg}</figure>\n"))
+        .collect();
+    format!("{heading}\n<div class=\"plots\">\n{figures}</div>")
+}
+
 fn section(section: &Section) -> String {
     let heading = element("h2", &section.heading);
     let body = match &section.content {
         Content::Plots(plots) if !plots.is_empty() => {
-            let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.svg());
-            let figures: String = plots.iter().map(figure).collect();
-            format!("{heading}\n<div class=\"plots\">\n{figures}</div>")
+            figures(&heading, plots.iter().map(Plot::svg))
+        }
+        Content::Pictures(pictures) if !pictures.is_empty() => {
+            figures(&heading, pictures.iter().map(Picture::svg))
         }
         Content::Table { header, rows } if !rows.is_empty() => {
             format!(

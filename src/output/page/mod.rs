@@ -12,7 +12,7 @@ mod tests;
 mod text;
 
 pub use number::format_number;
-pub use plot::{Axis, Plot, Series, Style};
+pub use plot::{Axis, Picture, Plot, Series, Style};
 
 /// A whole report. Parts left empty are left out.
 #[derive(Clone, Debug, Default)]
@@ -109,6 +109,7 @@ pub struct Section {
 #[derive(Clone, Debug)]
 pub enum Content {
     Plots(Vec<Plot>),
+    Pictures(Vec<Picture>),
     /// Columns of numbers are recognised, and aligned on their decimal points.
     Table {
         header: Vec<String>,
@@ -129,6 +130,13 @@ impl Section {
         Self {
             heading: heading.into(),
             content: Content::Plots(plots),
+        }
+    }
+
+    pub fn pictures(heading: impl Into<String>, pictures: Vec<Picture>) -> Self {
+        Self {
+            heading: heading.into(),
+            content: Content::Pictures(pictures),
         }
     }
 

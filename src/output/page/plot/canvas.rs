@@ -86,6 +86,13 @@ impl Canvas {
         self.0 += &format!("<{tag} points=\"{}\" {paint}/>\n", points.join(" "));
     }
 
+    /// `data` are the commands of an SVG path, which never come from a user.
+    pub fn path(&mut self, data: &str, paint: &str) {
+        if !data.is_empty() {
+            self.0 += &format!("<path d=\"{data}\" {paint}/>\n");
+        }
+    }
+
     pub fn rectangle(&mut self, [x0, y0]: Pixel, [x1, y1]: Pixel, paint: &str) {
         self.polygon(&[[x0, y0], [x1, y0], [x1, y1], [x0, y1]], paint);
     }

@@ -4,11 +4,14 @@ mod canvas;
 mod frame;
 mod legend;
 mod marks;
+mod picture;
 mod scale;
 mod series;
 #[cfg(test)]
 mod tests;
 mod thin;
+
+pub use picture::Picture;
 
 use canvas::{Anchor, Canvas, Font, MARGIN, WIDTH};
 use frame::Frame;

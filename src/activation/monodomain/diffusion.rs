@@ -1,0 +1,268 @@
+//! An implicit step of diffusion on some of the blocks, by conjugate gradients with Jacobi's
+//! preconditioner.
+//!
+//! The unknown is the rate r in (M + θ Δt K) r = −K v. Single precision serves for it, and K acts
+//! on differences, so a uniform potential stays as it is to the last bit. Sums are taken block by
+//! block in a fixed order, whatever the number of threads.
+
+use rayon::prelude::*;
+
+use super::operator::{Operator, Row};
+use crate::activation::grid::BLOCK;
+use crate::math::{LANES, keep_loop_scalar, vectorised};
+
+/// The fewest blocks that are worth a task.
+pub const GRAIN: usize = 48;
+const MOST_ITERATIONS: usize = 5000;
+
+#[derive(Clone)]
+struct Work {
+    rate: [f32; BLOCK],
+    residual: [f32; BLOCK],
+    product: [f32; BLOCK],
+    inverse: [f32; BLOCK],
+    sums: [f64; 2],
+}
+
+pub struct Diffusion {
+    /// The rates of one solve are the first guess of the next.
+    work: Vec<Work>,
+    direction: Vec<f32>,
+}
+
+impl Diffusion {
+    pub fn new(operator: &Operator) -> Self {
+        let zeros = [0.0; BLOCK];
+        let work = Work {
+            rate: zeros,
+            residual: zeros,
+            product: zeros,
+            inverse: zeros,
+            sums: [0.0; 2],
+        };
+        Self {
+            work: vec![work; operator.blocks()],
+            direction: vec![0.0; operator.blocks() * BLOCK],
+        }
+    }
+
+    pub fn rate(&self, block: usize) -> &[f32; BLOCK] {
+        &self.work[block].rate
+    }
+
+    /// Finds the rates of the `active` blocks while the others hold still. `implicit` is θ Δt.
+    /// Gives the iterations taken, or nothing if they do not converge.
+    pub fn solve(
+        &mut self,
+        operator: &Operator,
+        active: &[bool],
+        potential: &[f64],
+        implicit: f64,
+        tolerance: f64,
+    ) -> Option<usize> {
+        let implicit = implicit as f32;
+        let blocks = self.direction.as_chunks_mut::<BLOCK>().0.iter_mut();
+        for ((direction, work), &active) in blocks.zip(&self.work).zip(active) {
+            // Tails that fade into subnormal numbers would be slow.
+            let guess = |rate: f32| if rate.abs() > 1e-20 { rate } else { 0.0 };
+            *direction = if active {
+                work.rate.map(guess)
+            } else {
+                [0.0; BLOCK]
+            };
+        }
+        let [mut error, size] = self.sweep(
+            active,
+            #[inline(always)]
+            |block, work, guess| {
+                let (first, mut load) = (block * BLOCK, [0.0; BLOCK]);
+                flow(operator, block, potential, &mut load);
+                multiply(operator, block, implicit, guess, &mut work.product);
+                let mass = &operator.mass_diagonal[first..][..BLOCK];
+                let stiffness = &operator.stiffness_diagonal[first..][..BLOCK];
+                work.rate.copy_from_slice(&guess[first..][..BLOCK]);
+                for i in 0..BLOCK {
+                    work.inverse[i] = 1.0 / (mass[i] + implicit * stiffness[i]);
+                    work.residual[i] = load[i] - work.product[i];
+                }
+                [&work.residual, &load].map(
+                    #[inline(always)]
+                    |values| weighted(values, &work.inverse),
+                )
+            },
+        );
+        if size == 0.0 {
+            self.sweep(active, |_, work, _| {
+                work.rate.fill(0.0);
+                [0.0; 2]
+            });
+            return Some(0);
+        }
+        let mut keep = 0.0;
+        for iteration in 0..MOST_ITERATIONS {
+            if !error.is_finite() {
+                break;
+            }
+            if error <= tolerance * tolerance * size + 1e-40 {
+                return Some(iteration);
+            }
+            self.turn(active, keep);
+            let [curvature, _] = self.sweep(
+                active,
+                #[inline(always)]
+                |block, work, direction| {
+                    multiply(operator, block, implicit, direction, &mut work.product);
+                    [
+                        dot(&direction[block * BLOCK..][..BLOCK], &work.product),
+                        0.0,
+                    ]
+                },
+            );
+            let length = (error / curvature) as f32;
+            let [left, _] = self.sweep(
+                active,
+                #[inline(always)]
+                |block, work, direction| {
+                    let direction = &direction[block * BLOCK..][..BLOCK];
+                    for i in 0..BLOCK {
+                        work.rate[i] += length * direction[i];
+                        work.residual[i] -= length * work.product[i];
+                    }
+                    [weighted(&work.residual, &work.inverse), 0.0]
+                },
+            );
+            (keep, error) = ((left / error) as f32, left);
+        }
+        None
+    }
+
+    /// Works on each active block with the direction at hand, and adds up what they give.
+    fn sweep(
+        &mut self,
+        active: &[bool],
+        kernel: impl Fn(usize, &mut Work, &[f32]) -> [f64; 2] + Sync,
+    ) -> [f64; 2] {
+        let direction = &self.direction[..];
+        let tasks = self
+            .work
+            .par_chunks_mut(GRAIN)
+            .zip(active.par_chunks(GRAIN));
+        tasks.enumerate().for_each(|(task, (work, active))| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (at, work) in work.iter_mut().enumerate() {
+                        if active[at] {
+                            work.sums = kernel(task * GRAIN + at, work, direction);
+                        }
+                    }
+                },
+            );
+        });
+        let sums = self.work.iter().zip(active).filter(|(_, active)| **active);
+        sums.fold([0.0; 2], |[a, b], (work, _)| {
+            [a + work.sums[0], b + work.sums[1]]
+        })
+    }
+
+    fn turn(&mut self, active: &[bool], keep: f32) {
+        let tasks = self
+            .direction
+            .as_chunks_mut::<BLOCK>()
+            .0
+            .par_chunks_mut(GRAIN);
+        tasks.enumerate().for_each(|(task, directions)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (block, direction) in (task * GRAIN..).zip(directions) {
+                        if active[block] {
+                            let work = &self.work[block];
+                            for i in 0..BLOCK {
+                                direction[i] =
+                                    work.inverse[i] * work.residual[i] + keep * direction[i];
+                            }
+                        }
+                    }
+                },
+            );
+        });
+    }
+}
+
+/// The entries of `values` at `columns`. The clamp never acts, and spares a check of each index.
+#[inline(always)]
+fn gather<T: Copy + Default>(values: &[T], columns: &[u32; LANES]) -> [T; LANES] {
+    let mut gathered = [T::default(); LANES];
+    if let Some(last) = values.len().checked_sub(1) {
+        for lane in 0..LANES {
+            gathered[lane] = values[(columns[lane] as usize).min(last)];
+        }
+    }
+    gathered
+}
+
+/// −K v in one block.
+#[inline(always)]
+fn flow(operator: &Operator, block: usize, potential: &[f64], out: &mut [f32; BLOCK]) {
+    for (slice, out) in (block * BLOCK / LANES..).zip(out.as_chunks_mut::<LANES>().0) {
+        let own = potential.as_chunks::<LANES>().0[slice];
+        let mut sum: Row = [0.0; LANES];
+        for entries in operator.slice(slice) {
+            let others = gather(potential, &entries.columns);
+            for lane in 0..LANES {
+                sum[lane] += entries.stiffness[lane] * (own[lane] - others[lane]) as f32;
+            }
+            keep_loop_scalar();
+        }
+        *out = sum;
+    }
+}
+
+/// (M + θ Δt K) x in one block.
+#[inline(always)]
+fn multiply(operator: &Operator, block: usize, implicit: f32, x: &[f32], out: &mut [f32; BLOCK]) {
+    for (slice, out) in (block * BLOCK / LANES..).zip(out.as_chunks_mut::<LANES>().0) {
+        let own = x.as_chunks::<LANES>().0[slice];
+        let mut sum = operator.sums.as_chunks::<LANES>().0[slice];
+        for lane in 0..LANES {
+            sum[lane] *= own[lane];
+        }
+        for entries in operator.slice(slice) {
+            let others = gather(x, &entries.columns);
+            for lane in 0..LANES {
+                let entry = entries.mass[lane] + implicit * entries.stiffness[lane];
+                sum[lane] += entry * (others[lane] - own[lane]);
+            }
+            keep_loop_scalar();
+        }
+        *out = sum;
+    }
+}
+
+#[inline(always)]
+fn dot(a: &[f32], b: &[f32; BLOCK]) -> f64 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in a
+        .as_chunks::<LANES>()
+        .0
+        .iter()
+        .zip(b.as_chunks::<LANES>().0)
+    {
+        for lane in 0..LANES {
+            sums[lane] += f64::from(a[lane]) * f64::from(b[lane]);
+        }
+        keep_loop_scalar();
+    }
+    crate::math::Lanes(sums).sum()
+}
+
+/// The square of a residual's norm under the preconditioner.
+#[inline(always)]
+fn weighted(values: &[f32; BLOCK], inverse: &[f32; BLOCK]) -> f64 {
+    let mut scaled = *values;
+    for i in 0..BLOCK {
+        scaled[i] *= inverse[i];
+    }
+    dot(&scaled, values)
+}

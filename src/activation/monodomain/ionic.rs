@@ -1,0 +1,243 @@
+//! Operator splitting for ionic cells, with short steps near the front and long ones elsewhere.
+//!
+//! In each stride the blocks near an upstroke or a stimulus take their short steps while the rest
+//! hold still. The rest then catch up in one step.
+
+use rayon::prelude::*;
+
+use super::marks::IONIC;
+use super::{Failure, Monodomain, Sheet, is_sane};
+use crate::activation::cells::{Stepper, UPSTROKE_DURATION};
+use crate::activation::grid::BLOCK;
+use crate::activation::membrane::Membrane;
+use crate::math::{LANES, Lanes};
+
+/// The foot of a front grows about tenfold in this time, which the margin below allows for.
+const LONGEST_STRIDE: f64 = 0.5;
+/// In mV/ms: the rise of resting tissue that announces a front, and that of an upstroke.
+const FOOT: f64 = 0.2;
+const UPSTROKE: f64 = 2.0;
+/// The fewest blocks that are worth a task.
+const GRAIN: usize = 16;
+
+/// The cells of one kind in a block.
+struct Group {
+    kind: usize,
+    members: Vec<u8>,
+    states: Vec<Lanes>,
+}
+
+struct Block {
+    groups: Vec<Group>,
+    before: [f64; BLOCK],
+    /// Short steps last until this time.
+    hot_until: f64,
+    stirring: bool,
+}
+
+struct Pace {
+    dt: f64,
+    /// The implicit share θ of diffusion.
+    implicit: f64,
+    tolerance: f64,
+    steppers: Vec<Box<dyn Stepper>>,
+}
+
+pub struct Splitting {
+    pub stride: f64,
+    short: Pace,
+    long: Pace,
+    blocks: Vec<Block>,
+}
+
+impl Splitting {
+    pub fn new(model: &Monodomain) -> Self {
+        let cells = model.membranes.iter().map(|membrane| match membrane {
+            Membrane::Ionic(cell, start) => (cell, start),
+            Membrane::Simple(..) => unreachable!("a tissue's cells are all simple or all ionic"),
+        });
+        let cells: Vec<_> = cells.collect();
+        let stride = model.step
+            * (crate::knob("STRIDE", LONGEST_STRIDE) / model.step + 1e-9)
+                .floor()
+                .max(1.0);
+        let block = |block: usize| {
+            let kinds = &model.kinds[block * BLOCK..model.kinds.len().min((block + 1) * BLOCK)];
+            let group =
+                |(kind, (_, start)): (usize, &(_, &crate::activation::cells::CellState))| {
+                    let members = (0..kinds.len() as u8)
+                        .filter(|&at| usize::from(kinds[usize::from(at)]) == kind);
+                    let members: Vec<u8> = members.collect();
+                    let states = start.batch().repeat(members.len().div_ceil(LANES));
+                    (!members.is_empty()).then_some(Group {
+                        kind,
+                        members,
+                        states,
+                    })
+                };
+            Block {
+                groups: cells.iter().enumerate().filter_map(group).collect(),
+                before: [0.0; BLOCK],
+                // An initial state need not be at rest.
+                hot_until: 0.5 * stride,
+                stirring: false,
+            }
+        };
+        Self {
+            stride,
+            short: Pace {
+                dt: model.step,
+                implicit: crate::knob("THETA", 0.5),
+                tolerance: crate::knob("TOL", 3e-3),
+                steppers: cells
+                    .iter()
+                    .map(|(cell, _)| cell.stepper(model.step))
+                    .collect(),
+            },
+            long: Pace {
+                dt: stride,
+                implicit: 1.0,
+                tolerance: 1e-2,
+                steppers: cells
+                    .iter()
+                    .map(|(cell, _)| cell.quiet_stepper(stride))
+                    .collect(),
+            },
+            blocks: (0..model.operator.blocks()).map(block).collect(),
+        }
+    }
+
+    /// Takes a stride, and tells whether any tissue is about to fire.
+    pub fn advance(
+        &mut self,
+        model: &Monodomain,
+        sheet: &mut Sheet,
+        time: f64,
+    ) -> Result<bool, Failure> {
+        let stirring = (0..self.blocks.len()).filter(|&block| self.blocks[block].stirring);
+        let mut fast = model.around(stirring.chain(model.driven(time, time + self.stride)));
+        for (fast, block) in fast.iter_mut().zip(&self.blocks) {
+            *fast |= block.hot_until > time || self.stride == self.short.dt;
+        }
+        let slow: Vec<bool> = fast.iter().map(|fast| !fast).collect();
+        let steps = (self.stride / self.short.dt).round() as usize;
+        sheet.effort.steps += steps;
+        if fast.contains(&true) {
+            for step in 0..steps {
+                let time = time + step as f64 * self.short.dt;
+                self.short
+                    .step(model, sheet, &mut self.blocks, &fast, time)?;
+            }
+        }
+        if slow.contains(&true) {
+            self.long
+                .step(model, sheet, &mut self.blocks, &slow, time)?;
+        }
+        Ok(self.blocks.iter().any(|block| block.stirring))
+    }
+
+    pub fn calcium(&self, model: &Monodomain, node: usize) -> f64 {
+        let of_group = |group: &Group| {
+            let at = group.members.binary_search(&((node % BLOCK) as u8)).ok()?;
+            let Membrane::Ionic(cell, start) = &model.membranes[group.kind] else {
+                return None;
+            };
+            let size = start.states.len();
+            Some(cell.calcium(&group.states[at / LANES * size..][..size])?.0[at % LANES])
+        };
+        let groups = &self.blocks[node / BLOCK].groups;
+        groups.iter().find_map(of_group).unwrap_or(0.0)
+    }
+}
+
+impl Pace {
+    fn step(
+        &self,
+        model: &Monodomain,
+        sheet: &mut Sheet,
+        blocks: &mut [Block],
+        active: &[bool],
+        time: f64,
+    ) -> Result<(), Failure> {
+        let dt = self.dt;
+        model.drive(&mut sheet.drive, time, dt);
+        let cells = blocks
+            .par_iter_mut()
+            .zip(sheet.potential.par_chunks_mut(BLOCK));
+        let cells = cells
+            .enumerate()
+            .with_min_len(GRAIN)
+            .filter(|(at, _)| active[*at]);
+        let stepped = cells.map(|(at, (block, potential))| {
+            block.before.copy_from_slice(potential);
+            let drive = &sheet.drive[at * BLOCK..][..BLOCK];
+            let step =
+                |group: &mut Group| group.step(&*self.steppers[group.kind], potential, drive);
+            block.groups.iter_mut().map(step).sum::<u64>()
+        });
+        sheet.effort.cell_steps += stepped.sum::<u64>();
+
+        sheet.diffuse(model, active, self.implicit * dt, self.tolerance)?;
+
+        let all = (
+            blocks,
+            sheet.potential.par_chunks_mut(BLOCK),
+            sheet.marks.par_chunks_mut(BLOCK),
+        );
+        let all = all.into_par_iter().enumerate().with_min_len(GRAIN);
+        let sane = all
+            .filter(|(at, _)| active[*at])
+            .all(|(at, (block, potential, marks))| {
+                let rate = sheet.diffusion.rate(at);
+                let (mut stirring, mut firing) = (false, false);
+                for i in 0..BLOCK.min(model.operator.nodes - at * BLOCK) {
+                    potential[i] += dt * f64::from(rate[i]);
+                    let (before, v) = (block.before[i], potential[i]);
+                    if !is_sane(v) {
+                        return false;
+                    }
+                    marks[i].watch([before, v], time, dt, &IONIC);
+                    stirring |= (v - before > FOOT * dt) & (before < IONIC.excitable);
+                    firing |= v - before > UPSTROKE * dt;
+                }
+                block.stirring = stirring | firing;
+                if firing {
+                    block.hot_until = time + UPSTROKE_DURATION;
+                }
+                true
+            });
+        if sane { Ok(()) } else { Err(sheet.failure()) }
+    }
+}
+
+impl Group {
+    /// Gives the number of cells.
+    fn step(&mut self, stepper: &dyn Stepper, potential: &mut [f64], drive: &[f64]) -> u64 {
+        let (count, batches) = (self.members.len(), self.members.len().div_ceil(LANES));
+        let pack = |values: &[f64]| -> [Lanes; BLOCK / LANES] {
+            if count == BLOCK {
+                return std::array::from_fn(|batch| Lanes(values.as_chunks().0[batch]));
+            }
+            // Spare lanes repeat the last cell.
+            let member = |at: usize| usize::from(self.members[at.min(count - 1)]);
+            std::array::from_fn(|batch| Lanes::from_fn(|lane| values[member(batch * LANES + lane)]))
+        };
+        let mut lanes = pack(potential);
+        let driven = drive
+            .iter()
+            .fold(false, |any, &strength| any | (strength != 0.0));
+        let stimulus = driven.then(|| pack(drive));
+        let stimulus = stimulus.as_ref().map(|stimulus| &stimulus[..batches]);
+        stepper.step(&mut lanes[..batches], &mut self.states, stimulus);
+        if count == BLOCK {
+            for (values, lanes) in potential.as_chunks_mut().0.iter_mut().zip(&lanes) {
+                *values = lanes.0;
+            }
+        } else {
+            for (at, &member) in self.members.iter().enumerate() {
+                potential[usize::from(member)] = lanes[at / LANES].0[at % LANES];
+            }
+        }
+        count as u64
+    }
+}

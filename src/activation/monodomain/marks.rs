@@ -1,0 +1,58 @@
+//! When each node fired and recovered.
+
+/// Potentials in a cell's own unit.
+pub struct Levels {
+    pub activation: f64,
+    /// A cell must fall below this to fire again, so that the dome after a notch does not count.
+    pub excitable: f64,
+    recovery: f64,
+}
+
+pub const IONIC: Levels = Levels {
+    activation: 0.0,
+    excitable: -40.0,
+    recovery: -70.0,
+};
+pub const SIMPLE: Levels = Levels {
+    activation: 0.5,
+    excitable: 0.3,
+    recovery: 0.1,
+};
+
+/// Times, which are infinite for what has not happened.
+#[derive(Debug, Clone, Copy)]
+pub struct Mark {
+    pub first: f32,
+    pub latest: f32,
+    /// The first repolarisation.
+    pub recovery: f32,
+    armed: bool,
+}
+
+impl Mark {
+    pub(super) fn new(potential: f64, levels: &Levels) -> Self {
+        let armed = potential < levels.activation;
+        let first = if armed { f32::INFINITY } else { 0.0 };
+        Self {
+            first,
+            latest: first,
+            recovery: f32::INFINITY,
+            armed,
+        }
+    }
+
+    /// Notes what a step of `dt` from `time` has crossed.
+    #[inline(always)]
+    pub(super) fn watch(&mut self, [before, after]: [f64; 2], time: f64, dt: f64, levels: &Levels) {
+        let crossing = |level: f64| (time + dt * (level - before) / (after - before)) as f32;
+        if self.armed && after >= levels.activation {
+            self.latest = crossing(levels.activation);
+            (self.first, self.armed) = (self.first.min(self.latest), false);
+        } else if after < levels.excitable {
+            self.armed = true;
+            if after < levels.recovery && before >= levels.recovery && self.first.is_finite() {
+                self.recovery = self.recovery.min(crossing(levels.recovery));
+            }
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! The monodomain equation, ∂v/∂t = ∇·(D ∇v) + reaction + stimulus, with insulated surfaces.
+
+mod cable;
+mod diffusion;
+mod ionic;
+mod marks;
+mod operator;
+mod simple;
+
+pub use cable::Cable;
+pub use marks::Mark;
+pub use operator::Operator;
+
+use std::time::Instant;
+
+use super::cells::Stimulus;
+use super::grid::BLOCK;
+use super::membrane::{Membrane, REST_MV, SPAN_MV};
+use diffusion::Diffusion;
+
+pub struct Monodomain {
+    pub operator: Operator,
+    /// All simple, or all ionic.
+    pub membranes: Vec<Membrane>,
+    /// Each node's membrane.
+    pub kinds: Vec<u8>,
+    /// Each train, with its nodes.
+    pub stimuli: Vec<(Stimulus, Vec<u32>)>,
+    /// The time after which all stimuli repeat.
+    pub period: Option<f64>,
+    pub step: f64,
+}
+
+/// The share of the consistent mass in a linear element's. A lumped mass slows a front and a
+/// consistent one hastens it. Halves cancel the error of second order; an ionic upstroke is
+/// seldom resolved that well, and a lumped mass then stalls it.
+pub fn consistent_share(membrane: &Membrane) -> f64 {
+    if membrane.is_ionic() {
+        crate::knob("BI", 0.75)
+    } else {
+        crate::knob("BS", 0.5)
+    }
+}
+
+/// What the electrics have cost so far.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Effort {
+    pub steps: usize,
+    pub cell_steps: u64,
+    pub newton_iterations: usize,
+    pub krylov_iterations: usize,
+    pub cell_seconds: f64,
+    pub diffusion_seconds: f64,
+}
+
+/// Why a step failed.
+#[derive(Debug, Clone, Copy)]
+pub enum Failure {
+    /// The potential at this node has left all bounds.
+    BlowUp(usize),
+    Stalled,
+}
+
+/// What both schemes keep of each node.
+struct Sheet {
+    /// In the cell's own unit.
+    potential: Vec<f64>,
+    marks: Vec<Mark>,
+    drive: Vec<f64>,
+    diffusion: Diffusion,
+    effort: Effort,
+}
+
+enum Scheme {
+    Simple(simple::Newton),
+    Ionic(ionic::Splitting),
+}
+
+pub struct State {
+    sheet: Sheet,
+    scheme: Scheme,
+    strides: usize,
+    /// The time between the moments at which all nodes are in step.
+    pub stride: f64,
+    /// Whether any tissue is on its way to firing.
+    pub stirring: bool,
+}
+
+impl Monodomain {
+    pub fn start(&self) -> State {
+        let initial = |node: usize| match &self.membranes[self.kind(node)] {
+            Membrane::Simple(_, [v, _]) => *v,
+            Membrane::Ionic(_, start) => start.potential,
+        };
+        let potential: Vec<f64> = (0..self.operator.blocks() * BLOCK).map(initial).collect();
+        let (scheme, stride, levels) = if self.membranes[0].is_ionic() {
+            let splitting = ionic::Splitting::new(self);
+            let stride = splitting.stride;
+            (Scheme::Ionic(splitting), stride, marks::IONIC)
+        } else {
+            (
+                Scheme::Simple(simple::Newton::new(self, &potential)),
+                self.step,
+                marks::SIMPLE,
+            )
+        };
+        State {
+            sheet: Sheet {
+                marks: potential.iter().map(|&v| Mark::new(v, &levels)).collect(),
+                drive: vec![0.0; potential.len()],
+                diffusion: Diffusion::new(&self.operator),
+                effort: Effort::default(),
+                potential,
+            },
+            scheme,
+            strides: 0,
+            stride,
+            stirring: true,
+        }
+    }
+
+    /// The membrane of a node. Those that pad the last block take the last node's.
+    fn kind(&self, node: usize) -> usize {
+        self.kinds[node.min(self.kinds.len() - 1)].into()
+    }
+
+    /// A train's mean strength between two times. It may run on into the next beat.
+    fn strength(&self, train: &Stimulus, from: f64, to: f64) -> f64 {
+        let Some(period) = self.period else {
+            return train.mean(from, to);
+        };
+        let beats = ((from / period) as usize).saturating_sub(1)..=(to / period) as usize;
+        let starts = beats.map(|beat| beat as f64 * period);
+        starts
+            .map(|start| train.mean(from - start, to - start))
+            .sum()
+    }
+
+    /// The blocks that are stimulated between two times.
+    fn driven(&self, from: f64, to: f64) -> impl Iterator<Item = usize> {
+        let on =
+            (self.stimuli.iter()).filter(move |(train, _)| self.strength(train, from, to) != 0.0);
+        on.flat_map(|(_, nodes)| nodes)
+            .map(|&node| node as usize / BLOCK)
+    }
+
+    /// Sets each node's stimulus for the step of `dt` from `time`.
+    fn drive(&self, drive: &mut [f64], time: f64, dt: f64) {
+        for &node in self.stimuli.iter().flat_map(|(_, nodes)| nodes) {
+            drive[node as usize] = 0.0;
+        }
+        for (train, nodes) in &self.stimuli {
+            let strength = self.strength(train, time, time + dt);
+            if strength != 0.0 {
+                nodes
+                    .iter()
+                    .for_each(|&node| drive[node as usize] += strength);
+            }
+        }
+    }
+
+    /// The blocks that touch any of `blocks`.
+    fn around(&self, blocks: impl Iterator<Item = usize>) -> Vec<bool> {
+        let mut chosen = vec![false; self.operator.blocks()];
+        for &block in blocks.flat_map(|block| &self.operator.neighbours[block]) {
+            chosen[block as usize] = true;
+        }
+        chosen
+    }
+}
+
+impl Sheet {
+    fn diffuse(
+        &mut self,
+        model: &Monodomain,
+        active: &[bool],
+        implicit: f64,
+        tolerance: f64,
+    ) -> Result<(), Failure> {
+        let started = Instant::now();
+        let solved = (self.diffusion).solve(
+            &model.operator,
+            active,
+            &self.potential,
+            implicit,
+            tolerance,
+        );
+        self.effort.diffusion_seconds += started.elapsed().as_secs_f64();
+        self.effort.krylov_iterations += solved.ok_or_else(|| self.failure())?;
+        Ok(())
+    }
+
+    fn failure(&self) -> Failure {
+        let wild = self.potential.iter().position(|&v| !is_sane(v));
+        wild.map_or(Failure::Stalled, Failure::BlowUp)
+    }
+}
+
+#[inline(always)]
+fn is_sane(potential: f64) -> bool {
+    potential.abs() < 1e4
+}
+
+impl State {
+    pub fn time(&self) -> f64 {
+        self.strides as f64 * self.stride
+    }
+
+    /// Advances by one stride. After a failure only the marks still make sense.
+    pub fn advance(&mut self, model: &Monodomain) -> Result<(), Failure> {
+        let (time, started) = (self.time(), Instant::now());
+        let diffusing = self.sheet.effort.diffusion_seconds;
+        self.stirring = match &mut self.scheme {
+            Scheme::Simple(newton) => newton.advance(model, &mut self.sheet, time)?,
+            Scheme::Ionic(splitting) => splitting.advance(model, &mut self.sheet, time)?,
+        };
+        self.strides += 1;
+        let effort = &mut self.sheet.effort;
+        effort.cell_seconds +=
+            started.elapsed().as_secs_f64() - (effort.diffusion_seconds - diffusing);
+        Ok(())
+    }
+
+    /// In mV.
+    pub fn potential(&self, node: usize) -> f64 {
+        match self.scheme {
+            Scheme::Simple(_) => REST_MV + SPAN_MV * self.sheet.potential[node],
+            Scheme::Ionic(_) => self.sheet.potential[node],
+        }
+    }
+
+    /// In µM, and 0 in a cell that has none.
+    pub fn calcium(&self, model: &Monodomain, node: usize) -> f64 {
+        match &self.scheme {
+            Scheme::Simple(_) => 0.0,
+            Scheme::Ionic(splitting) => splitting.calcium(model, node),
+        }
+    }
+
+    pub fn mark(&self, node: usize) -> Mark {
+        self.sheet.marks[node]
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.sheet.effort
+    }
+}

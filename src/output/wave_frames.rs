@@ -1,0 +1,104 @@
+//! Frames of the wave and maps of its times, for ParaView.
+
+use super::{Folder, Frames};
+use crate::activation::{Activation, Grid, Point, Wave};
+use crate::error::Result;
+use crate::mesh::{Mesh, Shape};
+use crate::results::Field;
+
+/// Each frame repeats the mesh, so frames show a large one with fewer cells. There is one map.
+const CELLS_IN_A_FRAME: f64 = 250e3;
+const CELLS_IN_A_MAP: f64 = 3e6;
+/// The value of a time that has not come.
+const NEVER: f64 = -1.0;
+
+pub struct WaveFrames<'a> {
+    folder: &'a Folder,
+    fields: Vec<&'static str>,
+    frames: Option<(Frames<'a>, Vec<Point>)>,
+}
+
+impl<'a> WaveFrames<'a> {
+    /// A series `name.pvd` of the potential and calcium, and `maps.pvd` of the times, as far as
+    /// `fields` asks for them and the cells have them.
+    pub fn new(
+        folder: &'a Folder,
+        name: &'static str,
+        activation: &Activation,
+        fields: &[&'static str],
+    ) -> Self {
+        let mut fields = fields.to_vec();
+        fields.retain(|&field| match field {
+            "calcium" => activation.has_calcium(),
+            "repolarisation_time" => activation.repolarises(),
+            _ => true,
+        });
+        let moving = fields.iter().any(|field| !field.ends_with("_time"));
+        let frames = moving.then(|| {
+            let (mesh, points) = shown(&activation.grid, CELLS_IN_A_FRAME);
+            (Frames::new(folder, name, &mesh), points)
+        });
+        Self {
+            folder,
+            fields,
+            frames,
+        }
+    }
+
+    /// Adds a frame of the wave as it is now.
+    pub fn write(&mut self, wave: &Wave) -> Result<()> {
+        match &mut self.frames {
+            Some((frames, points)) => {
+                frames.write(wave.time(), &evaluate(wave, points, &self.fields))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Closes the series, and writes the maps.
+    pub fn finish(mut self, wave: &Wave) -> Result<()> {
+        if let Some((frames, _)) = self.frames {
+            frames.finish()?;
+        }
+        self.fields.retain(|field| field.ends_with("_time"));
+        if self.fields.is_empty() {
+            return Ok(());
+        }
+        let (mesh, points) = shown(&wave.activation.grid, CELLS_IN_A_MAP);
+        let mut maps = Frames::new(self.folder, "maps", &mesh);
+        maps.write(wave.time(), &evaluate(wave, &points, &self.fields))?;
+        maps.finish()
+    }
+}
+
+/// The grid, divided less finely if it has more than `most` cells, and where that mesh's nodes lie in it.
+fn shown(grid: &Grid, most: f64) -> (Mesh, Vec<Point>) {
+    let parts = (most / grid.carrier.cell_count() as f64).cbrt() as usize;
+    if parts.max(1) >= grid.parts() {
+        return (
+            grid.mesh(),
+            (0..grid.nodes.len()).map(Point::node).collect(),
+        );
+    }
+    let coarse = Grid::new(grid.carrier.clone(), parts.max(1), Shape::Tet4);
+    let points = coarse.sites().into_iter().map(|site| grid.point(site));
+    (coarse.mesh(), points.collect())
+}
+
+fn evaluate(wave: &Wave, points: &[Point], names: &[&'static str]) -> Vec<Field> {
+    let readings = wave.sample(points);
+    let field = |&name: &&'static str| {
+        let value = |at: usize| match name {
+            "potential" => readings[at].potential,
+            "calcium" => readings[at].calcium,
+            "activation_time" => wave.times(&points[at]).first.unwrap_or(NEVER),
+            _ => wave.times(&points[at]).repolarisation.unwrap_or(NEVER),
+        };
+        (
+            name,
+            1,
+            (0..points.len()).map(|at| value(at) as f32).collect(),
+        )
+    };
+    names.iter().map(field).collect()
+}

@@ -1,0 +1,449 @@
+//! `[activation]`: puts the mesh, the tissue and the stimuli together.
+
+use super::activation_cells::{rounded, train};
+use super::activation_conduction::{Conduction, conduction};
+use super::activation_mesh::{self, Needs, Source, order};
+use super::document::Node;
+use super::{Geometry, Scenario, fibres, vector};
+use crate::activation::monodomain::{Cable, Monodomain, Operator, consistent_share};
+use crate::activation::{Activation, Grid, Medium, Membrane, Onset, Propagation, ecg, eikonal};
+use crate::error::Result;
+use crate::fibres::Fibres;
+use crate::math::Vec3;
+use crate::mesh::{Shape, Support};
+
+/// The eikonal equation has no length of its own, so its default mesh has about this many nodes.
+const EIKONAL_NODES: f64 = 40e3;
+
+/// The electrics, with what was made on the way.
+pub(super) struct Built {
+    pub activation: Activation,
+    /// The carrier, if it is not the given mesh.
+    pub carrier: Option<Geometry>,
+    pub fibres: Option<Fibres>,
+}
+
+/// The tissue outside all regions and that of each region, before there is a mesh.
+struct Tissues {
+    regions: Vec<Node>,
+    /// The first is outside all regions. A region that states no conduction has none.
+    conductions: Vec<Option<Conduction>>,
+    /// In the same order, and none for the eikonal.
+    membranes: Vec<Membrane>,
+}
+
+impl Scenario {
+    /// The electrics of `geometry`, if the scenario has any. With a `period` they repeat in each beat.
+    pub fn activation(
+        &mut self,
+        geometry: &Geometry,
+        period: Option<f64>,
+    ) -> Result<Option<Activation>> {
+        if self.get("activation").is_none() {
+            for region in self.electrical_regions()? {
+                self.warnings.push(
+                    region["activation"]
+                        .warning("has no effect, since there is no [activation] table"),
+                );
+            }
+            return Ok(None);
+        }
+        let source = self
+            .free_shape()?
+            .map_or(Source::Divided(geometry), Source::Generated);
+        let mut activation = self.electrics(source, period)?.activation;
+        activation.given = geometry.mesh.clone();
+        Ok(Some(activation))
+    }
+
+    pub(super) fn electrics(&mut self, source: Source, period: Option<f64>) -> Result<Built> {
+        let node = self.require("activation")?;
+        if let (Source::Divided(geometry), "file") = (source, node.kind()) {
+            return self.known_times(&node, geometry, period);
+        }
+        let tissues = self.tissues(&node)?;
+        let needs = self.needs(&tissues, source)?;
+        let division = self.division(source, &needs)?;
+        let carrier = match (&division.carrier, source) {
+            (Some(carrier), _) | (None, Source::Divided(carrier)) => carrier,
+            (None, Source::Generated(_)) => unreachable!("a generated shape gets a carrier"),
+        };
+        let grid = Grid::new(
+            carrier.mesh.clone(),
+            division.parts * order(needs.element),
+            needs.element,
+        );
+        let size = activation_mesh::cell_size(&carrier.mesh) / division.parts as f64;
+        self.check_size(size, needs.size, needs.element);
+        let fibres = self.conducting_fibres(&tissues, carrier)?;
+        let stimuli = self.onsets(carrier, &grid, period)?;
+        let places = self.electrodes(&grid, size)?;
+
+        let (mut kinds, mut members) = (vec![0; grid.element_count()], Vec::new());
+        for (index, region) in tissues.regions.iter().enumerate() {
+            let mut held = self.members(region, carrier, &grid)?;
+            let elements = std::mem::take(&mut held.elements);
+            if tissues.conductions[index + 1].is_some() {
+                let chosen = kinds.iter_mut().zip(elements).filter(|(_, held)| *held);
+                chosen.for_each(|(kind, _)| *kind = index as u8 + 1);
+            }
+            members.push(held);
+        }
+        let step = self
+            .get("activation.time_step")
+            .map_or(0.0, |step| step.number());
+        let spacing = size / order(needs.element) as f64;
+        let principal = |(index, conduction): (usize, &Option<Conduction>)| match (
+            conduction,
+            tissues.membranes.get(index),
+        ) {
+            (None, _) => Ok(Vec3::zeros()),
+            (Some(speeds), None) => Ok(speeds.values.component_mul(&speeds.values)),
+            (Some(conduction), Some(membrane)) => conduction.diffusivities(Cable {
+                membrane,
+                element: needs.element,
+                spacing,
+                step,
+            }),
+        };
+        let principal = tissues
+            .conductions
+            .iter()
+            .enumerate()
+            .map(principal)
+            .collect::<Result<_>>()?;
+        let medium = Medium {
+            grid,
+            fibres,
+            principal,
+            kinds,
+        };
+
+        let propagation = if let Some(base) = tissues.membranes.first() {
+            let changed =
+                (0..tissues.regions.len()).filter(|&index| !members[index].nodes.is_empty());
+            let regional = changed.map(|index| (1 << index, tissues.membranes[index + 1].clone()));
+            let known = [(0, base.clone())].into_iter().chain(regional).collect();
+            let (membranes, kinds) =
+                self.membranes(&tissues.regions, &members, medium.grid.nodes.len(), known)?;
+            let trains = self
+                .list("activation.stimulus")
+                .iter()
+                .map(train)
+                .collect::<Result<Vec<_>>>()?;
+            Propagation::Monodomain(Box::new(Monodomain {
+                operator: Operator::assemble(&medium, consistent_share(base), spacing),
+                membranes,
+                kinds,
+                stimuli: trains
+                    .into_iter()
+                    .zip(stimuli.iter().map(|onset| onset.nodes.clone()))
+                    .collect(),
+                period: period.filter(|_| base.recovers()),
+                step,
+            }))
+        } else {
+            let sources: Vec<_> = stimuli
+                .iter()
+                .map(|onset| (onset.start, onset.nodes.clone()))
+                .collect();
+            Propagation::Known(eikonal::solve(&medium, &sources))
+        };
+        let activation = Activation {
+            given: carrier.mesh.clone(),
+            propagation,
+            period,
+            stimuli,
+            electrodes: ecg::electrodes(&medium, places),
+            planes: activation_mesh::planes(carrier),
+            size,
+            diffusivity: tissues
+                .membranes
+                .first()
+                .map(|_| medium.principal[0].into()),
+            bytes: division.bytes,
+            grid: medium.grid,
+        };
+        Ok(Built {
+            activation,
+            carrier: division.carrier,
+            fibres: medium.fibres,
+        })
+    }
+
+    fn tissues(&mut self, node: &Node) -> Result<Tissues> {
+        let regions = self.electrical_regions()?;
+        let tables: Vec<&Node> = [node]
+            .into_iter()
+            .chain(regions.iter().map(|region| &region["activation"]))
+            .collect();
+        let mut membranes = Vec::new();
+        if node.kind() == "monodomain" {
+            membranes.push(self.membrane(&node["cell"])?);
+            for index in 0..regions.len() {
+                membranes.push(self.regional_membrane(&regions, 1 << index, &membranes[0])?);
+            }
+            if tables
+                .iter()
+                .all(|table| table.get("conductivity").is_none())
+            {
+                for constant in ["surface_to_volume", "capacitance"]
+                    .iter()
+                    .filter_map(|key| node.get(key))
+                {
+                    self.warnings
+                        .push(constant.warning("has no effect without a `conductivity`"));
+                }
+            }
+        } else if let Some((_, other)) = tables[1..]
+            .iter()
+            .flat_map(|table| table.entries())
+            .find(|(key, _)| *key != "velocity")
+        {
+            return Err(other.error(
+                "the eikonal equation knows only speeds",
+                "give this region a `velocity`",
+            ));
+        }
+        let conductions = tables
+            .iter()
+            .map(|table| conduction(table, node))
+            .collect::<Result<Vec<_>>>()?;
+        if conductions[0].is_none() {
+            return Err(node.error(
+                "nothing tells how the tissue conducts",
+                "add `velocity`, such as [0.67, 0.3, 0.17], or `diffusivity`, or `conductivity`",
+            ));
+        }
+        if conductions.iter().flatten().all(Conduction::insulates) {
+            return Err(node.error(
+                "none of the tissue conducts",
+                "give it a `velocity` or a `diffusivity` above 0",
+            ));
+        }
+        Ok(Tissues {
+            regions,
+            conductions,
+            membranes,
+        })
+    }
+
+    /// Also settles the time step.
+    fn needs(&mut self, tissues: &Tissues, source: Source) -> Result<Needs> {
+        let Some(base) = tissues.membranes.first() else {
+            return Ok(Needs {
+                element: Shape::Tet4,
+                size: (source.volume() / EIKONAL_NODES).cbrt(),
+                bytes_a_node: 700.0,
+            });
+        };
+        let element = match self.or_default("activation.element", "linear")?.text() {
+            "linear" => Shape::Tet4,
+            _ => Shape::Tet10,
+        };
+        let quickest = (tissues.membranes.iter())
+            .min_by(|a, b| a.default_step().total_cmp(&b.default_step()))
+            .unwrap_or(base);
+        // Tuning takes up the error of a longer step.
+        let tuned = tissues
+            .conductions
+            .iter()
+            .flatten()
+            .all(|conduction| conduction.is_speed || conduction.insulates());
+        let step = self.or_default(
+            "activation.time_step",
+            rounded(quickest.default_step() * if tuned { 2.0 } else { 1.0 }),
+        )?;
+        self.check_step(&step, quickest)?;
+
+        let stated = tissues.conductions.iter().zip(&tissues.membranes);
+        let spacings =
+            stated.filter_map(|(conduction, membrane)| conduction.as_ref()?.spacing(membrane));
+        let spacing = match spacings.reduce(f64::min) {
+            Some(spacing) => spacing,
+            None if self
+                .get("activation.size")
+                .or(self.get("mesh.size").filter(Node::is_given))
+                .is_some() =>
+            {
+                f64::INFINITY
+            }
+            None => {
+                return Err(self.document.root()["activation"]["cell"].error(
+                    "this cell carries no front along a test cable, so nothing tells how fine the mesh must be",
+                    "check that it fires with the `cell` protocol, or set `activation.size`",
+                ));
+            }
+        };
+        let states = |membrane: &Membrane| match membrane {
+            Membrane::Simple(..) => 4,
+            Membrane::Ionic(_, start) => start.states.len(),
+        };
+        let states = tissues.membranes.iter().map(states).max().unwrap_or(0);
+        Ok(Needs {
+            element,
+            size: spacing * order(element) as f64,
+            bytes_a_node: (8 * states + 200 + 250 * order(element)) as f64,
+        })
+    }
+
+    fn conducting_fibres(
+        &mut self,
+        tissues: &Tissues,
+        carrier: &Geometry,
+    ) -> Result<Option<Fibres>> {
+        let conductions = || tissues.conductions.iter().flatten();
+        let isotropic =
+            conductions().all(|conduction| conduction.values.min() == conduction.values.max());
+        if isotropic && self.get("fibres").is_none() {
+            return Ok(None);
+        }
+        let fibres = self.fibres(carrier)?;
+        match conductions().find(|conduction| conduction.values.y != conduction.values.z) {
+            Some(conduction) if self.lacks_sheets() => Err(conduction.node.error(
+                "this tissue conducts differently along sheets, and the fibres give them no direction",
+                "add `sheet` (from a file) or `sheet_direction` (uniform) to [fibres]",
+            )),
+            _ => Ok(Some(fibres)),
+        }
+    }
+
+    fn onsets(
+        &mut self,
+        carrier: &Geometry,
+        grid: &Grid,
+        period: Option<f64>,
+    ) -> Result<Vec<Onset>> {
+        let mut onsets = Vec::new();
+        for node in self.list("activation.stimulus") {
+            let place = node.get("where").ok_or_else(|| {
+                node.error(
+                    "a stimulus in tissue needs a place",
+                    "add `where`, such as { sphere = { centre = [0, 0, 0], radius = 2 } }",
+                )
+            })?;
+            let selector = self.selector(place, carrier)?;
+            let nodes = grid.nodes_where(|site| selector.holds_point(site));
+            if nodes.is_empty() {
+                let nearest = place
+                    .get("sphere")
+                    .and_then(|sphere| nearest_node(grid, vector(&sphere["centre"])));
+                let hint = nearest.map_or(String::new(), |(at, distance)| {
+                    format!(
+                        "; the nearest node is {distance:.3} mm from the centre, at {:.3?}",
+                        at.as_slice()
+                    )
+                });
+                return Err(place.error(
+                    "this stimulus holds no node of the electrical mesh",
+                    format!("move or widen it{hint}"),
+                ));
+            }
+            let start = node["start"].number();
+            let pulses = node.get("strength").map(|_| train(&node)).transpose()?;
+            let end = start
+                + pulses.map_or(0.0, |train| {
+                    (train.count - 1) as f64 * train.period + train.duration
+                });
+            if let Some(period) = period.filter(|&period| start >= period || end > period) {
+                return Err(node.error(
+                    format!("this stimulus ends at {end} ms, and a beat lasts {period} ms"),
+                    "keep it within one beat; it repeats in each",
+                ));
+            }
+            onsets.push(Onset {
+                name: node.key().to_owned(),
+                start,
+                end,
+                nodes,
+            });
+        }
+        Ok(onsets)
+    }
+
+    fn electrodes(&self, grid: &Grid, size: f64) -> Result<Vec<(String, Vec3)>> {
+        let mut places: Vec<(String, Vec3)> = Vec::new();
+        for node in self.list("activation.electrode") {
+            let (name, at) = (node["name"].text(), vector(&node["at"]));
+            if name.is_empty() || places.iter().any(|(other, _)| other == name) {
+                return Err(
+                    node["name"].error("each electrode needs a name of its own", "choose another")
+                );
+            }
+            if grid.carrier.locate(at).1 < 0.5 * size {
+                return Err(node["at"].error(
+                    format!("the electrode `{name}` touches the tissue"),
+                    format!(
+                        "keep it {} mm clear; a [[probe]] records the tissue's own potential",
+                        rounded(size)
+                    ),
+                ));
+            }
+            places.push((name.to_owned(), at));
+        }
+        Ok(places)
+    }
+
+    fn known_times(
+        &mut self,
+        node: &Node,
+        geometry: &Geometry,
+        period: Option<f64>,
+    ) -> Result<Built> {
+        let array = fibres::array(&node["times"], &geometry.given, 1)?;
+        if array.on != Support::Nodes {
+            return Err(node["times"].error(
+                format!("`{}` is a cell array", array.name),
+                "give a time at each node",
+            ));
+        }
+        for region in self.electrical_regions()? {
+            self.warnings.push(
+                region["activation"].warning("has no effect, since the times come from a file"),
+            );
+        }
+        let parts = order(geometry.given.shape);
+        let grid = Grid::new(geometry.mesh.clone(), parts, Shape::Tet4);
+        // The grid's nodes are the mesh's own, in another order.
+        let time = |site| {
+            let own = geometry
+                .given
+                .basis(site)
+                .find(|(_, basis)| basis.value > 0.5);
+            own.map(|(node, _)| array.values[node])
+                .filter(|&time| time >= 0.0)
+                .unwrap_or(f64::INFINITY)
+        };
+        let times = grid.sites().into_iter().map(time).collect();
+        let size = activation_mesh::cell_size(&geometry.mesh) / parts as f64;
+        let places = self.electrodes(&grid, size)?;
+        let medium = Medium {
+            kinds: vec![0; grid.element_count()],
+            grid,
+            fibres: None,
+            principal: vec![Vec3::repeat(1.0)],
+        };
+        let activation = Activation {
+            given: geometry.mesh.clone(),
+            propagation: Propagation::Known(times),
+            period,
+            stimuli: Vec::new(),
+            electrodes: ecg::electrodes(&medium, places),
+            planes: activation_mesh::planes(geometry),
+            size,
+            diffusivity: None,
+            bytes: 30e6 + 500.0 * medium.grid.nodes.len() as f64,
+            grid: medium.grid,
+        };
+        Ok(Built {
+            activation,
+            carrier: None,
+            fibres: None,
+        })
+    }
+}
+
+fn nearest_node(grid: &Grid, point: Vec3) -> Option<(Vec3, f64)> {
+    let distances = grid.nodes.iter().map(|&node| (node, (node - point).norm()));
+    distances.min_by(|a, b| a.1.total_cmp(&b.1))
+}
