@@ -20,6 +20,8 @@ pub struct Wave<'a> {
     time: f64,
     /// How far the source has come, which is less than one stride past `time`.
     reached: f64,
+    /// The time since which no tissue has been about to fire.
+    calm_since: f64,
     probes: Vec<Point>,
     pub history: History,
 }
@@ -75,6 +77,7 @@ impl<'a> Wave<'a> {
             source,
             time: 0.0,
             reached: 0.0,
+            calm_since: f64::INFINITY,
             probes: probes.to_vec(),
             history: History {
                 time: Vec::new(),
@@ -108,6 +111,10 @@ impl<'a> Wave<'a> {
                         return Err(self.explain(failure));
                     }
                     self.reached = state.time();
+                    self.calm_since = match state.stirring {
+                        true => f64::INFINITY,
+                        false => self.calm_since.min(self.reached),
+                    };
                 }
             }
             self.time = self.reached;
@@ -151,7 +158,7 @@ impl<'a> Wave<'a> {
             .iter()
             .all(|onset| onset.end <= since);
         over && match &self.source {
-            Source::Solved { state, .. } => !state.stirring && self.time >= self.reached - 1e-9,
+            Source::Solved { .. } => self.time >= self.calm_since,
             Source::Known(times) => times
                 .iter()
                 .all(|&time| time <= self.time || time.is_infinite()),
@@ -176,6 +183,7 @@ impl<'a> Wave<'a> {
     }
 
     /// The potential of a node, in mV.
+    #[inline]
     fn potential(&self, node: usize) -> f64 {
         match &self.source {
             Source::Solved { state, before, .. } => {
@@ -190,10 +198,8 @@ impl<'a> Wave<'a> {
                 }
             }
             Source::Known(times) => {
-                let now = self
-                    .activation
-                    .period
-                    .map_or(self.time, |period| self.time % period);
+                let start = |period: f64| period * ((self.time / period) as u64) as f64;
+                let now = self.time - self.activation.period.map_or(0.0, start);
                 let x = (0.5 + (now - times[node]) / RISE).clamp(0.0, 1.0);
                 REST_MV + SPAN_MV * x * x * (3.0 - 2.0 * x)
             }

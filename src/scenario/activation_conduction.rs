@@ -7,11 +7,15 @@ use crate::activation::Membrane;
 use crate::activation::monodomain::Cable;
 use crate::error::Result;
 use crate::math::Vec3;
-use crate::mesh::Shape;
 
 const KEYS: [&str; 3] = ["diffusivity", "conductivity", "velocity"];
-/// The spacing of nodes that resolves a front's speed to 5 %, in widths D/c of its foot.
-const SPACING: f64 = 2.2;
+/// The spacings of nodes that resolve a front's speed to 5 %, in widths D/c of its foot. An ionic
+/// upstroke is steeper than its foot, and tuning takes up most of a smooth front's error.
+const IONIC_SPACING: f64 = 1.55;
+const SIMPLE_SPACING: f64 = 2.2;
+const TUNED_SPACING: f64 = 2.75;
+/// The error grows as the square of the size, so this much more doubles it at least.
+const TOO_COARSE: f64 = 1.6;
 
 /// How one kind of tissue conducts along f, s and n.
 pub struct Conduction {
@@ -78,7 +82,12 @@ impl Conduction {
         } else {
             least.sqrt()
         };
-        Some(crate::knob("SPACING", SPACING) * root / unit_speed)
+        let widths = match (membrane.is_ionic(), self.is_speed) {
+            (true, _) => IONIC_SPACING,
+            (false, false) => SIMPLE_SPACING,
+            (false, true) => TUNED_SPACING,
+        };
+        Some(widths * root / unit_speed)
     }
 
     /// The diffusivities, tuned on `cable` if speeds are given.
@@ -102,9 +111,8 @@ impl Conduction {
 
 impl Scenario {
     /// Warns of elements of `size` where those of `resolving` are called for.
-    pub(super) fn check_size(&mut self, size: f64, resolving: f64, element: Shape) {
-        let slack = if element == Shape::Tet4 { 1.75 } else { 1.5 };
-        if size > slack * resolving {
+    pub(super) fn check_size(&mut self, size: f64, resolving: f64) {
+        if size > TOO_COARSE * resolving {
             let given = self.get("activation.size").filter(Node::is_given);
             let node = given
                 .or_else(|| self.get("mesh.size"))

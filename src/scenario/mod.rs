@@ -9,6 +9,7 @@ mod activation_keys;
 mod activation_mesh;
 mod activation_protocols;
 mod activation_regions;
+mod activation_stimuli;
 mod boundary;
 mod contraction;
 pub mod document;
@@ -146,7 +147,12 @@ impl Scenario {
         Ok(match self.document.root()["protocol"].kind() {
             "activation" => Job::Activation(Box::new(self.tissue_job()?)),
             "cell" => Job::Cell(Box::new(self.cell_job()?)),
-            _ => Job::Mechanics(Box::new(self.model()?)),
+            _ => {
+                if !self.is_timed() {
+                    self.unread(&["activation"]);
+                }
+                Job::Mechanics(Box::new(self.model()?))
+            }
         })
     }
 

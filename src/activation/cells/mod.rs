@@ -14,9 +14,7 @@ mod ten_tusscher;
 mod tests;
 mod transpose;
 
-pub use single::{
-    ActionPotential, BlowUp, FINE_STEP, Paced, Stimulus, Trace, measure, prepace, simulate,
-};
+pub use single::{ActionPotential, BlowUp, FINE_STEP, Stimulus, Trace, measure, prepace, simulate};
 pub use spec::{CellError, CellKind, CellSpec, Layer, Roles};
 
 use crate::math::Lanes;

@@ -1,6 +1,6 @@
 //! A plane front on a line of elements, which tells a scheme's conduction velocity.
 
-use super::{Monodomain, Operator, consistent_share};
+use super::{CONSISTENT_SHARE, Monodomain, Operator};
 use crate::activation::cells::Stimulus;
 use crate::activation::membrane::Membrane;
 use crate::mesh::Shape;
@@ -93,14 +93,14 @@ impl Cable<'_> {
             .filter(|&node| node >= source);
         let times = clear.map(|node| (node, f64::from(state.mark(node).first)));
         let mut timed = times.filter(|(_, time)| (from..to).contains(time));
-        let (first, last) = (timed.next()?, timed.last()?);
+        let (first, last) = (timed.next()?, timed.next_back()?);
         Some((last.0 - first.0) as f64 * spacing / (last.1 - first.1))
             .filter(|speed| speed.is_normal() && *speed > 0.0)
     }
 
     /// The matrices for a spacing of 1.
     fn operator(&self, nodes: usize, diffusivity: f64) -> Operator {
-        let joint = consistent_share(self.membrane) / 6.0;
+        let joint = CONSISTENT_SHARE / 6.0;
         let (size, mass, stiffness): (usize, Vec<f64>, Vec<f64>) = match self.element {
             Shape::Tet4 => (
                 2,

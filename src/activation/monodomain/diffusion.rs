@@ -190,14 +190,14 @@ impl Diffusion {
     }
 }
 
-/// The entries of `values` at `columns`. The clamp never acts, and spares a check of each index.
+/// The entries of `values` at `columns`. The checks of the indices keep the compiler from the
+/// processor's own gather, which measures slower than eight loads.
 #[inline(always)]
 fn gather<T: Copy + Default>(values: &[T], columns: &[u32; LANES]) -> [T; LANES] {
     let mut gathered = [T::default(); LANES];
-    if let Some(last) = values.len().checked_sub(1) {
-        for lane in 0..LANES {
-            gathered[lane] = values[(columns[lane] as usize).min(last)];
-        }
+    for lane in 0..LANES {
+        gathered[lane] = values[columns[lane] as usize];
+        keep_loop_scalar();
     }
     gathered
 }

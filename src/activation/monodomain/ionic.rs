@@ -57,10 +57,7 @@ impl Splitting {
             Membrane::Simple(..) => unreachable!("a tissue's cells are all simple or all ionic"),
         });
         let cells: Vec<_> = cells.collect();
-        let stride = model.step
-            * (crate::knob("STRIDE", LONGEST_STRIDE) / model.step + 1e-9)
-                .floor()
-                .max(1.0);
+        let stride = model.step * (LONGEST_STRIDE / model.step + 1e-9).floor().max(1.0);
         let block = |block: usize| {
             let kinds = &model.kinds[block * BLOCK..model.kinds.len().min((block + 1) * BLOCK)];
             let group =
@@ -87,8 +84,8 @@ impl Splitting {
             stride,
             short: Pace {
                 dt: model.step,
-                implicit: crate::knob("THETA", 0.5),
-                tolerance: crate::knob("TOL", 3e-3),
+                implicit: 0.5,
+                tolerance: 5e-3,
                 steppers: cells
                     .iter()
                     .map(|(cell, _)| cell.stepper(model.step))

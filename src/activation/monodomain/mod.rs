@@ -32,15 +32,8 @@ pub struct Monodomain {
 }
 
 /// The share of the consistent mass in a linear element's. A lumped mass slows a front and a
-/// consistent one hastens it. Halves cancel the error of second order; an ionic upstroke is
-/// seldom resolved that well, and a lumped mass then stalls it.
-pub fn consistent_share(membrane: &Membrane) -> f64 {
-    if membrane.is_ionic() {
-        crate::knob("BI", 0.75)
-    } else {
-        crate::knob("BS", 0.5)
-    }
-}
+/// consistent one hastens it, and along the edges of a regular mesh halves cancel to second order.
+pub const CONSISTENT_SHARE: f64 = 0.5;
 
 /// What the electrics have cost so far.
 #[derive(Debug, Clone, Copy, Default)]

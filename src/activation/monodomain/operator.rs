@@ -103,7 +103,7 @@ impl Operator {
     }
 
     /// `spacing` is about the distance between nodes, by which single precision is kept in range.
-    pub fn assemble(medium: &Medium, consistent: f64, spacing: f64) -> Self {
+    pub fn assemble(medium: &Medium, spacing: f64) -> Self {
         let grid = &medium.grid;
         // Sums within a cell of the carrier come first, since they need no search.
         let of_element = |points: &[usize]| -> Vec<[usize; 2]> {
@@ -133,7 +133,13 @@ impl Operator {
             let slots = slots.chunks_exact(grid.shape.nodes().pow(2));
             for (index, (points, slots)) in grid.elements().zip(slots).enumerate() {
                 let tensor = medium.tensor(cell, index, points);
-                medium.integrate(cell, points, &tensor, consistent, &mut matrices);
+                medium.integrate(
+                    cell,
+                    points,
+                    &tensor,
+                    super::CONSISTENT_SHARE,
+                    &mut matrices,
+                );
                 for (at, &slot) in slots.iter().enumerate() {
                     sums[slot][0] += matrices.mass[at];
                     sums[slot][1] += matrices.stiffness[at];

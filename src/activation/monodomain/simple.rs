@@ -18,6 +18,8 @@ const REST: f64 = 1e-12;
 /// A logistic cell this near to 1 has nothing left to do.
 const SATURATED: f64 = 1e-3;
 const TOLERANCE: f64 = 1e-4;
+/// Of each solve, relative to the rate of diffusion.
+const LINEAR_TOLERANCE: f64 = 3e-3;
 const MOST_ITERATIONS: usize = 200;
 
 struct Block {
@@ -119,7 +121,7 @@ impl Newton {
                 block.slope[i] = dt * slope;
             }
         });
-        sheet.diffuse(model, active, dt, crate::knob("TOL", 1e-3))?;
+        sheet.diffuse(model, active, dt, LINEAR_TOLERANCE)?;
         let growth = dt * reactions.iter().map(Reaction::growth).fold(0.0, f64::max);
         let blocks = self.blocks.par_iter_mut().enumerate().with_min_len(GRAIN);
         blocks

@@ -1,0 +1,90 @@
+//! `[[activation.stimulus]]` and `[[activation.electrode]]`, placed on the electrical mesh.
+
+use super::activation_cells::{rounded, train};
+use super::{Geometry, Scenario, vector};
+use crate::activation::{Grid, Onset};
+use crate::error::Result;
+use crate::math::Vec3;
+
+impl Scenario {
+    pub(super) fn onsets(
+        &mut self,
+        carrier: &Geometry,
+        grid: &Grid,
+        period: Option<f64>,
+    ) -> Result<Vec<Onset>> {
+        let mut onsets = Vec::new();
+        for node in self.list("activation.stimulus") {
+            let place = node.get("where").ok_or_else(|| {
+                node.error(
+                    "a stimulus in tissue needs a place",
+                    "add `where`, such as { sphere = { centre = [0, 0, 0], radius = 2 } }",
+                )
+            })?;
+            let selector = self.selector(place, carrier)?;
+            let nodes = grid.nodes_where(|site| selector.holds_point(site));
+            if nodes.is_empty() {
+                let nearest = place
+                    .get("sphere")
+                    .and_then(|sphere| nearest_node(grid, vector(&sphere["centre"])));
+                let hint = nearest.map_or(String::new(), |(at, distance)| {
+                    format!(
+                        "; the nearest node is {distance:.3} mm from the centre, at {:.3?}",
+                        at.as_slice()
+                    )
+                });
+                return Err(place.error(
+                    "this stimulus holds no node of the electrical mesh",
+                    format!("move or widen it{hint}"),
+                ));
+            }
+            let start = node["start"].number();
+            let pulses = node.get("strength").map(|_| train(&node)).transpose()?;
+            let end = start
+                + pulses.map_or(0.0, |train| {
+                    (train.count - 1) as f64 * train.period + train.duration
+                });
+            if let Some(period) = period.filter(|&period| start >= period || end > period) {
+                return Err(node.error(
+                    format!("this stimulus ends at {end} ms, and a beat lasts {period} ms"),
+                    "keep it within one beat; it repeats in each",
+                ));
+            }
+            onsets.push(Onset {
+                name: node.key().to_owned(),
+                start,
+                end,
+                nodes,
+            });
+        }
+        Ok(onsets)
+    }
+
+    pub(super) fn electrodes(&self, grid: &Grid, size: f64) -> Result<Vec<(String, Vec3)>> {
+        let mut places: Vec<(String, Vec3)> = Vec::new();
+        for node in self.list("activation.electrode") {
+            let (name, at) = (node["name"].text(), vector(&node["at"]));
+            if name.is_empty() || places.iter().any(|(other, _)| other == name) {
+                return Err(
+                    node["name"].error("each electrode needs a name of its own", "choose another")
+                );
+            }
+            if grid.carrier.locate(at).1 < 0.5 * size {
+                return Err(node["at"].error(
+                    format!("the electrode `{name}` touches the tissue"),
+                    format!(
+                        "keep it {} mm clear; a [[probe]] records the tissue's own potential",
+                        rounded(size)
+                    ),
+                ));
+            }
+            places.push((name.to_owned(), at));
+        }
+        Ok(places)
+    }
+}
+
+fn nearest_node(grid: &Grid, point: Vec3) -> Option<(Vec3, f64)> {
+    let distances = grid.nodes.iter().map(|&node| (node, (node - point).norm()));
+    distances.min_by(|a, b| a.1.total_cmp(&b.1))
+}
