@@ -19,7 +19,7 @@ pub use cut::Plane;
 pub use grid::{Grid, Point};
 pub use medium::Medium;
 pub use membrane::{Membrane, Reaction};
-pub use wave::{History, Times, Wave};
+pub use wave::{History, Reading, Times, Wave};
 
 use std::sync::Arc;
 

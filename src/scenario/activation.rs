@@ -239,7 +239,7 @@ impl Scenario {
         let Some(base) = tissues.membranes.first() else {
             return Ok(Needs {
                 element: Shape::Tet4,
-                size: (source.volume() / EIKONAL_NODES).cbrt(),
+                size: source.size_for(EIKONAL_NODES),
                 bytes_a_node: 700.0,
             });
         };

@@ -12,6 +12,8 @@ use crate::math::{Vec3, unit_normal_to};
 use crate::mesh::shapes::{Resolution, Solid};
 use crate::mesh::{Mesh, Shape, Site};
 
+/// Six in the bulk, and fewer with the nodes on the surface.
+const CELLS_A_NODE: f64 = 5.5;
 /// The memory of a ten-node cell of the carrier while it is made.
 const BYTES_A_CARRIER_CELL: f64 = 600.0;
 /// The memory of the program, and of writing the maps.
@@ -54,12 +56,18 @@ pub fn cell_size(mesh: &Mesh) -> f64 {
 }
 
 impl Source<'_> {
-    pub fn volume(&self) -> f64 {
+    /// The size of linear elements that gives about this many nodes.
+    pub fn size_for(&self, nodes: f64) -> f64 {
         match self {
-            Self::Divided(geometry) => quadrature::volume(&geometry.mesh),
+            Self::Divided(geometry) => {
+                let parts = (CELLS_A_NODE * nodes / geometry.mesh.cell_count() as f64).cbrt();
+                // The margin keeps a rounded size from asking for one part more.
+                1.05 * cell_size(&geometry.mesh) / parts.round().max(1.0)
+            }
             Self::Generated(shape) => {
                 let size = shape.default_size();
-                quadrature::volume(&shape.mesh(Resolution { size, layers: 1 })).abs()
+                (quadrature::volume(&shape.mesh(Resolution { size, layers: 1 })).abs() / nodes)
+                    .cbrt()
             }
         }
     }
@@ -88,7 +96,8 @@ impl Scenario {
         )?;
         let blamed = stated_size.unwrap_or(size.clone());
         let cost = |carrier_cells: f64, parts: f64| {
-            let nodes = carrier_cells * (parts * order(needs.element) as f64).powi(3) / 5.5;
+            let nodes =
+                carrier_cells * (parts * order(needs.element) as f64).powi(3) / CELLS_A_NODE;
             let bytes =
                 nodes * needs.bytes_a_node + carrier_cells * BYTES_A_CARRIER_CELL + FIXED_BYTES;
             match machine::shortage(bytes).or((nodes > 4e9).then(|| "has too many to number".into())) {

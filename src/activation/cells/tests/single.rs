@@ -53,7 +53,7 @@ fn a_blow_up_has_a_time_and_a_state() {
 #[test]
 fn pacing_approaches_a_limit_cycle() {
     let model = CellSpec::new(EPI).build().unwrap();
-    let early: Paced = prepace(&*model, &train(600.0, 3), 1e-3).unwrap();
+    let early = prepace(&*model, &train(600.0, 3), 1e-3).unwrap();
     assert!(early.beats == 3 && early.change > 1e-3);
     let paced = prepace(&*model, &train(600.0, 500), 1e-3).unwrap();
     assert!(paced.fired && paced.beats < 500 && paced.change <= 1e-3);
