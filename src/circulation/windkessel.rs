@@ -272,13 +272,23 @@ mod tests {
         for step in 1..=steps {
             let time = end * step as f64 / steps as f64;
             let relation = circuit.relations(time)[0];
-            cavity = Cavity { pressure: (relation.value - relation.by_volume * volume(time)) / relation.by_pressure, volume: volume(time) };
+            cavity = Cavity {
+                pressure: (relation.value - relation.by_volume * volume(time))
+                    / relation.by_pressure,
+                volume: volume(time),
+            };
             circuit.accept(time, &[cavity], false);
-            let (sin, cos, decay) = ((omega * time).sin(), (omega * time).cos(), (-rate * time).exp());
-            let forced = q / PARAMETERS.compliance * (rate * sin - omega * cos + omega * decay) / (rate * rate + omega * omega);
+            let (sin, cos, decay) = (
+                (omega * time).sin(),
+                (omega * time).cos(),
+                (-rate * time).exp(),
+            );
+            let forced = q / PARAMETERS.compliance * (rate * sin - omega * cos + omega * decay)
+                / (rate * rate + omega * omega);
             // The flow of the first step is a one-sided difference.
             if step > 1 {
-                worst = worst.max((cavity.pressure - (10.0 * decay + forced + impedance * q * sin)).abs());
+                worst = worst
+                    .max((cavity.pressure - (10.0 * decay + forced + impedance * q * sin)).abs());
             }
         }
         worst

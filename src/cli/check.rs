@@ -1,6 +1,6 @@
 //! `cardiosim check`
 
-use super::{Source, listing, mesh, show, warn};
+use super::{Source, activation, listing, mesh, show, warn};
 use crate::error::Result;
 use crate::machine;
 use crate::scenario::{Job, Model};
@@ -10,8 +10,10 @@ pub fn execute(source: &Source) -> Result<()> {
     let lines = match scenario.job()? {
         Job::Mechanics(model) => mechanics(&model),
         Job::Specimens(specimens) => super::specimen::plan(&specimens),
+        Job::Activation(job) => activation::tissue_plan(&job),
+        Job::Cell(job) => activation::cell_plan(&job),
     };
-    warn(&scenario.warnings);
+    warn(&scenario.warnings());
     show(&format!(
         "{}\n{} is ready to run.\n",
         listing(&lines),
@@ -23,6 +25,12 @@ pub fn execute(source: &Source) -> Result<()> {
 fn mechanics(model: &Model) -> Vec<(String, String)> {
     let mut lines = mesh::describe(&model.geometry);
     lines.push(("unknowns".into(), model.newton.unknowns().to_string()));
+    lines.extend(
+        model
+            .excitation
+            .iter()
+            .flat_map(|excitation| activation::describe(&excitation.activation)),
+    );
     if model.solid.free_motions() > 0 {
         lines.push((
             "free rigid motions".into(),

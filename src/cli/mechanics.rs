@@ -4,11 +4,12 @@ use std::sync::mpsc;
 
 use super::progress::Progress;
 use super::run::Context;
+use crate::activation::Wave;
 use crate::error::{Error, Result};
 use crate::mechanics::ML_PER_MM3;
-use crate::output::Frames;
-use crate::protocol::{Driver, Step};
-use crate::results::{Fields, MeshSize, Run, Timing, Trace};
+use crate::output::{Frames, WaveFrames};
+use crate::protocol::{Driver, Excited, Protocol, Step};
+use crate::results::{Electrics, Fields, MeshSize, Run, Spread, Timing, Trace};
 use crate::scenario::Model;
 
 /// Zero-mean constraints that bear more than this share of the pressures' force get a warning.
@@ -22,7 +23,8 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         solid,
         probes,
         grips,
-        mut protocol,
+        protocol,
+        excitation,
         newton,
         ..
     } = model;
@@ -36,6 +38,39 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     };
 
     let mut unsupported = 0.0f64;
+    let wave_fields = scenario.wave_fields();
+    let evaluate = |fields: &Fields, step: &Step| {
+        let mut arrays = fields.evaluate(step);
+        let times = step
+            .moment
+            .activation
+            .clone()
+            .filter(|_| wave_fields.contains(&"activation_time"));
+        arrays.extend(times.map(|times| ("activation_time", 1, times)));
+        arrays
+    };
+    let mut wave_frames = excitation.as_ref().map(|excitation| {
+        WaveFrames::new(folder, "potential", &excitation.activation, &wave_fields)
+    });
+    let interrupt = context.interrupt.clone();
+    let mut watch = |wave: &Wave, frame: bool| {
+        if let Some(frames) = wave_frames.as_mut().filter(|_| frame) {
+            frames.write(wave)?;
+        }
+        interrupt.check()
+    };
+    let (mut plain, mut excited) = (None, None);
+    let sites: Vec<_> = probes.iter().map(|probe| probe.site).collect();
+    let protocol: &mut dyn Protocol = match &excitation {
+        Some(excitation) => excited.insert(Excited::new(
+            protocol,
+            excitation,
+            &solid.body.space,
+            &sites,
+            &mut watch,
+        )),
+        None => plain.insert(protocol).as_mut(),
+    };
     let write_frames = |steps: mpsc::Receiver<Step>| {
         let fields = Fields::new(
             &solid,
@@ -48,20 +83,20 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         let mut last = None;
         for step in steps {
             if step.moment.frame {
-                frames.write(step.moment.time, &fields.evaluate(&step))?;
+                frames.write(step.moment.time, &evaluate(&fields, &step))?;
             }
             last = Some(step);
         }
         // A run that breaks off leaves its last good state to look at.
         if let Some(step) = last.filter(|step| !step.moment.frame) {
-            frames.write(step.moment.time, &fields.evaluate(&step))?;
+            frames.write(step.moment.time, &evaluate(&fields, &step))?;
         }
         frames.finish()
     };
     let outcome = std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(32);
         let writer = (!wanted.is_empty()).then(|| scope.spawn(|| write_frames(receiver)));
-        let solved = driver.run(protocol.as_mut(), |step| {
+        let solved = driver.run(protocol, |step| {
             trace.record(&solid, &probes, &step);
             unsupported = unsupported.max(step.equilibrium(&solid).unsupported_share(&step.state));
             report(&mut context.progress, &step, trace.timed);
@@ -69,7 +104,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
             if writer_failed {
                 Err(Error::Interrupted)
             } else {
-                context.go_on()
+                context.interrupt.check()
             }
         });
         drop(sender);
@@ -81,6 +116,13 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         written.and(solved)
     });
 
+    let shortfall = protocol.warning();
+    let wave = excited.map(Excited::into_wave);
+    let spread = wave.as_ref().map(|wave| Spread::measure(wave, &probes));
+    let outcome = wave_frames
+        .zip(wave)
+        .map_or(Ok(()), |(frames, wave)| frames.finish(&wave))
+        .and(outcome);
     let mut run = Run {
         mesh: Some(MeshSize {
             nodes: geometry.given.nodes.len(),
@@ -107,8 +149,11 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     }
     if outcome.is_ok() {
         run.warnings.extend(run.valve_warnings());
-        run.warnings.extend(protocol.warning());
+        run.warnings.extend(shortfall);
+        run.warnings
+            .extend(spread.iter().flat_map(|spread| spread.warnings.clone()));
     }
+    run.electrics = spread.map(|spread| Electrics::Tissue(Box::new(spread)));
     (run, outcome)
 }
 

@@ -60,7 +60,7 @@ fn info(file: &Path, unit: Option<&str>) -> Result<()> {
         }
         let mut scenario = Scenario::load(file, &[])?;
         let geometry = scenario.geometry()?;
-        warn(&scenario.warnings);
+        warn(&scenario.warnings());
         show(&listing(&describe(&geometry)));
         return Ok(());
     }
@@ -225,7 +225,7 @@ fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     }
     let mut scenario = source.load()?;
     let model = scenario.model()?;
-    warn(&scenario.warnings);
+    warn(&scenario.warnings());
     let mut mesh = Mesh::clone(&model.geometry.given);
     if let Some(fibres) = model.fibres {
         let frames = fibres.at_nodes(&mesh);

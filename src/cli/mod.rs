@@ -1,8 +1,10 @@
 //! The command line.
 
+mod activation;
 mod check;
 mod fit;
 mod init;
+mod interrupt;
 mod mechanics;
 mod mesh;
 mod progress;

@@ -1,15 +1,13 @@
 //! `cardiosim run`
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use clap::Args;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::interrupt::Interrupt;
 use super::progress::Progress;
-use super::{Source, mechanics, show, tell, warn};
+use super::{Source, activation, mechanics, show, tell, warn};
 use crate::error::{Error, Result};
 use crate::output::{self, Folder, table};
 use crate::results::Status;
@@ -32,18 +30,7 @@ pub struct Context<'a> {
     pub scenario: &'a Scenario,
     pub folder: &'a Folder,
     pub progress: Progress,
-    stop: Arc<AtomicBool>,
-}
-
-impl Context<'_> {
-    /// Fails once a signal has asked the run to stop.
-    pub fn go_on(&self) -> Result<()> {
-        if self.stop.load(Ordering::Relaxed) {
-            Err(Error::Interrupted)
-        } else {
-            Ok(())
-        }
-    }
+    pub interrupt: Interrupt,
 }
 
 impl Run {
@@ -57,22 +44,24 @@ impl Run {
         let folder = Folder::claim(&out, output::FILES, &[&self.source.scenario])?;
         let resolved = scenario.resolved(folder.path());
         folder.write("resolved.toml", resolved.as_bytes())?;
-        warn(&scenario.warnings);
+        warn(&scenario.warnings());
 
         let setup_seconds = started.elapsed().as_secs_f64();
         let mut context = Context {
             scenario: &scenario,
             folder: &folder,
             progress: Progress::new(self.quiet),
-            stop: stop_on_signals(),
+            interrupt: Interrupt::on_signals(),
         };
         let (mut run, outcome) = match job {
             Job::Mechanics(model) => mechanics::simulate(*model, &mut context),
             Job::Specimens(specimens) => super::specimen::simulate(&specimens, &context),
+            Job::Activation(job) => activation::tissue(&job, &mut context),
+            Job::Cell(job) => activation::cell(&job),
         };
         drop(context);
         warn(&run.warnings);
-        run.warnings.splice(..0, scenario.warnings);
+        run.warnings.splice(..0, scenario.warnings());
         run.timing.setup_seconds = setup_seconds;
         run.timing.total_seconds = started.elapsed().as_secs_f64();
         run.status = match &outcome {
@@ -96,15 +85,4 @@ impl Run {
         }
         outcome
     }
-}
-
-/// A flag that Ctrl-C or SIGTERM raises. A second signal ends the process at once.
-fn stop_on_signals() -> Arc<AtomicBool> {
-    let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        // Without a handler the signal just ends the process, which is safe too.
-        let _ = signal_hook::flag::register_conditional_shutdown(signal, 130, stop.clone());
-        let _ = signal_hook::flag::register(signal, stop.clone());
-    }
-    stop
 }

@@ -10,7 +10,7 @@ pub fn simulate(specimens: &Specimens, context: &Context) -> (Run, Result<()>) {
     let mut run = Run::default();
     let mut failures = Vec::new();
     for test in &specimens.tests {
-        if let Err(error) = context.go_on() {
+        if let Err(error) = context.interrupt.check() {
             return (run, Err(error));
         }
         let curve = specimens.run(test);

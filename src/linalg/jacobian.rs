@@ -49,7 +49,10 @@ impl Jacobian {
     pub fn settle_prescribed(&self, b: &[f64], x: &mut [f64]) {
         for (k, row) in self.rows.iter().enumerate() {
             let own = self.corner[(k, k)];
-            if own != 0.0 && self.corner.row(k).abs().sum() == own.abs() && row.iter().all(|&entry| entry == 0.0) {
+            if own != 0.0
+                && self.corner.row(k).abs().sum() == own.abs()
+                && row.iter().all(|&entry| entry == 0.0)
+            {
                 x[row.len() + k] = b[row.len() + k] / own;
             }
         }

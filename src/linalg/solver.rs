@@ -156,7 +156,7 @@ impl LinearSolver {
                 f64::NAN
             };
             jacobian.settle_prescribed(b, x);
- if reached <= reduction {
+            if reached <= reduction {
                 return true;
             }
             self.expire();

@@ -5,12 +5,13 @@
 
 use rayon::prelude::*;
 
+use super::Loads;
 use crate::fem::{PointTangent, Sample, Space};
 use crate::linalg::{BlockMatrix, Jacobian, SLOTS};
 use crate::math::tensor::{self, PAIRS, Symmetric, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::Site;
-use crate::tissue::{Drive, Myocardium, Strain, Stress};
+use crate::tissue::{Myocardium, Strain, Stress};
 
 pub struct Body {
     pub space: Space,
@@ -99,7 +100,7 @@ impl Body {
         &self,
         point: usize,
         sample: &Sample,
-        drive: Drive,
+        loads: &Loads,
         stress: &mut Stress,
     ) -> (Tensor, Lanes) {
         let f = tensor::product(&sample.gradient, &self.points[point].to_cell);
@@ -111,20 +112,20 @@ impl Body {
             pressure: sample.pressure,
         };
         self.tissue
-            .respond(&strain, drive, self.augmentation, stress);
+            .respond(&strain, loads.drive_at(point), self.augmentation, stress);
         (f, volume_ratio)
     }
 
     /// Sets the internal forces, and gives the norm of the single cells' forces. That is not finite
     /// if a cell has turned inside out or a stress has overflowed.
-    pub fn forces(&self, x: &[f64], drive: Drive, forces: &mut [f64]) -> f64 {
+    pub fn forces(&self, x: &[f64], loads: &Loads, forces: &mut [f64]) -> f64 {
         let physics = |first: usize, samples: &mut [Sample]| {
             vectorised(
                 #[inline(always)]
                 || {
                     let mut stress = Stress::default();
                     for (index, sample) in (first..).zip(samples) {
-                        let (f, volume_ratio) = self.respond(index, sample, drive, &mut stress);
+                        let (f, volume_ratio) = self.respond(index, sample, loads, &mut stress);
                         let point = &self.points[index];
                         let weight = volume_ratio.if_positive(point.volume, Lanes::splat(f64::NAN));
                         sample.gradient = point.flux(&f, &stress.response.stress, weight);
@@ -139,12 +140,12 @@ impl Body {
     }
 
     /// Sets the derivative of the forces, with a resistance `damping` to any change of F.
-    pub fn stiffness(&self, x: &[f64], drive: Drive, damping: f64, jacobian: &mut Jacobian) {
-        self.assemble(x, drive, damping, &mut jacobian.symmetric);
+    pub fn stiffness(&self, x: &[f64], loads: &Loads, damping: f64, jacobian: &mut Jacobian) {
+        self.assemble(x, loads, damping, &mut jacobian.symmetric);
         if !self.tissue.is_symmetric() {
             self.assemble(
                 x,
-                drive,
+                loads,
                 0.0,
                 jacobian
                     .skew
@@ -154,7 +155,7 @@ impl Body {
     }
 
     /// Sets the symmetric or the skew part of the stiffness, whichever `matrix` holds.
-    fn assemble(&self, x: &[f64], drive: Drive, damping: f64, matrix: &mut BlockMatrix) {
+    fn assemble(&self, x: &[f64], loads: &Loads, damping: f64, matrix: &mut BlockMatrix) {
         let mirror = Some(matrix.mirror).filter(|_| !self.tissue.is_symmetric());
         let physics = |first: usize, samples: &[Sample], tangents: &mut [PointTangent]| {
             vectorised(
@@ -163,7 +164,7 @@ impl Body {
                     let mut stress = Stress::default();
                     stress.response.with_moduli = true;
                     for (index, (sample, tangent)) in (first..).zip(samples.iter().zip(tangents)) {
-                        let (f, _) = self.respond(index, sample, drive, &mut stress);
+                        let (f, _) = self.respond(index, sample, loads, &mut stress);
                         if let Some(mirror) = mirror {
                             keep_part(&mut stress, mirror);
                         }
@@ -179,7 +180,7 @@ impl Body {
     }
 
     /// Shows `visit` each cell's number and the state of its quadrature points.
-    pub fn survey(&self, x: &[f64], drive: Drive, mut visit: impl FnMut(usize, &[PointState])) {
+    pub fn survey(&self, x: &[f64], loads: &Loads, mut visit: impl FnMut(usize, &[PointState])) {
         let (field, rest) = (self.field(x), self.field(&vec![0.0; x.len()]));
         let mut states: [Vec<PointState>; LANES] = Default::default();
         let mut stress = Stress::default();
@@ -192,7 +193,7 @@ impl Body {
             for (index, (sample, at_rest)) in
                 (batch * samples.len()..).zip(samples.iter().zip(&at_rest))
             {
-                let (f, volume_ratio) = self.respond(index, sample, drive, &mut stress);
+                let (f, volume_ratio) = self.respond(index, sample, loads, &mut stress);
                 let frame = tensor::product(&at_rest.gradient, &self.points[index].to_cell);
                 for (lane, states) in states.iter_mut().enumerate() {
                     let f = tensor::lane(&f, lane);

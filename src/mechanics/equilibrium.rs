@@ -1,9 +1,11 @@
 //! The equations of a solid under one set of loads.
 
+use std::sync::Arc;
+
 use super::{ML_PER_MM3, Solid, State, add_vector, vector};
 use crate::linalg::{Balance, Jacobian, Problem, SLOTS, add_scaled, dot};
 use crate::math::Vec3;
-use crate::tissue::Drive;
+use crate::tissue::{Drive, Signal};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Loads {
@@ -11,6 +13,28 @@ pub struct Loads {
     /// The share of the boundaries' full pressures and displacements.
     pub boundary: f64,
     pub cavities: Vec<Relation>,
+    /// What the electrics tell each quadrature point, if there are any.
+    pub signals: Option<Arc<[Signal]>>,
+}
+
+impl Loads {
+    #[inline(always)]
+    pub(super) fn drive_at(&self, point: usize) -> Drive {
+        match (self.drive, &self.signals) {
+            (
+                Drive::Clock {
+                    time,
+                    previous_beat,
+                },
+                Some(signals),
+            ) => Drive::Wave {
+                time,
+                previous_beat,
+                signal: signals[point],
+            },
+            (drive, _) => drive,
+        }
+    }
 }
 
 /// What the circulation asks of a cavity: `by_pressure` p + `by_volume` V = `value`, in kPa and ml.
@@ -64,7 +88,7 @@ impl Equilibrium<'_> {
     /// Sets the forces on every node, the held ones too, and gives the norm of the cells' own.
     fn forces(&self, x: &[f64], positions: &[Vec3], forces: &mut [f64]) -> f64 {
         let Self { solid, loads, .. } = self;
-        let size = solid.body.forces(x, loads.drive, forces);
+        let size = solid.body.forces(x, loads, forces);
         let (pressures, multipliers) = x[solid.interior()..].split_at(solid.cavities());
         solid.supports.add_forces(x, forces);
         for (load, pressure) in &solid.pressures {
@@ -164,7 +188,7 @@ impl Problem for Equilibrium<'_> {
     fn linearise(&self, x: &[f64], damping: f64, jacobian: &mut Jacobian) {
         let Self { solid, loads, .. } = self;
         let positions = solid.positions(x);
-        solid.body.stiffness(x, loads.drive, damping, jacobian);
+        solid.body.stiffness(x, loads, damping, jacobian);
         solid.supports.add_stiffness(&mut jacobian.symmetric);
         jacobian.skew_entries.clear();
         for (load, pressure) in &solid.pressures {

@@ -36,6 +36,7 @@ fn check(tables: &str) {
         previous_beat: None,
     };
     let loads = Loads {
+        signals: None,
         drive,
         boundary: 0.7,
         cavities: vec![Relation {

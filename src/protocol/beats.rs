@@ -130,6 +130,7 @@ impl Protocol for Beats {
             previous_beat: (self.beat > 1).then_some(self.pacing.period),
         };
         Loads {
+            signals: None,
             drive,
             boundary: 1.0,
             cavities: self.circuit.relations(time),
@@ -180,6 +181,7 @@ impl Protocol for Beats {
         let done = at / (self.pacing.count as f64 * self.pacing.period);
         (
             Moment {
+                activation: None,
                 time: at,
                 beat,
                 phases,

@@ -90,6 +90,7 @@ impl<'a> Driver<'a> {
                     (at, path.predict(at))
                 }
             };
+            protocol.prepare(at)?;
             let loads = protocol.loads(at);
             let since = reach.needs_rates.then_some(&path.last().state);
             let problem = Equilibrium {

@@ -2,6 +2,7 @@
 
 mod beats;
 mod driver;
+mod excited;
 mod path;
 mod pv_loop;
 mod ramp;
@@ -9,10 +10,12 @@ pub mod specimen;
 
 pub use beats::{Beats, Pacing};
 pub use driver::{Driver, Step};
+pub use excited::{Excitation, Excited};
 pub use pv_loop::PvLoop;
 pub use ramp::{Ramp, Spacing};
 
 use crate::circulation::Phase;
+use crate::error::Result;
 use crate::mechanics::{Cavity, Loads};
 
 /// Where an accepted state lies in its protocol.
@@ -29,6 +32,8 @@ pub struct Moment {
     pub frame: bool,
     /// The share of the whole protocol that is done.
     pub done: f64,
+    /// With electrics, when each node of the mesh was activated in this beat, or −1.
+    pub activation: Option<Vec<f32>>,
 }
 
 /// The next step, as far as the protocol cares.
@@ -59,6 +64,11 @@ pub trait Protocol {
 
     /// Nothing once the protocol is over.
     fn reach(&self) -> Option<Reach>;
+
+    /// Gets ready to give the loads at `at`.
+    fn prepare(&mut self, _at: f64) -> Result<()> {
+        Ok(())
+    }
 
     /// The loads at the end of a step to `at`.
     fn loads(&self, at: f64) -> Loads;

@@ -62,6 +62,7 @@ impl Protocol for PvLoop {
             Phase::Filling => Relation::pressure(self.preload),
         };
         Loads {
+            signals: None,
             drive: Drive::Level(level(at)),
             boundary: 1.0,
             cavities: vec![relation],
@@ -84,6 +85,7 @@ impl Protocol for PvLoop {
             Phase::Loading => self.filling.accept(at, cavities, false),
             _ => {
                 let moment = Moment {
+                    activation: None,
                     time: at,
                     beat: 1,
                     phases: vec![phase],

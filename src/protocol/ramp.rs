@@ -78,6 +78,7 @@ impl Ramp {
 
     fn moment(&self, share: f64) -> Moment {
         Moment {
+            activation: None,
             time: share,
             beat: 0,
             phases: vec![Phase::Loading; self.pressures.len()],
@@ -109,6 +110,7 @@ impl Protocol for Ramp {
             .map(|pressure| Relation::pressure(share * pressure))
             .collect();
         Loads {
+            signals: None,
             drive: Drive::Level(share * self.contraction),
             boundary: share,
             cavities,

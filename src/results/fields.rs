@@ -92,7 +92,7 @@ impl<'a> Fields<'a> {
         let mut packed = Vec::new();
         self.solid
             .body
-            .survey(&step.state.0, step.loads.drive, |cell, points| {
+            .survey(&step.state.0, &step.loads, |cell, points| {
                 let volume: f64 = points.iter().map(|point| point.volume).sum();
                 packed.clear();
                 packed.extend(points.iter().map(pack));

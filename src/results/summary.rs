@@ -44,6 +44,7 @@ pub struct Run {
     pub trace: Trace,
     pub specimens: Vec<crate::protocol::specimen::Curve>,
     pub timing: Timing,
+    pub electrics: Option<super::Electrics>,
 }
 
 impl Run {
@@ -192,6 +193,9 @@ impl Run {
                     )
                 })
                 .collect();
+        }
+        if let Some(electrics) = &self.electrics {
+            electrics.summarise(&mut summary);
         }
         if let Status::NotConverged(reason) = &self.status {
             summary["error"] = json!(reason);

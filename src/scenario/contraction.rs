@@ -36,10 +36,10 @@ pub const CONTRACTION: Type = Type::Kinds(
             "active-stress",
             "A tension along the fibres adds to the passive stress. The material's `dispersion` spreads it.",
             &[
-                Key::required(
+                Key::optional(
                     "tension",
                     varying!(PRESSURE, NON_NEGATIVE),
-                    "The full tension: T_max for the `elastance` twitch, and T_ref for `calcium`.",
+                    "The full tension: T_max for the `elastance` twitch, and T_ref for `calcium`. Only the `voltage` twitch does without it.",
                 ),
                 Key::default(
                     "measure",
@@ -64,22 +64,32 @@ DELAY,
     ]),
 );
 
-pub fn effect(node: &Node, values: &Values, spread: Spread) -> Effect {
+pub fn effect(node: &Node, values: &Values, spread: Spread, timed: bool) -> Result<Effect> {
     if node.kind() == "active-strain" {
-        return Effect::Strain {
+        return Ok(Effect::Strain {
             shortening: values.of(&node["shortening"]),
-        };
+        });
     }
     let measure = match node["measure"].text() {
         "cauchy" => Measure::Cauchy,
         "first-piola" => Measure::FirstPiola,
         _ => Measure::SecondPiola,
     };
-    Effect::Stress {
-        tension: values.of(&node["tension"]),
+    let gain = node
+        .get("twitch")
+        .and_then(|twitch| twitch.get("gain"))
+        .filter(|_| timed);
+    let Some(tension) = gain.or(node.get("tension")) else {
+        return Err(node.error(
+            "an active stress needs its `tension`",
+            "add one, such as tension = 100",
+        ));
+    };
+    Ok(Effect::Stress {
+        tension: values.of(tension),
         measure,
         spread,
-    }
+    })
 }
 
 /// The delay at each point, from the `delay` table at `node` and the points' depth.

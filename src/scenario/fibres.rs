@@ -34,8 +34,7 @@ const PROFILE: Type = Type::Kinds(Kinds::new(&[
         "power",
         "The angle leaves the mean of `endo` and `epi` as a signed power of the distance from `centre` (Colombo 2014, eqs. 3.2 to 3.4).",
         &[
-            Key::required(
-                "exponent",
+            Key::required("exponent",
                 Number(NONE, Range::above(0.0).at_most(100.0)),
                 "Above 1 for more circumferential fibres, below 1 for two oblique families.",
             ),
@@ -47,7 +46,7 @@ const PROFILE: Type = Type::Kinds(Kinds::new(&[
             ),
         ],
     ),
-]));
+]).default("linear"));
 const TILT: Type = Number(ANGLE, Range::closed(-60.0, 60.0));
 const ANGLES: &[Key] = &[
     Key::default(

@@ -2,10 +2,19 @@
 //!
 //! Each table has one file, with its keys and the code that reads them.
 
+mod activation;
+mod activation_cells;
+mod activation_conduction;
+mod activation_keys;
+mod activation_mesh;
+mod activation_protocols;
+mod activation_regions;
+mod activation_stimuli;
 mod boundary;
 mod contraction;
 mod dispersion;
 pub mod document;
+mod excitation;
 mod fibres;
 mod material;
 mod mesh;
@@ -21,6 +30,7 @@ mod tissue;
 mod twitch;
 mod values;
 
+pub use activation_protocols::{CellJob, TissueJob};
 pub use mesh::{Geometry, UNITS};
 pub use model::Model;
 
@@ -66,6 +76,11 @@ static SCHEMA: Type = Table(&[
         "Supports and loads on surfaces.",
     ),
     Key::optional(
+        "activation",
+        activation_keys::ACTIVATION,
+        "The electrical wave. Without it, all tissue activates at the start of each beat.",
+    ),
+    Key::optional(
         "circulation",
         protocol::CIRCULATION,
         "What timed beats pump against.",
@@ -80,10 +95,9 @@ static SCHEMA: Type = Table(&[
         List(&probe::PROBE),
         "Points of the tissue to follow.",
     ),
-    Key::default(
+    Key::optional(
         "solver",
         SOLVER,
-        "{}",
         "The solver's settings, which no scenario should need.",
     ),
     Key::default("output", output::OUTPUT, "{}", "The frames for ParaView."),
@@ -109,13 +123,15 @@ const SOLVER: Type = Table(&[
 pub struct Scenario {
     document: Document,
     pub title: String,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
 }
 
 /// What a scenario asks for, checked and ready to run.
 pub enum Job {
     Mechanics(Box<Model>),
     Specimens(Box<crate::protocol::specimen::Specimens>),
+    Activation(Box<TissueJob>),
+    Cell(Box<CellJob>),
 }
 
 impl Scenario {
@@ -143,10 +159,18 @@ impl Scenario {
     }
 
     pub fn job(&mut self) -> Result<Job> {
-        if self.document.root()["protocol"].kind() == "specimen" {
-            return Ok(Job::Specimens(Box::new(self.specimens()?)));
-        }
-        Ok(Job::Mechanics(Box::new(self.model()?)))
+        Ok(match self.document.root()["protocol"].kind() {
+            "activation" => Job::Activation(Box::new(self.tissue_job()?)),
+            "specimen" => Job::Specimens(Box::new(self.specimens()?)),
+            "cell" => Job::Cell(Box::new(self.cell_job()?)),
+            _ => {
+                if !self.is_timed() {
+                    self.unread(&["activation"]);
+                    self.unread_in_regions(&["activation"]);
+                }
+                Job::Mechanics(Box::new(self.model()?))
+            }
+        })
     }
 
     /// The scenario with every default filled in, to be read from `folder`.
@@ -184,6 +208,16 @@ impl Scenario {
             .get(key)
             .expect("it has just got a default")
             .clone())
+    }
+
+    /// The warnings so far, each once.
+    pub fn warnings(&self) -> Vec<String> {
+        let firsts = self
+            .warnings
+            .iter()
+            .enumerate()
+            .filter(|(index, warning)| !self.warnings[..*index].contains(warning));
+        firsts.map(|(_, warning)| warning.clone()).collect()
     }
 
     /// Warns of each of `keys` that is given, since the protocol does not read it.

@@ -13,7 +13,7 @@ use crate::linalg::Newton;
 use crate::machine;
 use crate::math::{Lanes, Mat3};
 use crate::mechanics::{Body, Solid};
-use crate::protocol::Protocol;
+use crate::protocol::{Excitation, Protocol};
 use crate::results::{Grip, Probe};
 use crate::tissue::{Myocardium, Parameter};
 
@@ -29,6 +29,7 @@ pub struct Model {
     pub probes: Vec<Probe>,
     pub grips: Vec<Grip>,
     pub protocol: Box<dyn Protocol>,
+    pub excitation: Option<Excitation>,
     pub newton: Newton,
     /// About how much memory the run will take.
     pub bytes: f64,
@@ -81,6 +82,7 @@ impl Scenario {
             ));
         }
         scales.stiffness = body.stiffness;
+        let excitation = self.excitation(&geometry, &mut scales)?;
         let protocol = self.protocol(&geometry, &mut boundaries, &scales)?;
         let endocardia: Vec<_> = geometry
             .cavities()
@@ -89,9 +91,19 @@ impl Scenario {
             .collect();
         let solid = Solid::new(body, &boundaries.conditions, &endocardia)
             .map_err(|conflict| boundaries.explain(conflict))?;
-        let newton = Newton::new(solid.jacobian(), root["solver"]["tolerance"].number())?;
-        let bytes =
-            too_large(newton.bytes() as f64 + 4e3 * geometry.mesh.cell_count() as f64 + 10e6)?;
+        let newton = Newton::new(
+            solid.jacobian(),
+            self.or_default("solver.element", "p2p1")
+                .map(|_| self.document.root()["solver"]["tolerance"].number())?,
+        )?;
+        let bytes = too_large(
+            newton.bytes() as f64
+                + 4e3 * geometry.mesh.cell_count() as f64
+                + 10e6
+                + excitation
+                    .as_ref()
+                    .map_or(0.0, |excitation| excitation.activation.bytes),
+        )?;
         Ok(Model {
             geometry,
             fibres,
@@ -99,6 +111,7 @@ impl Scenario {
             probes,
             grips: boundaries.grips(),
             protocol,
+            excitation,
             newton,
             bytes,
         })
@@ -153,12 +166,9 @@ impl Scenario {
             tissues.push(part.tissue);
         }
         if !self.is_timed() {
-            let tables = ["contraction".to_owned()].into_iter().chain(
-                (0..self.list("region").len()).map(|index| format!("region.{index}.contraction")),
-            );
-            for table in tables {
-                self.unread(&[&format!("{table}.twitch"), &format!("{table}.delay")]);
-            }
+            let timing = ["contraction.twitch", "contraction.delay"];
+            self.unread(&timing);
+            self.unread_in_regions(&timing);
         }
         let labels = (0..space.points()).into_par_iter().map(|point| {
             space

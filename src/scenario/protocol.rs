@@ -76,6 +76,8 @@ pub const PROTOCOL: Type = Type::Kinds(Kinds::new(&[
         ],
     ),
     super::specimen::KIND,
+    super::activation_keys::TISSUE_PROTOCOL,
+    super::activation_keys::CELL_PROTOCOL,
 ]));
 
 pub const CIRCULATION: Type = Type::Kinds(Kinds::new(&[Kind::new(
@@ -221,6 +223,11 @@ impl Scenario {
         })))
     }
 
+    /// The time between steps or frames at `key`.
+    pub(super) fn interval(&mut self, key: &str, period: f64) -> Result<Node> {
+        self.or_default(key, period / 40.0)
+    }
+
     fn pacing(&mut self, node: &Node, scales: &Scales) -> Result<Pacing> {
         let (period, until_steady) = (
             node["period"].number(),
@@ -246,7 +253,7 @@ impl Scenario {
             )?
             .integer() as usize;
         let mut interval = |key: &str| {
-            let interval = self.or_default(key, period / 40.0)?;
+            let interval = self.interval(key, period)?;
             if count as f64 * period / interval.number() > MOST_STEPS {
                 return Err(interval.error(
                     format!("this would take more than {MOST_STEPS} steps"),

@@ -29,6 +29,11 @@ pub const REGION: Type = Table(&[
         Partial(&contraction::CONTRACTION),
         "Likewise for `[contraction]`.",
     ),
+    Key::optional(
+        "activation",
+        super::activation_keys::IN_REGION,
+        "Its conduction and its cell.",
+    ),
 ]);
 
 /// The regions that change some tables, and the parts that they cut the mesh into.
@@ -38,6 +43,15 @@ pub struct Regions {
 }
 
 impl Scenario {
+    /// Warns of each of `keys` that a region gives, since the protocol does not read it.
+    pub(super) fn unread_in_regions(&mut self, keys: &[&str]) {
+        for index in 0..self.list("region").len() {
+            for key in keys {
+                self.unread(&[&format!("region.{index}.{key}")]);
+            }
+        }
+    }
+
     /// The regions that change one of `tables`, at the mesh's quadrature points.
     pub(super) fn regions(&mut self, geometry: &Geometry, tables: &[&str]) -> Result<Regions> {
         let sites = || quadrature::points(&geometry.mesh).map(|(site, _)| site);

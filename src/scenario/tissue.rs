@@ -65,7 +65,7 @@ pub fn tissue(
             &["delay", "twitch"]
         },
     )?;
-    let effect = contraction::effect(node, &values, passive.spread);
+    let effect = contraction::effect(node, &values, passive.spread, timed)?;
     let twitch = timed.then(|| twitch::twitch(node, &values)).transpose()?;
     let mut symmetry = Symmetry::Fibres;
     if let Effect::Stress {

@@ -1,19 +1,21 @@
 //! `contraction.twitch`
 
-use super::document::Type::{Either, Path, Table, Tuple};
+use super::document::Type::{Choice, Either, Number, Path, Table, Tuple};
 use super::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Range, Type};
 use super::values::{Values, varying};
 use crate::error::{Error, Result};
 use crate::table;
 use crate::tissue::twitch::{Calcium, Course, Curve, Elastance, Window};
 use crate::tissue::{Parameter, Twitch};
-use crate::units::{CONCENTRATION, Dimension, LENGTH, NONE, PER_LENGTH, TIME};
+use crate::units::{CONCENTRATION, Dimension, LENGTH, NONE, PER_LENGTH, RATE, TIME, VOLTAGE};
 
 const DURATION: Type = varying!(TIME, POSITIVE);
 /// The bound catches micrometres typed as a bare number, which is in mm.
 const SARCOMERE: Type = varying!(LENGTH, Range::above(0.0).at_most(0.01));
 const TIME_PER_LENGTH: Dimension =
     Dimension::new("a time per length", "ms/mm", "1048.9 ms/um").needing_unit();
+const GAIN: Dimension = Dimension::new("a pressure per voltage", "kPa/mV", "500 Pa/mV");
+const PER_VOLTAGE: Dimension = Dimension::new("an inverse voltage", "1/mV", "100 /V");
 const BETA: Type = varying!(NONE, NON_NEGATIVE);
 /// How long a constant calcium's tension takes to come on, in ms.
 const RISE_TIME: f64 = 20.0;
@@ -92,11 +94,12 @@ pub const TWITCH: Type = Type::Kinds(Kinds::new(&[
             Key::required(
                 "calcium",
                 Either(&[
+                    Choice(&["cell"]),
                     varying!(CONCENTRATION, NON_NEGATIVE),
                     Path,
                     Table(&[Key::required("path", Path, "The CSV file.")]),
                 ]),
-                "A constant, or a CSV file with the time since the onset in ms and the concentration in µM, which starts and ends at rest.",
+                "`\"cell\"` for that of the ionic cell in `[activation]`, a constant, or a CSV file with the time since the onset in ms and the concentration in µM, which starts and ends at rest.",
             ),
             Key::optional(
                 "rise_time",
@@ -125,6 +128,42 @@ pub const TWITCH: Type = Type::Kinds(Kinds::new(&[
                 Tuple(&BETA, 3),
                 "[1.45, 1.95, 0.31]",
                 "How fast the saturated tension, `hill` and `pc50` grow with stretch: β₀, β₁ and β₂.",
+            ),
+        ],
+    ),
+    Kind::new(
+        "voltage",
+        "Eriksson et al. (2013), eqs. 12 and 13: a tension that follows the potential of a cell that repolarises. For `active-stress`, with no `tension`.",
+        &[
+            Key::default(
+                "gain",
+                varying!(GAIN, NON_NEGATIVE),
+                "0.5",
+                "k, the steady tension for each mV above rest.",
+            ),
+            Key::default(
+                "rest_rate",
+                Number(RATE, POSITIVE),
+                "1",
+                "ε₀, the rate at which the tension follows far below `threshold`.",
+            ),
+            Key::default(
+                "active_rate",
+                Number(RATE, POSITIVE),
+                "0.1",
+                "ε∞, the rate far above it.",
+            ),
+            Key::default(
+                "steepness",
+                Number(PER_VOLTAGE, POSITIVE),
+                "0.1",
+                "ζ, how sharply the rate changes.",
+            ),
+            Key::default(
+                "threshold",
+                Number(VOLTAGE, ANY),
+                "-80",
+                "V_s, the potential around which it changes.",
             ),
         ],
     ),
@@ -159,6 +198,7 @@ pub fn twitch(contraction: &Node, values: &Values) -> Result<Twitch> {
             relaxation_slope: value("relaxation_slope"),
             relaxation_intercept: value("relaxation_intercept"),
         }),
+        "voltage" => Twitch::Voltage,
         _ => Twitch::Calcium(calcium(node, values)?),
     })
 }
@@ -169,16 +209,18 @@ fn calcium(node: &Node, values: &Values) -> Result<Calcium> {
         Some(path) if source.get("array").is_none() => Some(path),
         _ => source.as_path().map(|_| source),
     };
+    let of_cell = source.as_text().is_some();
     let (calcium, window) = match (file, node.get("rise_time").or(node.get("duration"))) {
-        (Some(_), Some(timing)) => {
+        (_, Some(timing)) if of_cell || file.is_some() => {
             return Err(timing.error(
-                "the calcium's file already sets the timing",
+                "this calcium already sets the timing",
                 "remove this key, or give a constant `calcium`",
             ));
         }
-        (Some(file), None) => (Course::Table(transient(file)?), None),
+        (Some(file), _) => (Some(Course::Table(transient(file)?)), None),
+        (None, _) if of_cell => (None, None),
         (None, _) => (
-            Course::Given(values.of(source)),
+            Some(Course::Given(values.of(source))),
             Some(window(node, values)?),
         ),
     };

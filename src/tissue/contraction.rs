@@ -17,6 +17,23 @@ pub enum Drive {
         /// The length of the beat before, whose twitches may not have ended.
         previous_beat: Option<f64>,
     },
+    /// The same, at a point that the electrical wave drives.
+    Wave {
+        time: f64,
+        previous_beat: Option<f64>,
+        signal: Signal,
+    },
+}
+
+/// What the electrics tell a point.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Signal {
+    /// Its latest activation, from the start of the beat.
+    pub activation: Lanes,
+    /// In µM.
+    pub calcium: Lanes,
+    /// The potential above rest in mV, lagged as the `voltage` tension lags it.
+    pub depolarisation: Lanes,
 }
 
 #[derive(Debug, Clone)]
@@ -44,26 +61,29 @@ impl Contraction {
     /// The share of the full level, in a fibre whose squared stretch is `i4`.
     #[inline(always)]
     fn share(&self, point: usize, drive: Drive, i4: Lanes) -> Share {
-        match (drive, &self.twitch) {
-            (Drive::Level(level), _) => Share::fixed(Lanes::splat(level)),
-            (Drive::Clock { .. }, None) => Share::fixed(Lanes::ZERO),
-            (
-                Drive::Clock {
-                    time,
-                    previous_beat,
-                },
-                Some(twitch),
-            ) => {
-                let since = time - self.onset.at(point);
-                let since_previous = since + previous_beat.unwrap_or(0.0);
-                let since = if twitch.never_ends() {
-                    since_previous
-                } else {
-                    (-since).if_positive(since_previous, since)
-                };
-                twitch.share(point, since, i4)
-            }
-        }
+        let (time, previous_beat, signal) = match drive {
+            Drive::Level(level) => return Share::fixed(Lanes::splat(level)),
+            Drive::Clock {
+                time,
+                previous_beat,
+            } => (time, previous_beat, Signal::default()),
+            Drive::Wave {
+                time,
+                previous_beat,
+                signal,
+            } => (time, previous_beat, signal),
+        };
+        let Some(twitch) = &self.twitch else {
+            return Share::fixed(Lanes::ZERO);
+        };
+        let since = time - self.onset.at(point) - signal.activation;
+        let since_previous = since + previous_beat.unwrap_or(0.0);
+        let since = if twitch.never_ends() {
+            since_previous
+        } else {
+            (-since).if_positive(since_previous, since)
+        };
+        twitch.share(point, since, &signal, i4)
     }
 
     /// A stress across the fibres that depends on the stretch along them has no energy.

@@ -12,7 +12,7 @@ mod tension;
 pub mod twitch;
 mod volume;
 
-pub use contraction::{Contraction, Drive, Effect};
+pub use contraction::{Contraction, Drive, Effect, Signal};
 pub use myocardium::Myocardium;
 pub use parameter::Parameter;
 pub use response::Response;

@@ -2,6 +2,7 @@
 
 mod beats;
 mod commands;
+mod coupling;
 mod exact;
 mod fibres;
 mod refusals;

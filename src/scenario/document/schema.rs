@@ -200,6 +200,10 @@ impl Kinds {
 #[derive(Debug, Clone, Copy)]
 pub struct Kind {
     pub name: &'static str,
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "the reference in the docs shows it")
+    )]
     pub help: &'static str,
     pub keys: &'static [Key],
     pub presets: &'static [Preset],
@@ -225,6 +229,10 @@ impl Kind {
 #[derive(Debug, Clone, Copy)]
 pub struct Preset {
     pub name: &'static str,
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "the reference in the docs shows it")
+    )]
     pub source: &'static str,
     /// Lines of `key = value`.
     pub toml: &'static str,

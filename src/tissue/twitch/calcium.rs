@@ -6,12 +6,12 @@ use std::f64::consts::LN_10;
 
 use super::{Course, Share, rise};
 use crate::math::Lanes;
-use crate::tissue::Parameter;
+use crate::tissue::{Parameter, Signal};
 
 #[derive(Debug, Clone)]
 pub struct Calcium {
-    /// In µM.
-    pub calcium: Course,
+    /// In µM, or nothing for the cell's own.
+    pub calcium: Option<Course>,
     /// For a constant calcium, whose tension would otherwise come as a jump.
     pub window: Option<Window>,
     /// n_ref
@@ -30,7 +30,7 @@ pub struct Window {
 
 impl Calcium {
     #[inline(always)]
-    pub(super) fn share(&self, point: usize, time: Lanes, i4: Lanes) -> Share {
+    pub(super) fn share(&self, point: usize, time: Lanes, signal: &Signal, i4: Lanes) -> Share {
         let mut open = Lanes::ONE;
         if let Some(Window {
             rise_time,
@@ -43,7 +43,11 @@ impl Calcium {
                 open *= rise((duration.at(point) - time) * rate);
             }
         }
-        let log_molar = self.calcium.at(point, time).at_least(1e-100).ln() - 6.0 * LN_10;
+        let calcium = match &self.calcium {
+            Some(course) => course.at(point, time),
+            None => signal.calcium,
+        };
+        let log_molar = calcium.at_least(1e-100).ln() - 6.0 * LN_10;
         let stretch = i4.sqrt();
         let (value, by_stretch) = self.at_strain(point, log_molar, stretch - 1.0);
         Share {
@@ -69,7 +73,7 @@ impl Calcium {
 
     pub(super) fn lengths(&self) -> Option<[f64; 2]> {
         match &self.window {
-            None => self.calcium.lengths(),
+            None => self.calcium.as_ref()?.lengths(),
             Some(Window {
                 duration: Some(duration),
                 ..

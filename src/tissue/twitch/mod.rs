@@ -3,11 +3,14 @@
 mod calcium;
 mod course;
 mod elastance;
+mod voltage;
 
 pub use calcium::{Calcium, Window};
 pub use course::{Course, Curve};
 pub use elastance::Elastance;
+pub use voltage::Lag;
 
+use super::Signal;
 use crate::math::Lanes;
 
 #[derive(Debug, Clone)]
@@ -16,6 +19,8 @@ pub enum Twitch {
     Prescribed(Course),
     Elastance(Elastance),
     Calcium(Calcium),
+    /// Eriksson et al. (2013), eq. 12. Its share is a potential in mV, and the full level its gain.
+    Voltage,
 }
 
 /// A share of the full level.
@@ -42,16 +47,17 @@ impl Share {
 impl Twitch {
     /// The share `time` after the onset, in a fibre whose squared stretch is `i4`.
     #[inline(always)]
-    pub fn share(&self, point: usize, time: Lanes, i4: Lanes) -> Share {
+    pub fn share(&self, point: usize, time: Lanes, signal: &Signal, i4: Lanes) -> Share {
         match self {
             Self::Prescribed(course) => Share::fixed(course.at(point, time)),
             Self::Elastance(elastance) => elastance.share(point, time, i4),
-            Self::Calcium(calcium) => calcium.share(point, time, i4),
+            Self::Calcium(calcium) => calcium.share(point, time, signal, i4),
+            Self::Voltage => Share::fixed(signal.depolarisation),
         }
     }
 
     pub fn feels_stretch(&self) -> bool {
-        !matches!(self, Self::Prescribed(_))
+        !matches!(self, Self::Prescribed(_) | Self::Voltage)
     }
 
     /// Whether it stays on, so that a later beat does not start it again.
@@ -72,6 +78,7 @@ impl Twitch {
             Self::Prescribed(course) => course.lengths(),
             Self::Elastance(elastance) => Some(elastance.lengths()),
             Self::Calcium(calcium) => calcium.lengths(),
+            Self::Voltage => None,
         }
     }
 }

@@ -1,0 +1,233 @@
+//! Timed beats that the electrical wave drives.
+//!
+//! The wave does not feel the motion, so it runs just ahead of the mechanics. Only what it has done
+//! since the last accepted step is kept, at the quadrature points, for steps that are cut back.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Course, Moment, Protocol, Reach};
+use crate::activation::{Activation, Point, Reading, Wave};
+use crate::error::Result;
+use crate::fem::Space;
+use crate::math::{LANES, Lanes};
+use crate::mechanics::{Cavity, Loads};
+use crate::mesh::Site;
+use crate::tissue::twitch::Lag;
+use crate::tissue::{Drive, Signal};
+
+/// The electrics of a beat, and what the tissue reads of them.
+pub struct Excitation {
+    pub activation: Activation,
+    pub period: f64,
+    pub frame_interval: f64,
+    /// Whether a tension reads the cell's calcium.
+    pub reads_calcium: bool,
+    /// The rates of a tension that reads its potential.
+    pub lag: Option<Lag>,
+}
+
+/// The time between looks at the cells, in ms.
+const INTERVAL: f64 = 1.0;
+/// A point's activation time is known once the front has crossed its whole element, so the wave
+/// leads by this many ms.
+const LEAD: f64 = 15.0;
+/// The activation time of tissue that the front has not reached.
+const NOT_YET: f64 = 1e9;
+
+/// Sees the wave after each interval, and is told when a frame is due. An error ends the run.
+type Watcher<'w> = &'w mut dyn FnMut(&Wave, bool) -> Result<()>;
+
+pub struct Excited<'a, 'w> {
+    beats: Box<dyn Protocol>,
+    excitation: &'a Excitation,
+    wave: Wave<'a>,
+    watch: Watcher<'w>,
+    frames: usize,
+    /// Where the quadrature points, lane by lane, and the mesh's nodes lie in the electrics.
+    points: Vec<Point>,
+    nodes: Vec<Point>,
+    /// The cells' signals at rising times. The first is not after the last accepted step.
+    window: VecDeque<(f64, Vec<Signal>)>,
+    /// The signals that were last prepared, and the start of their beat.
+    signals: Option<Arc<[Signal]>>,
+    beat_start: f64,
+}
+
+impl<'a, 'w> Excited<'a, 'w> {
+    pub fn new(
+        beats: Box<dyn Protocol>,
+        excitation: &'a Excitation,
+        space: &Space,
+        probes: &[Site],
+        watch: Watcher<'w>,
+    ) -> Self {
+        let activation = &excitation.activation;
+        let points: Vec<Site> = (0..space.points())
+            .flat_map(|point| space.sites(point).map(|(site, _)| site))
+            .collect();
+        let mut nodes = vec![points[0]; space.nodes()];
+        space
+            .mesh
+            .node_sites()
+            .for_each(|(node, site)| nodes[node] = site);
+        let mut excited = Self {
+            beats,
+            excitation,
+            wave: activation.wave(&activation.locate(probes)),
+            watch,
+            frames: 0,
+            points: activation.locate(&points),
+            nodes: activation.locate(&nodes),
+            window: VecDeque::new(),
+            signals: None,
+            beat_start: 0.0,
+        };
+        excited.look_at_cells();
+        excited
+    }
+
+    pub fn into_wave(self) -> Wave<'a> {
+        self.wave
+    }
+
+    fn reads_cells(&self) -> bool {
+        self.excitation.reads_calcium || self.excitation.lag.is_some()
+    }
+
+    fn look_at_cells(&mut self) {
+        let (readings, now, rest) = (
+            self.wave.sample(&self.points),
+            self.wave.time(),
+            self.excitation.activation.resting_potential(),
+        );
+        let (lag, last) = (self.excitation.lag, self.window.back());
+        let signal = |(point, readings): (usize, &[Reading])| {
+            let potential = Lanes::from_fn(|lane| readings[lane].potential);
+            let lagged = lag.zip(last).map(|(lag, (then, signals))| {
+                lag.advance(signals[point].depolarisation, potential, rest, now - then)
+            });
+            Signal {
+                calcium: Lanes::from_fn(|lane| readings[lane].calcium),
+                depolarisation: lagged.unwrap_or_default(),
+                ..Signal::default()
+            }
+        };
+        let signals = readings.par_chunks(LANES).enumerate().map(signal).collect();
+        self.window.push_back((now, signals));
+    }
+
+    fn advance_to(&mut self, time: f64) -> Result<()> {
+        while self.wave.time() < time - 1e-6 {
+            let due = self.frames as f64 * self.excitation.frame_interval;
+            let beat_end = self.beat_start + self.excitation.period;
+            self.wave
+                .advance_to((self.wave.time() + INTERVAL).min(due).min(beat_end))?;
+            let is_due = self.wave.time() >= due - 1e-6;
+            self.frames += usize::from(is_due);
+            // A cell that never repolarises has nothing more to show once its front has passed.
+            let shown = is_due
+                && (self.excitation.activation.repolarises()
+                    || (self.beat_start == 0.0 && !self.wave.front_has_finished()));
+            (self.watch)(&self.wave, shown)?;
+            if self.reads_cells() {
+                self.look_at_cells();
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Protocol for Excited<'_, '_> {
+    fn outset(&self) -> Moment {
+        self.beats.outset()
+    }
+
+    fn reach(&self) -> Option<Reach> {
+        self.beats.reach()
+    }
+
+    fn prepare(&mut self, at: f64) -> Result<()> {
+        let Drive::Clock { time, .. } = self.beats.loads(at).drive else {
+            return Ok(());
+        };
+        let period = self.excitation.period;
+        self.beat_start = ((at - time) / period).round() * period;
+        self.advance_to((at + LEAD).min(self.beat_start + period))?;
+
+        let next = self
+            .window
+            .partition_point(|(then, _)| *then < at)
+            .min(self.window.len() - 1);
+        let ((from, before), (to, after)) =
+            (&self.window[next.saturating_sub(1)], &self.window[next]);
+        let share = if to > from {
+            (at - from) / (to - from)
+        } else {
+            0.0
+        };
+        let readings = self.wave.sample(&self.points);
+        let signal = |(readings, (before, after)): (&[Reading], (&Signal, &Signal))| Signal {
+            activation: Lanes::from_fn(|lane| {
+                readings[lane]
+                    .activation
+                    .map_or(NOT_YET, |time| time - self.beat_start)
+            }),
+            calcium: before.calcium + share * (after.calcium - before.calcium),
+            depolarisation: before.depolarisation
+                + share * (after.depolarisation - before.depolarisation),
+        };
+        self.signals = Some(
+            readings
+                .chunks(LANES)
+                .zip(before.iter().zip(after))
+                .map(signal)
+                .collect(),
+        );
+        Ok(())
+    }
+
+    fn loads(&self, at: f64) -> Loads {
+        Loads {
+            signals: self.signals.clone(),
+            ..self.beats.loads(at)
+        }
+    }
+
+    fn event(&self, at: f64, cavities: &[Cavity]) -> f64 {
+        self.beats.event(at, cavities)
+    }
+
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course) {
+        let (mut moment, course) = self.beats.accept(at, cavities, met_event);
+        while self
+            .window
+            .get(1)
+            .is_some_and(|(then, _)| *then <= moment.time)
+        {
+            self.window.pop_front();
+        }
+        let in_beat = |reading: Reading| {
+            reading
+                .activation
+                .filter(|time| (self.beat_start..=moment.time).contains(time))
+        };
+        let times = self.wave.sample(&self.nodes).into_iter().map(in_beat);
+        moment.activation = Some(
+            times
+                .map(|time| time.map_or(-1.0, |time| (time - self.beat_start) as f32))
+                .collect(),
+        );
+        (moment, course)
+    }
+
+    fn describe(&self, at: f64) -> String {
+        self.beats.describe(at)
+    }
+
+    fn warning(&self) -> Option<String> {
+        self.beats.warning()
+    }
+}
