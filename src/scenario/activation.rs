@@ -5,7 +5,7 @@ use super::activation_conduction::{Conduction, conduction};
 use super::activation_mesh::{self, Needs, Source, order};
 use super::document::Node;
 use super::{Geometry, Scenario, fibres};
-use crate::activation::monodomain::{Cable, Monodomain, Operator};
+use crate::activation::monodomain::{CONSISTENT_SHARE, Cable, Monodomain, Operator, coarse_share};
 use crate::activation::{Activation, Grid, Medium, Membrane, Propagation, ecg, eikonal};
 use crate::error::Result;
 use crate::fibres::Fibres;
@@ -137,8 +137,19 @@ impl Scenario {
                 .iter()
                 .map(train)
                 .collect::<Result<Vec<_>>>()?;
+            // Tuned speeds already allow for the mesh.
+            let is_tuned = tissues
+                .conductions
+                .iter()
+                .flatten()
+                .any(|conduction| conduction.is_speed);
+            let consistent = if base.is_ionic() && !is_tuned {
+                coarse_share(size / needs.size)
+            } else {
+                CONSISTENT_SHARE
+            };
             Propagation::Monodomain(Box::new(Monodomain {
-                operator: Operator::assemble(&medium, spacing),
+                operator: Operator::assemble(&medium, spacing, consistent),
                 membranes,
                 kinds,
                 stimuli: trains

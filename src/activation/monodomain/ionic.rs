@@ -29,7 +29,9 @@ struct Group {
 
 struct Block {
     groups: Vec<Group>,
+    /// The potential at the start of a step, and after the cells have taken it.
     before: [f64; BLOCK],
+    reacted: [f64; BLOCK],
     /// Short steps last until this time.
     hot_until: f64,
     stirring: bool,
@@ -75,6 +77,7 @@ impl Splitting {
             Block {
                 groups: cells.iter().enumerate().filter_map(group).collect(),
                 before: [0.0; BLOCK],
+                reacted: [0.0; BLOCK],
                 // An initial state need not be at rest.
                 hot_until: 0.5 * stride,
                 stirring: false,
@@ -170,7 +173,14 @@ impl Pace {
             let drive = &sheet.drive[at * BLOCK..][..BLOCK];
             let step =
                 |group: &mut Group| group.step(&*self.steppers[group.kind], potential, drive);
-            block.groups.iter_mut().map(step).sum::<u64>()
+            let count = block.groups.iter_mut().map(step).sum::<u64>();
+            // Diffusion sees the potential at its own time level. If it saw all of the cells'
+            // change, a front would gain 4 % of its speed for each 0.025 ms of the step.
+            block.reacted.copy_from_slice(potential);
+            for (v, before) in potential.iter_mut().zip(&block.before) {
+                *v = before + self.implicit * (*v - before);
+            }
+            count
         });
         sheet.effort.cell_steps += stepped.sum::<u64>();
 
@@ -188,7 +198,7 @@ impl Pace {
                 let rate = sheet.diffusion.rate(at);
                 let (mut stirring, mut firing) = (false, false);
                 for i in 0..BLOCK.min(model.operator.nodes - at * BLOCK) {
-                    potential[i] += dt * f64::from(rate[i]);
+                    potential[i] = block.reacted[i] + dt * f64::from(rate[i]);
                     let (before, v) = (block.before[i], potential[i]);
                     if !is_sane(v) {
                         return false;

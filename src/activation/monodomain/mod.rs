@@ -35,6 +35,13 @@ pub struct Monodomain {
 /// consistent one hastens it, and along the edges of a regular mesh halves cancel to second order.
 pub const CONSISTENT_SHARE: f64 = 0.5;
 
+/// The share for ionic cells on a mesh `coarseness` times as coarse as one that resolves the front.
+/// An upstroke that falls between nodes is slow, and more of the consistent mass makes up for part
+/// of that. The slope is empirical.
+pub fn coarse_share(coarseness: f64) -> f64 {
+    (CONSISTENT_SHARE + (coarseness - 1.0) / 6.0).clamp(CONSISTENT_SHARE, 1.0)
+}
+
 /// What the electrics have cost so far.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Effort {

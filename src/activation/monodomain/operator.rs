@@ -103,7 +103,8 @@ impl Operator {
     }
 
     /// `spacing` is about the distance between nodes, by which single precision is kept in range.
-    pub fn assemble(medium: &Medium, spacing: f64) -> Self {
+    /// `consistent` is the share of the consistent mass in linear elements.
+    pub fn assemble(medium: &Medium, spacing: f64, consistent: f64) -> Self {
         let grid = &medium.grid;
         // Sums within a cell of the carrier come first, since they need no search.
         let of_element = |points: &[usize]| -> Vec<[usize; 2]> {
@@ -133,13 +134,7 @@ impl Operator {
             let slots = slots.chunks_exact(grid.shape.nodes().pow(2));
             for (index, (points, slots)) in grid.elements().zip(slots).enumerate() {
                 let tensor = medium.tensor(cell, index, points);
-                medium.integrate(
-                    cell,
-                    points,
-                    &tensor,
-                    super::CONSISTENT_SHARE,
-                    &mut matrices,
-                );
+                medium.integrate(cell, points, &tensor, consistent, &mut matrices);
                 for (at, &slot) in slots.iter().enumerate() {
                     sums[slot][0] += matrices.mass[at];
                     sums[slot][1] += matrices.stiffness[at];
