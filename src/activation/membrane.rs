@@ -96,11 +96,11 @@ impl Membrane {
         }
     }
 
-    /// A time step that costs a front about 2 % of its speed.
+    /// A time step that costs a front at most 2 % of its speed.
     pub fn default_step(&self) -> f64 {
         match self {
             Self::Simple(reaction, _) => 0.025 / reaction.growth(),
-            Self::Ionic(..) => 0.025,
+            Self::Ionic(..) => 0.05,
         }
     }
 

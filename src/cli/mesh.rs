@@ -224,10 +224,11 @@ fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
         ));
     }
     let mut scenario = source.load()?;
-    let model = scenario.model()?;
+    let geometry = scenario.geometry()?;
+    let fibres = scenario.any_fibres(&geometry)?;
     warn(&scenario.warnings());
-    let mut mesh = Mesh::clone(&model.geometry.given);
-    if let Some(fibres) = model.fibres {
+    let mut mesh = Mesh::clone(&geometry.given);
+    if let Some(fibres) = fibres {
         let frames = fibres.at_nodes(&mesh);
         for (axis, name) in ["fibre", "sheet"].into_iter().enumerate() {
             let values = frames.iter().flat_map(|frame| frame.data.0[axis]).collect();

@@ -203,8 +203,7 @@ impl<T: Real> Ldlt<T> {
             } else {
                 f64::from(jacobian.anchors.contains(slot))
             };
-            let diagonal = &mut self.matrix[starts[column] as usize];
-            *diagonal = *diagonal + T::round(shift);
+            self.matrix[starts[column] as usize] += T::round(shift);
         }
     }
 }

@@ -70,7 +70,7 @@ impl<T: Real> Panel<'_, T> {
         for j in 0..N {
             solved[j] = work[first + j];
             for i in 0..j {
-                solved[j] = solved[j] - self.at(first + j, first + i) * solved[i];
+                solved[j] -= self.at(first + j, first + i) * solved[i];
             }
         }
         let work = &mut work.as_chunks_mut::<WIDTH>().0[first / WIDTH..];
@@ -109,7 +109,7 @@ impl<T: Real> Panel<'_, T> {
         for j in (0..N).rev() {
             solved[j] = right[first + j] - total(&sums[j]);
             for i in j + 1..N {
-                solved[j] = solved[j] - self.at(first + i, first + j) * solved[i];
+                solved[j] -= self.at(first + i, first + j) * solved[i];
             }
         }
         work[first..first + N].copy_from_slice(&solved);
@@ -131,7 +131,7 @@ fn prefetch<T>(rows: &[T; WIDTH], distance: isize) {
 #[inline(always)]
 fn multiply_add<T: Real>(a: [T; WIDTH], b: [T; WIDTH], mut sum: [T; WIDTH]) -> [T; WIDTH] {
     for i in 0..WIDTH {
-        sum[i] = sum[i] + a[i] * b[i];
+        sum[i] += a[i] * b[i];
     }
     keep_loop_scalar();
     sum
@@ -191,7 +191,7 @@ pub fn solve<T: Real>(
                     x[column] = value * inverse_pivots[column];
                 }
                 for (&row, &change) in below.iter().zip(&work[width..]) {
-                    x[row as usize] = x[row as usize] + change;
+                    x[row as usize] += change;
                 }
             }
             for s in (0..structure.n_supernodes()).rev() {

@@ -51,6 +51,8 @@ pub struct Excited<'a, 'w> {
     nodes: Vec<Point>,
     /// The cells' signals at rising times. The first is not after the last accepted step.
     window: VecDeque<(f64, Vec<Signal>)>,
+    /// The potentials at the window's last time.
+    potentials: Vec<Lanes>,
     /// The signals that were last prepared, and the start of their beat.
     signals: Option<Arc<[Signal]>>,
     beat_start: f64,
@@ -82,6 +84,7 @@ impl<'a, 'w> Excited<'a, 'w> {
             points: activation.locate(&points),
             nodes: activation.locate(&nodes),
             window: VecDeque::new(),
+            potentials: Vec::new(),
             signals: None,
             beat_start: 0.0,
         };
@@ -104,10 +107,19 @@ impl<'a, 'w> Excited<'a, 'w> {
             self.excitation.activation.resting_potential(),
         );
         let (lag, last) = (self.excitation.lag, self.window.back());
+        let potential = |readings: &[Reading]| Lanes::from_fn(|lane| readings[lane].potential);
+        let earlier = std::mem::replace(
+            &mut self.potentials,
+            readings.chunks(LANES).map(potential).collect(),
+        );
         let signal = |(point, readings): (usize, &[Reading])| {
-            let potential = Lanes::from_fn(|lane| readings[lane].potential);
             let lagged = lag.zip(last).map(|(lag, (then, signals))| {
-                lag.advance(signals[point].depolarisation, potential, rest, now - then)
+                lag.advance(
+                    signals[point].depolarisation,
+                    0.5 * (earlier[point] + self.potentials[point]),
+                    rest,
+                    now - then,
+                )
             });
             Signal {
                 calcium: Lanes::from_fn(|lane| readings[lane].calcium),

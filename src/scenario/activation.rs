@@ -1,6 +1,6 @@
 //! `[activation]`: puts the mesh, the tissue and the stimuli together.
 
-use super::activation_cells::{rounded, train};
+use super::activation_cells::train;
 use super::activation_conduction::{Conduction, conduction};
 use super::activation_mesh::{self, Needs, Source, order};
 use super::document::Node;
@@ -149,6 +149,7 @@ impl Scenario {
                 CONSISTENT_SHARE
             };
             Propagation::Monodomain(Box::new(Monodomain {
+                resolves_calcium: false,
                 operator: Operator::assemble(&medium, spacing, consistent),
                 membranes,
                 kinds,
@@ -267,10 +268,14 @@ impl Scenario {
             .iter()
             .flatten()
             .all(|conduction| conduction.is_speed || conduction.insulates());
-        let step = self.or_default(
-            "activation.time_step",
-            rounded(quickest.default_step() * if tuned { 2.0 } else { 1.0 }),
-        )?;
+        let longest = quickest.default_step()
+            * if tuned && !quickest.is_ionic() {
+                2.0
+            } else {
+                1.0
+            };
+        // Steps that fill a millisecond evenly never straddle the start of a beat.
+        let step = self.or_default("activation.time_step", 1.0 / (1.0 / longest - 1e-9).ceil())?;
         self.check_step(&step, quickest)?;
 
         let stated = tissues.conductions.iter().zip(&tissues.membranes);

@@ -3,6 +3,7 @@
 use super::document::Node;
 use super::protocol::Scales;
 use super::{Geometry, Scenario};
+use crate::activation::Propagation;
 use crate::error::Result;
 use crate::protocol::Excitation;
 use crate::tissue::twitch::Lag;
@@ -63,9 +64,12 @@ impl Scenario {
             self.ignored(contraction.get("delay"), "this twitch follows the cell");
             scales.shortest_twitch = scales.shortest_twitch.min(period / 3.0);
         }
-        let Some(activation) = activation else {
+        let Some(mut activation) = activation else {
             return Ok(None);
         };
+        if let Propagation::Monodomain(model) = &mut activation.propagation {
+            model.resolves_calcium = reads_calcium;
+        }
         // Nobody knows yet when the last tissue will be activated.
         scales.twitches_end = scales.twitches_end.max(period);
         Ok(Some(Excitation {

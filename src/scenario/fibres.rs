@@ -84,8 +84,10 @@ const ANGLES: &[Key] = &[
     ),
 ];
 
+type Rule = fn(Anatomy) -> std::result::Result<Wall, String>;
+
 /// The rules that find coordinates in the wall.
-pub const RULES: [(&str, fn(Anatomy) -> std::result::Result<Wall, String>); 3] = [
+pub const RULES: [(&str, Rule); 3] = [
     ("analytic", Wall::analytic),
     ("laplace", Wall::laplace),
     ("distance", Wall::distance),
@@ -127,6 +129,23 @@ impl Scenario {
         } else {
             Fibres::Regional(regions.partition, parts)
         })
+    }
+
+    /// The fibres that the scenario asks for, or else the default ones if the mesh allows any.
+    pub fn any_fibres(&mut self, geometry: &Geometry) -> Result<Option<Fibres>> {
+        if self.gives_fibres() {
+            self.fibres(geometry).map(Some)
+        } else {
+            Ok(self.fibres(geometry).ok())
+        }
+    }
+
+    pub(super) fn gives_fibres(&self) -> bool {
+        self.get("fibres").is_some()
+            || self
+                .list("region")
+                .iter()
+                .any(|region| region.get("fibres").is_some())
     }
 
     fn source(&self, node: &Node, geometry: &Geometry) -> Result<Fibres> {

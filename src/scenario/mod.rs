@@ -100,7 +100,7 @@ static SCHEMA: Type = Table(&[
         SOLVER,
         "The solver's settings, which no scenario should need.",
     ),
-    Key::default("output", output::OUTPUT, "{}", "The frames for ParaView."),
+    Key::optional("output", output::OUTPUT, "The frames for ParaView."),
 ]);
 
 const SOLVER: Type = Table(&[
@@ -159,7 +159,11 @@ impl Scenario {
     }
 
     pub fn job(&mut self) -> Result<Job> {
-        Ok(match self.document.root()["protocol"].kind() {
+        let protocol = self.document.root()["protocol"].clone();
+        if !matches!(protocol.kind(), "specimen" | "cell") {
+            self.document.set_default("output", toml::Table::new())?;
+        }
+        Ok(match protocol.kind() {
             "activation" => Job::Activation(Box::new(self.tissue_job()?)),
             "specimen" => Job::Specimens(Box::new(self.specimens()?)),
             "cell" => Job::Cell(Box::new(self.cell_job()?)),

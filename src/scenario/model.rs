@@ -51,15 +51,10 @@ impl Scenario {
 
         let space = Space::new(geometry.mesh.clone(), &TaylorHood);
         let (tissue, symmetry, mut scales) = self.myocardium(&geometry, &space)?;
-        let needs_fibres = symmetry > Symmetry::Isotropic
-            || root.get("fibres").is_some()
-            || self
-                .list("region")
-                .iter()
-                .any(|region| region.get("fibres").is_some());
+        let needs_fibres = symmetry > Symmetry::Isotropic || self.gives_fibres();
         let fibres = needs_fibres.then(|| self.fibres(&geometry)).transpose()?;
         if symmetry == Symmetry::Sheets && self.lacks_sheets() {
-            return Err(root["fibres"].error(
+            return Err(self.document.root()["fibres"].error(
                 "this material has sheets, and the fibres give them no direction",
                 "add `sheet` (from a file) or `sheet_direction` (uniform)",
             ));
@@ -91,11 +86,8 @@ impl Scenario {
             .collect();
         let solid = Solid::new(body, &boundaries.conditions, &endocardia)
             .map_err(|conflict| boundaries.explain(conflict))?;
-        let newton = Newton::new(
-            solid.jacobian(),
-            self.or_default("solver.element", "p2p1")
-                .map(|_| self.document.root()["solver"]["tolerance"].number())?,
-        )?;
+        let tolerance = self.or_default("solver", toml::Table::new())?["tolerance"].number();
+        let newton = Newton::new(solid.jacobian(), tolerance)?;
         let bytes = too_large(
             newton.bytes() as f64
                 + 4e3 * geometry.mesh.cell_count() as f64

@@ -106,6 +106,18 @@ fn the_resolved_scenario_and_any_thread_count_give_the_same_numbers() {
 }
 
 #[test]
+fn a_resolved_scenario_of_any_protocol_gives_no_new_warning() {
+    for template in ["specimen", "cell", "strip"] {
+        let desk = Desk::new();
+        desk.ok(&["init", template]);
+        desk.ok(&["run", "scenario.toml", "--out", "first"]);
+        desk.ok(&["run", "first/resolved.toml", "--out", "second"]);
+        assert_eq!(desk.summary("second")["warnings"], serde_json::json!([]));
+        assert_eq!(desk.read("first/trace.csv"), desk.read("second/trace.csv"));
+    }
+}
+
+#[test]
 fn a_run_replaces_only_what_an_earlier_run_wrote() {
     let desk = Desk::with(HEART);
     desk.ok(&["run", "scenario.toml", "--out", "out", "--set", RAMP]);

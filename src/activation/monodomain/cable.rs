@@ -75,6 +75,7 @@ impl Cable<'_> {
             Membrane::Simple(..) => Stimulus::once(1.0 / self.step, 0.0, self.step),
         };
         let model = Monodomain {
+            resolves_calcium: false,
             operator: self.operator(nodes, diffusivity / (spacing * spacing)),
             membranes: vec![self.membrane.clone()],
             kinds: vec![0; nodes],

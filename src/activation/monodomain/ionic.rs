@@ -17,6 +17,8 @@ const LONGEST_STRIDE: f64 = 0.5;
 /// In mV/ms: the rise of resting tissue that announces a front, and that of an upstroke.
 const FOOT: f64 = 0.2;
 const UPSTROKE: f64 = 2.0;
+/// From an upstroke until the cell has released its calcium, in ms.
+const RELEASE_DURATION: f64 = 40.0;
 /// The fewest blocks that are worth a task.
 const GRAIN: usize = 16;
 
@@ -209,7 +211,12 @@ impl Pace {
                 }
                 block.stirring = stirring | firing;
                 if firing {
-                    block.hot_until = time + UPSTROKE_DURATION;
+                    block.hot_until = time
+                        + if model.resolves_calcium {
+                            RELEASE_DURATION
+                        } else {
+                            UPSTROKE_DURATION
+                        };
                 }
                 true
             });

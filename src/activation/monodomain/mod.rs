@@ -19,6 +19,9 @@ use super::membrane::{Membrane, REST_MV, SPAN_MV};
 use diffusion::Diffusion;
 
 pub struct Monodomain {
+    /// Whether short steps go on while the cells release their calcium. Long ones overstate its
+    /// peak by about 5 %, which matters to a tension but not to the wave.
+    pub resolves_calcium: bool,
     pub operator: Operator,
     /// All simple, or all ionic.
     pub membranes: Vec<Membrane>,

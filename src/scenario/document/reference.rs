@@ -25,6 +25,7 @@ struct Page {
 impl Page {
     fn section(&mut self, ty: &Type, key: &str, in_list: bool) {
         let keys = match *ty {
+            _ if is_array(ty) => return,
             Type::Table(keys) => Key::flatten(keys),
             Type::Kinds(kinds) => kinds.keys(None),
             Type::List(item) | Type::Tuple(item, _) => return self.section(item, key, true),
@@ -110,6 +111,11 @@ impl Page {
     }
 }
 
+/// The table that takes a number from an array of the mesh. The docs describe it once, in prose.
+fn is_array(ty: &Type) -> bool {
+    matches!(ty, Type::Table(keys) if keys.iter().any(|key| key.name == "between"))
+}
+
 fn value(ty: &Type) -> String {
     match *ty {
         Type::Number(dimension, _) if dimension.needs_unit => {
@@ -124,6 +130,7 @@ fn value(ty: &Type) -> String {
         Type::Choice(names) => alternatives(names.iter().map(|name| format!("`{name}`"))),
         Type::Tuple(item, count) => format!("{count} × ({})", value(item)),
         Type::List(item) => format!("list of ({})", value(item)),
+        _ if is_array(ty) => "array".into(),
         Type::Table(_) | Type::Kinds(_) => "table".into(),
         Type::Map(item) => format!("names, each ({})", value(item)),
         Type::Either(types) => alternatives(types.iter().map(value)),
