@@ -39,16 +39,6 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
 
     let mut unsupported = 0.0f64;
     let wave_fields = scenario.wave_fields();
-    let evaluate = |fields: &Fields, step: &Step| {
-        let mut arrays = fields.evaluate(step);
-        let times = step
-            .moment
-            .activation
-            .clone()
-            .filter(|_| wave_fields.contains(&"activation_time"));
-        arrays.extend(times.map(|times| ("activation_time", 1, times)));
-        arrays
-    };
     let mut wave_frames = excitation.as_ref().map(|excitation| {
         WaveFrames::new(folder, "potential", &excitation.activation, &wave_fields)
     });
@@ -71,31 +61,28 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         )),
         None => plain.insert(protocol).as_mut(),
     };
-    let write_frames = |steps: mpsc::Receiver<Step>| {
-        let fields = Fields::new(
+    let fields = || {
+        Fields::new(
             &solid,
             &wanted,
             fibres
                 .as_ref()
                 .map(|fibres| fibres.at_nodes(&geometry.mesh)),
-        );
-        let mut frames = Frames::new(folder, "fields", &geometry.mesh);
-        let mut last = None;
-        for step in steps {
-            if step.moment.frame {
-                frames.write(step.moment.time, &evaluate(&fields, &step))?;
-            }
-            last = Some(step);
-        }
-        // A run that breaks off leaves its last good state to look at.
-        if let Some(step) = last.filter(|step| !step.moment.frame) {
-            frames.write(step.moment.time, &evaluate(&fields, &step))?;
-        }
-        frames.finish()
+        )
     };
+    let with_activation = wave_fields.contains(&"activation_time");
     let outcome = std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(32);
-        let writer = (!wanted.is_empty()).then(|| scope.spawn(|| write_frames(receiver)));
+        let writer = (!wanted.is_empty()).then(|| {
+            scope.spawn(|| {
+                write_frames(
+                    receiver,
+                    &fields(),
+                    with_activation,
+                    Frames::new(folder, "fields", &geometry.mesh),
+                )
+            })
+        });
         let solved = driver.run(protocol, |step| {
             trace.record(&solid, &probes, &step);
             unsupported = unsupported.max(step.equilibrium(&solid).unsupported_share(&step.state));
@@ -142,10 +129,10 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     };
     if unsupported > UNSUPPORTED {
         run.warnings.push(format!(
-                "the supports leave the mesh free to move, and the zero-mean constraints that hold it carry a load of {:.1} % of \
-                 the pressures' force, spread over the wall; add a [[boundary]] that bears it",
-                100.0 * unsupported
-            ));
+            "the supports leave the mesh free to move, and the zero-mean constraints that hold it \
+             carry a load of {:.1} % of the pressures' force; add a [[boundary]] that bears it",
+            100.0 * unsupported
+        ));
     }
     if outcome.is_ok() {
         run.warnings.extend(run.valve_warnings());
@@ -155,6 +142,31 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     }
     run.electrics = spread.map(|spread| Electrics::Tissue(Box::new(spread)));
     (run, outcome)
+}
+
+fn write_frames(
+    steps: mpsc::Receiver<Step>,
+    fields: &Fields,
+    with_activation: bool,
+    mut frames: Frames,
+) -> Result<()> {
+    let mut write = |step: Step| {
+        let mut arrays = fields.evaluate(&step);
+        let times = step.moment.activation.filter(|_| with_activation);
+        arrays.extend(times.map(|times| ("activation_time", 1, times)));
+        frames.write(step.moment.time, &arrays)
+    };
+    let mut unwritten = None;
+    for step in steps {
+        unwritten = if step.moment.frame {
+            write(step).map(|()| None)?
+        } else {
+            Some(step)
+        };
+    }
+    // A run that breaks off leaves its last good state to look at.
+    unwritten.map_or(Ok(()), write)?;
+    frames.finish()
 }
 
 fn report(progress: &mut Progress, step: &Step, timed: bool) {

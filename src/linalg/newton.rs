@@ -79,6 +79,10 @@ const LINEAR_REDUCTION: f64 = 0.08;
 const FIRST_DAMPING: f64 = 3e-3;
 const DAMPING_FACTOR: f64 = 4.0;
 
+/// The iterations that may pass with no progress. A wall that snaps through settles within them,
+/// and one that bursts does not.
+const PATIENCE: usize = 50;
+
 impl Newton {
     /// `tolerance` bounds the error of the displacements, relative to their size.
     pub fn new(jacobian: Jacobian, tolerance: f64) -> Result<Self> {
@@ -129,7 +133,14 @@ impl Newton {
             (150, 60)
         };
         let (mut damping, mut setbacks) = (0.0f64, 0);
+        // The least imbalance so far, and the iteration that reached it.
+        let mut record = (f64::INFINITY, 0);
         for iteration in 1..=most_iterations {
+            if now.imbalance < record.0 {
+                record = (now.imbalance, iteration);
+            } else if iteration > record.1 + PATIENCE {
+                break;
+            }
             let violation = problem.violation(&now.x);
             if now.imbalance < 1e-3 * self.tolerance && violation.is_none() {
                 return Ok((now.x, iteration - 1));
@@ -168,7 +179,7 @@ impl Newton {
                 damping = (DAMPING_FACTOR * damping).max(FIRST_DAMPING);
             }
         }
-        self.solver.expire();
+        self.solver.reset();
         Err(Failure::Stalled)
     }
 

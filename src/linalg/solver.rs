@@ -50,10 +50,19 @@ struct Preconditioner {
 /// The iterations that a solve takes soon after a factorisation.
 const FRESH_ITERATIONS: f64 = 2.0;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Precision {
+    Single,
+    /// Fresh single factors have failed.
+    Double,
+    /// So have double ones, so rounding is not what ails this problem.
+    SingleAgain,
+}
+
 pub struct LinearSolver {
     structure: Structure,
     preconditioner: Preconditioner,
-    double_precision: bool,
+    precision: Precision,
     gmres: Gmres,
     /// The cost of a factorisation, in Krylov iterations. It comes from counts and not from a
     /// clock, so that a run can be repeated exactly.
@@ -75,7 +84,7 @@ impl LinearSolver {
                 scales: Vec::new(),
                 responses: Vec::new(),
             },
-            double_precision: false,
+            precision: Precision::Single,
             gmres: Gmres::default(),
             regret: f64::INFINITY,
         })
@@ -93,7 +102,7 @@ impl LinearSolver {
     }
 
     /// Makes the next solve start with new factors.
-    pub fn expire(&mut self) {
+    fn expire(&mut self) {
         self.regret = f64::INFINITY;
     }
 
@@ -164,13 +173,31 @@ impl LinearSolver {
                 return true;
             }
             if fresh {
-                if self.double_precision {
+                if self.precision != Precision::Single {
+                    self.set_precision(Precision::SingleAgain);
                     return reached < 0.5;
                 }
-                self.double_precision = true;
-                self.preconditioner.factors = Box::new(Ldlt::<f64>::default());
+                self.set_precision(Precision::Double);
             }
         }
+    }
+
+    fn set_precision(&mut self, precision: Precision) {
+        match (std::mem::replace(&mut self.precision, precision), precision) {
+            (_, Precision::Double) => {
+                self.preconditioner.factors = Box::new(Ldlt::<f64>::default())
+            }
+            (Precision::Double, _) => {
+                self.preconditioner.factors = Box::new(Ldlt::<f32>::default())
+            }
+            _ => {}
+        }
+    }
+
+    /// Forgets the factors, and the precision that they were found to need.
+    pub fn reset(&mut self) {
+        self.set_precision(Precision::Single);
+        self.expire();
     }
 
     fn iterate(
