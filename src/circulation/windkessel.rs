@@ -138,6 +138,7 @@ impl Circuit for WindkesselCircuit {
         if self.phase == Phase::Ejection {
             self.past
                 .iter_mut()
+                .chain([&mut self.start])
                 .for_each(|past| past.time -= self.period);
         } else {
             self.enter(Phase::Contraction, 0.0, cavities[0]);
@@ -175,7 +176,11 @@ impl Circuit for WindkesselCircuit {
             Phase::Ejection => {
                 let [known, by_volume] = self.outflow(3, time);
                 let typical = self.peak_outflow.max(1e-3 * volume.abs() / self.period);
-                -(known + by_volume * volume) / (1.5e-3 * typical)
+                // A wall that snaps through misleads the polynomial, so the step's mean flow must
+                // all but vanish too. `longest_step` keeps that from delaying the valve.
+                let mean = self.outflow(1, time);
+                -(known + by_volume * volume).max(mean[0] + mean[1] * volume - 0.03 * typical)
+                    / (1.5e-3 * typical)
             }
             Phase::Loading | Phase::Filling => f64::NEG_INFINITY,
         }
@@ -190,7 +195,9 @@ impl Circuit for WindkesselCircuit {
             (false, _) => {
                 let [known, by_volume] = self.outflow(2, time);
                 let outflow = known + by_volume * cavity.volume;
-                self.peak_outflow = self.peak_outflow.max(outflow);
+                // The mean since the phase began is no spike, even after a jump of the volume.
+                let mean = (self.start.cavity.volume - cavity.volume) / (time - self.start.time);
+                self.peak_outflow = self.peak_outflow.max(outflow.min(2.0 * mean));
                 self.past.drain(..self.past.len().saturating_sub(2));
                 self.past.push(Past {
                     time,
@@ -236,7 +243,13 @@ impl Circuit for WindkesselCircuit {
             } else {
                 0.1
             };
-        (BEND / bend).sqrt().max(self.period / 500.0)
+        let slowing = (middle.outflow - last.outflow) / (last.time - middle.time);
+        let closing = if self.phase == Phase::Ejection && slowing > 0.0 {
+            0.8 * last.outflow / slowing
+        } else {
+            f64::INFINITY
+        };
+        (BEND / bend).sqrt().min(closing).max(self.period / 300.0)
     }
 }
 
@@ -292,6 +305,23 @@ mod tests {
             }
         }
         worst
+    }
+
+    #[test]
+    fn a_jump_of_the_volume_does_not_close_the_valve() {
+        let mut circuit = WindkesselCircuit::new(PARAMETERS);
+        let state = |time: f64| {
+            [Cavity {
+                pressure: 10.0,
+                volume: 120.0 - 0.5 * time - if time > 10.005 { 3.0 } else { 0.0 },
+            }]
+        };
+        circuit.begin_beat(800.0, &state(0.0));
+        circuit.accept(0.0, &state(0.0), true);
+        for time in [5.0, 10.0, 10.01, 10.02, 10.05, 11.0, 15.0] {
+            assert!(circuit.event(time, &state(time)) < -1.0, "at {time} ms");
+            circuit.accept(time, &state(time), false);
+        }
     }
 
     #[test]

@@ -17,6 +17,9 @@ pub trait Problem {
 
     /// The size of a step against that of the solution.
     fn relative_size(&self, x: &[f64], step: &[f64]) -> f64;
+
+    /// What the tolerance is multiplied by at `x`, where more than the state must be accurate.
+    fn tightening(&self, x: &[f64]) -> f64;
 }
 
 /// How near a state is to equilibrium.
@@ -79,9 +82,10 @@ const LINEAR_REDUCTION: f64 = 0.08;
 const FIRST_DAMPING: f64 = 3e-3;
 const DAMPING_FACTOR: f64 = 4.0;
 
-/// The iterations that may pass with no progress. A wall that snaps through settles within them,
-/// and one that bursts does not.
-const PATIENCE: usize = 50;
+/// A wall is bursting once it has gone this many iterations without progress, and moved by more
+/// than this share of its displacement. One that snaps through moves less, and may take longer.
+const PATIENCE: usize = 25;
+const RUNAWAY: f64 = 0.3;
 
 impl Newton {
     /// `tolerance` bounds the error of the displacements, relative to their size.
@@ -130,16 +134,21 @@ impl Newton {
         let (most_iterations, most_setbacks) = if effort == Effort::Quick {
             (14, 2)
         } else {
-            (150, 60)
+            (300, 100)
         };
         let (mut damping, mut setbacks) = (0.0f64, 0);
+        let start = now.x.clone();
         // The least imbalance so far, and the iteration that reached it.
         let mut record = (f64::INFINITY, 0);
         for iteration in 1..=most_iterations {
             if now.imbalance < record.0 {
                 record = (now.imbalance, iteration);
             } else if iteration > record.1 + PATIENCE {
-                break;
+                let mut moved = now.x.clone();
+                add_scaled(&mut moved, -1.0, &start);
+                if problem.relative_size(&now.x, &moved) > RUNAWAY {
+                    break;
+                }
             }
             let violation = problem.violation(&now.x);
             if now.imbalance < 1e-3 * self.tolerance && violation.is_none() {
@@ -165,7 +174,7 @@ impl Newton {
                 // The error left is about this step times the rate of convergence.
                 let error = problem.relative_size(&now.x, &direction.step) * reduction.min(1.0);
                 if violation.is_none()
-                    && error < self.tolerance
+                    && error < self.tolerance * problem.tightening(&now.x)
                     && now.imbalance < 10.0 * self.tolerance
                 {
                     return Ok((now.x, iteration));

@@ -231,15 +231,17 @@ impl Problem for Equilibrium<'_> {
     }
 
     fn relative_size(&self, x: &[f64], step: &[f64]) -> f64 {
-        let mut size = self.motion(x) + 1e-6 * self.length();
-        if let Some(since) = self.since {
+        self.motion(step) / (self.motion(x) + 1e-6 * self.length())
+    }
+
+    fn tightening(&self, x: &[f64]) -> f64 {
+        self.since.map_or(1.0, |since| {
             let change: Vec<f64> = x
                 .iter()
                 .zip(&since.0)
                 .map(|(now, before)| now - before)
                 .collect();
-            size = (10.0 * self.motion(&change)).clamp(0.01 * size, size);
-        }
-        self.motion(step) / size
+            (10.0 * self.relative_size(x, &change)).clamp(0.01, 1.0)
+        })
     }
 }

@@ -81,10 +81,10 @@ impl<'a> Driver<'a> {
             state,
         })?;
         // A solved state past an event that is yet to be located.
-        let mut beyond: Option<Knot> = None;
+        let (mut beyond, mut misses): (Option<Knot>, usize) = (None, 0);
         while let Some(reach) = protocol.reach() {
             let (at, guess) = match &beyond {
-                Some(beyond) => path.locate(beyond),
+                Some(beyond) => path.locate(beyond, misses),
                 None => {
                     let at = self.next_stop(reach);
                     (at, path.predict(at))
@@ -122,7 +122,11 @@ impl<'a> Driver<'a> {
             // A wall that snaps through jumps over the event, and then no step can land on it.
             if knot.event > 1.0 && at - reach.from > 2e-3 * reach.longest {
                 self.rejections += 1;
-                beyond = Some(knot);
+                misses = if beyond.replace(knot).is_some() {
+                    misses + 1
+                } else {
+                    0
+                };
                 continue;
             }
             let met_event = knot.event >= -1.0;

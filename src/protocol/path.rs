@@ -82,7 +82,8 @@ impl Path {
     }
 
     /// Where the event lies between the last state and one `beyond` it, and a guess of the state there.
-    pub fn locate(&self, beyond: &Knot) -> (f64, State) {
+    /// After `misses` such guesses in a row it turns to bisection, which copes with a jump.
+    pub fn locate(&self, beyond: &Knot, misses: usize) -> (f64, State) {
         let mut knots = self.newest(2);
         knots.push(beyond);
         let (from, known): (f64, Vec<&&Knot>) = (
@@ -97,7 +98,7 @@ impl Path {
                 .map(|(weight, knot)| weight * knot.event)
                 .sum()
         };
-        let root = if known.len() > 1 {
+        let root = if known.len() > 1 && misses < 3 {
             bisect(from, beyond.at, event)
         } else {
             0.5 * (from + beyond.at)
