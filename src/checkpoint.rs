@@ -58,6 +58,14 @@ impl Sections<'_> {
                 .is_some();
         }
     }
+
+    /// The same for a section that older checkpoints lack. Restoring one of those skips it.
+    pub fn store_if_present(&mut self, name: &str, store: impl FnOnce(&mut Archive)) {
+        let mut sections = self.checkpoint.sections.iter();
+        if !self.restoring || sections.any(|section| section.name == name) {
+            self.store(name, store);
+        }
+    }
 }
 
 impl Checkpoint {

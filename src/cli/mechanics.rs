@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::mechanics::{ML_PER_MM3, Solid};
 use crate::output::WaveFrames;
 use crate::protocol::{Driver, Excited, Protocol, Step};
+use crate::results::indicators::{Indicators, Log};
 use crate::results::{Electrics, MeshSize, Probe, Run, Spread, Timing, Trace};
 use crate::scenario::Model;
 
@@ -26,6 +27,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         mut solid,
         probes,
         grips,
+        indicators,
         prestress,
         protocol,
         excitation,
@@ -45,14 +47,15 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         let bench = (&mut solid, &mut newton);
         super::prestress::apply(&prestress, bench, fibres.as_ref(), context, &mut run)
     });
-    let start = match prestressed {
-        Some(Ok(found)) => found.state,
+    let (start, unloaded) = match prestressed {
+        Some(Ok(found)) => (found.state, found.unloaded),
         Some(Err(error)) => return (run, Err(error)),
-        None => solid.rest(),
+        None => (solid.rest(), Some(solid.rest())),
     };
     let (scenario, folder) = (context.scenario, context.folder);
     let mut driver = Driver::new(&solid, &mut newton, start, geometry.axis);
     let mut trace = Trace::new(scenario.is_timed(), grips);
+    let mut log = Log::default();
     let wave_fields = scenario.wave_fields();
     let wave_frames = excitation.as_ref().map(|excitation| {
         WaveFrames::new(folder, "potential", &excitation.activation, &wave_fields)
@@ -92,6 +95,8 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
             driver: &mut driver,
             protocol,
             trace: &mut trace,
+            indicators: &indicators,
+            log: &mut log,
             records,
         };
         let solved = simulation.follow(context);
@@ -110,6 +115,8 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         .map_or(Ok(()), |(frames, wave)| frames.finish(&wave))
         .and(outcome);
     let ((steps, rejections), unsupported) = (driver.counts(), trace.unsupported);
+    run.indicators = indicators.findings(&log, (&solid, unloaded.as_ref()), &trace, &probes);
+    run.warnings.append(&mut run.indicators.warnings);
     (run.probes, run.trace) = (probes, trace);
     run.timing = Timing {
         steps,
@@ -141,6 +148,8 @@ struct Simulation<'a, 'b> {
     driver: &'a mut Driver<'b>,
     protocol: &'a mut dyn Protocol,
     trace: &'a mut Trace,
+    indicators: &'a Indicators,
+    log: &'a mut Log,
     records: mpsc::SyncSender<Record>,
 }
 
@@ -148,6 +157,7 @@ impl Simulation<'_, '_> {
     fn store(&mut self, sections: &mut Sections) {
         sections.store("driver", |archive| self.driver.store(archive));
         sections.store("trace", |archive| self.trace.store(archive));
+        sections.store_if_present("indicators", |archive| self.log.store(archive));
         self.protocol.store(sections);
     }
 
@@ -158,6 +168,8 @@ impl Simulation<'_, '_> {
 
     fn observe(&mut self, step: Step, context: &mut Context) -> Result<()> {
         self.trace.record(self.solid, self.probes, &step);
+        self.indicators
+            .record(self.log, self.solid, self.trace, &step);
         report(&mut context.progress, &step, self.trace.timed);
         self.send(Record::Step(step.into()))
     }

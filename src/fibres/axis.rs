@@ -75,6 +75,16 @@ impl LongAxis {
         (1.0 + (point - self.base).dot(&self.direction) / self.length).clamp(0.0, 1.0)
     }
 
+    /// The height that lies a share of the cavity's length below the base.
+    pub fn height_in_cavity(&self, share: f64) -> f64 {
+        1.0 - share * self.cavity_length / self.length
+    }
+
+    /// The unit vectors towards the septum and the anterior wall.
+    pub fn across(&self) -> [Vec3; 2] {
+        [self.septum, self.direction.cross(&self.septum)]
+    }
+
     /// In degrees from 0 to 360: from the septum through the anterior wall, which is anticlockwise
     /// as seen from the base.
     pub fn angle(&self, point: Vec3) -> f64 {

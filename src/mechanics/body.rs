@@ -50,6 +50,8 @@ pub struct PointState {
     pub volume: f64,
     /// The fibre, sheet and normal directions in the mesh as given, as columns.
     pub frame: Mat3,
+    /// Where those have gone.
+    pub moved_frame: Mat3,
     /// Where the stress-free tissue's own fibre, sheet and normal directions have gone.
     pub deformed_frame: Mat3,
     pub cauchy_stress: Mat3,
@@ -328,11 +330,27 @@ impl Body {
     }
 
     /// Shows `visit` each cell's number and the state of its quadrature points.
-    pub fn survey(&self, x: &[f64], loads: &Loads, mut visit: impl FnMut(usize, &[PointState])) {
+    pub fn survey(&self, x: &[f64], loads: &Loads, visit: impl FnMut(usize, &[PointState])) {
+        self.survey_some(x, loads, |_| true, visit);
+    }
+
+    /// The same for the cells that are `chosen`.
+    pub fn survey_some(
+        &self,
+        x: &[f64],
+        loads: &Loads,
+        chosen: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(usize, &[PointState]),
+    ) {
         let (field, rest) = (self.field(x), self.field(&vec![0.0; x.len()]));
         let mut states: [Vec<PointState>; LANES] = Default::default();
         let mut stress = Stress::default();
         for batch in 0..self.space.batches() {
+            let cells = self.space.batch_cells(batch);
+            let lanes = || (0..cells.len()).filter(|&lane| chosen(cells[lane] as usize));
+            if lanes().next().is_none() {
+                continue;
+            }
             let (samples, at_rest) = (
                 self.space.sample(batch, &field),
                 self.space.sample(batch, &rest),
@@ -346,21 +364,21 @@ impl Body {
                     self.respond((index, &point.to_cell), sample, loads, &mut stress);
                 let frame = tensor::product(&at_rest.gradient, &given.to_cell);
                 let deformed = tensor::product(&sample.gradient, &self.points[index].to_cell);
-                for (lane, states) in states.iter_mut().enumerate() {
+                let moved = tensor::product(&sample.gradient, &given.to_cell);
+                for lane in lanes() {
                     let f = tensor::lane(&f, lane);
                     let kirchhoff =
                         f * tensor::symmetric_lane(&stress.response.stress, lane) * f.transpose();
-                    states.push(PointState {
+                    states[lane].push(PointState {
                         volume: given.volume.0[lane],
                         frame: tensor::lane(&frame, lane),
+                        moved_frame: tensor::lane(&moved, lane),
                         deformed_frame: tensor::lane(&deformed, lane),
                         cauchy_stress: kirchhoff / volume_ratio.0[lane],
                     });
                 }
             }
-            for (&cell, states) in self.space.batch_cells(batch).iter().zip(&states) {
-                visit(cell as usize, states);
-            }
+            lanes().for_each(|lane| visit(cells[lane] as usize, &states[lane]));
         }
     }
 }

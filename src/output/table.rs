@@ -26,6 +26,28 @@ const CAVITY_FIGURES: [(&str, &str, &str); 10] = [
     ("reference_volume_ml", "volume as meshed", "ml"),
 ];
 
+/// Pointers into the summary's `indicators`.
+const INDICATORS: [(&str, &str, &str); 10] = [
+    (
+        "/wall_thickening_pct/base",
+        "Wall thickening at the base",
+        "%",
+    ),
+    (
+        "/wall_thickening_pct/apex",
+        "Wall thickening at the apex",
+        "%",
+    ),
+    ("/long_axis_shortening_pct", "Long-axis shortening", "%"),
+    ("/twist_deg", "Twist", "deg"),
+    ("/torsion_deg", "Torsion", "deg"),
+    ("/apical_rocking_mm", "Apical rocking", "mm"),
+    ("/strain/fibre", "Mean fibre strain", ""),
+    ("/stress_kpa/fibre", "Mean fibre stress", "kPa"),
+    ("/dp_dt_max_kpa_per_ms", "LV dP/dt max", "kPa/ms"),
+    ("/relaxation_constant_ms", "LV relaxation constant", "ms"),
+];
+
 fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }
@@ -68,6 +90,12 @@ pub fn figures(summary: &Value) -> Vec<Figure> {
                 );
             }
         }
+    }
+    for (key, label, unit) in INDICATORS {
+        let value = summary["indicators"].pointer(key).and_then(Value::as_f64);
+        // What symmetry makes zero would show as round-off.
+        let rounded = value.map(|value| if value.abs() < 1e-5 { 0.0 } else { value });
+        add(label.into(), &rounded.into(), unit);
     }
     for (label, value, unit) in super::circulation::figures(&summary["circulation"])
         .into_iter()

@@ -67,7 +67,10 @@ pub fn csv(run: &Run) -> Vec<u8> {
     let columns = rows.first().map_or(Vec::new(), circuit);
     let width = columns.len();
     header.extend(columns.into_iter().map(|(name, _)| name));
-    let values = rows.iter().map(|row| {
+    let indicators = &run.indicators.columns;
+    header.extend(indicators.iter().map(|(name, _)| name.clone()));
+    let hidden = run.trace.rows.len() - rows.len();
+    let values = (hidden..).zip(rows).map(|(index, row)| {
         let cavities = row
             .cavities
             .iter()
@@ -78,6 +81,7 @@ pub fn csv(run: &Run) -> Vec<u8> {
             .chain(cavities)
             .chain(row.probes.iter().chain(&row.reactions).flatten().copied())
             .chain(circuit(row).into_iter().take(width).map(|(_, value)| value))
+            .chain(indicators.iter().map(|(_, values)| values[index]))
             .map(number)
             .collect()
     });

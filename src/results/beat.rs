@@ -28,6 +28,34 @@ fn leaks(before: &Row, after: &Row, cavity: usize) -> bool {
     })
 }
 
+/// Whether blood left the cavity in the step to a row.
+fn empties(rows: &[Row], at: usize, cavity: usize) -> bool {
+    let phase = rows[at].phases[cavity];
+    phase == Phase::Ejection || (phase != Phase::Filling && leaks(&rows[at - 1], &rows[at], cavity))
+}
+
+/// The rows of a beat's end-diastole and end-systole, and the row that is the end-diastole of any
+/// later end-systole. Where no blood leaves, end-systole is at the peak of the pressure.
+pub fn instants(rows: &[Row], cavity: usize) -> [usize; 3] {
+    let state = |at: usize| rows[at].cavities[cavity];
+    let by_volume = |&a: &usize, &b: &usize| state(a).volume.total_cmp(&state(b).volume);
+    let steps = 1..rows.len();
+    let emptiest = steps
+        .clone()
+        .filter(|&at| empties(rows, at, cavity) || rows[at].phases[cavity] == Phase::Loading);
+    let systole = (emptiest.min_by(by_volume))
+        .or_else(|| steps.max_by(|&a, &b| state(a).pressure.total_cmp(&state(b).pressure)))
+        .unwrap_or(0);
+    let fullest = |last: usize| {
+        let fills = |&at: &usize| at == 0 || rows[at].phases[cavity] == Phase::Filling;
+        let rows = (0..=last)
+            .filter(fills)
+            .filter(|_| rows[0].readings.is_some());
+        rows.max_by(by_volume).unwrap_or(0)
+    };
+    [fullest(systole), systole, fullest(rows.len() - 1)]
+}
+
 impl Beat {
     /// `rows` starts with the state in which the beat began.
     pub fn measure(rows: &[Row], cavity: usize) -> Self {
@@ -75,13 +103,8 @@ impl Beat {
     /// In a closed loop a ventricle may still fill after its beat has begun, and empty through a leak.
     fn measure_extremes(&mut self, rows: &[Row], cavity: usize) {
         let volume = |row: &Row| row.cavities[cavity].volume;
-        let empties = |&at: &usize| {
-            let phase = rows[at].phases[cavity];
-            phase == Phase::Ejection
-                || (phase != Phase::Filling && leaks(&rows[at - 1], &rows[at], cavity))
-        };
         let least = (1..rows.len())
-            .filter(empties)
+            .filter(|&at| empties(rows, at, cavity))
             .min_by(|&a, &b| volume(&rows[a]).total_cmp(&volume(&rows[b])));
         if let Some(least) = least {
             self.end_systolic_volume = volume(&rows[least]);

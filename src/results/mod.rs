@@ -5,6 +5,7 @@ mod beat;
 mod circulation;
 mod evidence;
 mod fields;
+pub mod indicators;
 mod specimen;
 mod summary;
 
@@ -31,6 +32,8 @@ pub struct Probe {
     pub at: Vec3,
     pub site: Site,
     pub fibre: Option<Vec3>,
+    /// Whether it asks for a profile through the wall.
+    pub profile: bool,
 }
 
 /// A held surface whose reaction is reported.

@@ -55,6 +55,7 @@ pub struct Run {
     pub probes: Vec<Probe>,
     pub prestress: Option<Preloading>,
     pub trace: Trace,
+    pub indicators: super::indicators::Findings,
     pub specimens: Vec<crate::protocol::specimen::Curve>,
     pub timing: Timing,
     pub electrics: Option<super::Electrics>,
@@ -249,6 +250,14 @@ impl Run {
             }
             summary["circulation"]["blood_volume_ml"] = json!(volume);
             summary["circulation"]["blood_volume_drift_pct"] = json!(drift);
+        }
+        for (probe, figures) in self.probes.iter().zip(&self.indicators.probes) {
+            for (key, value) in figures {
+                summary["probes"][&probe.name][key] = value.clone();
+            }
+        }
+        if !self.indicators.figures.is_empty() {
+            summary["indicators"] = self.indicators.figures.clone().into();
         }
         if let Some(electrics) = &self.electrics {
             electrics.summarise(&mut summary);

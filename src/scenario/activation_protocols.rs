@@ -103,9 +103,11 @@ impl Scenario {
             .carrier
             .or(given)
             .expect("one of them carries the electrics");
+        self.unread(&["output.reference", "output.sections"]);
         let probes = self.probes(&geometry, built.fibres.as_ref())?;
         // A carrier's cells are large, and so is the slack that they leave a probe.
         for (probe, node) in probes.iter().zip(self.list("probe")) {
+            self.unread(&[&format!("{}.profile", node.key())]);
             let distance = (geometry.mesh.position(probe.site) - probe.at).norm();
             if distance > built.activation.size {
                 self.warnings.push(node["at"].warning(format!(

@@ -15,6 +15,7 @@ use crate::math::{LANES, Lanes, Mat3};
 use crate::mechanics::{Body, Solid};
 use crate::mesh::Shape;
 use crate::protocol::{Excitation, Prestress, Protocol};
+use crate::results::indicators::Indicators;
 use crate::results::{Grip, Probe};
 use crate::tissue::{Myocardium, Parameter};
 
@@ -31,6 +32,7 @@ pub struct Model {
     pub solid: Solid,
     pub probes: Vec<Probe>,
     pub grips: Vec<Grip>,
+    pub indicators: Indicators,
     pub prestress: Option<Prestress>,
     pub protocol: Box<dyn Protocol>,
     pub excitation: Option<Excitation>,
@@ -108,7 +110,9 @@ impl Scenario {
                     .as_ref()
                     .map_or(0.0, |excitation| excitation.activation.bytes),
         )?;
+        let indicators = self.indicators(&geometry, &solid.body.space, fibres.as_ref(), &probes)?;
         Ok(Model {
+            indicators,
             geometry,
             fibres,
             solid,

@@ -1,7 +1,7 @@
 //! `[[probe]]`
 
-use super::document::Type::{Number, Table, Text, Tuple};
-use super::document::{ANY, Key, Type};
+use super::document::Type::{Bool, Number, Table, Text, Tuple};
+use super::document::{ANY, Key, Node, Type};
 use super::{Geometry, Scenario, vector};
 use crate::error::Result;
 use crate::fibres::Fibres;
@@ -14,6 +14,11 @@ pub const PROBE: Type = Table(&[
         "at",
         Tuple(&Number(LENGTH, ANY), 3),
         "Its position in the mesh as given, in mm whatever the file's unit.",
+    ),
+    Key::optional(
+        "profile",
+        Bool,
+        "Whether to give strains and stresses along the line through the wall here. The default is not to.",
     ),
 ]);
 
@@ -49,6 +54,7 @@ impl Scenario {
                 name: name.to_owned(),
                 at,
                 site,
+                profile: node.get("profile").is_some_and(Node::boolean),
                 fibre: fibres.map(|fibres| fibres.frame(site).column(0).into()),
             });
         }

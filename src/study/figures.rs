@@ -8,11 +8,13 @@ use crate::units::{self, Dimension};
 
 pub type Figures = Vec<(String, f64)>;
 
-/// The numbers of a summary, but for the seconds, which differ each time.
+/// The numbers of a summary, but for the seconds, which differ each time, and the indicators' arrays.
 pub fn flatten(summary: &Value) -> Figures {
     fn walk(key: String, value: &Value, found: &mut Figures) {
         match value {
             _ if key == "format" || key == "solver.seconds" => {}
+            _ if key == "indicators.segments" => {}
+            Value::Object(profile) if profile.get("depth").is_some_and(Value::is_array) => {}
             Value::Number(number) => found.extend(number.as_f64().map(|number| (key, number))),
             Value::Array(items) => (0..)
                 .zip(items)
@@ -65,7 +67,7 @@ pub fn principal<'a>(keys: &[&'a str]) -> Vec<&'a str> {
         ["cavities", _, name] if beats => BEAT.contains(&name).then_some(0),
         ["cavities", _, "volume_ml"] | ["specimens", .., "stress_kpa", _] => Some(0),
         ["activation", "last_ms"] | ["cell", _] => Some(1),
-        ["indicators", _] | ["reactions", ..] | ["specimens", .., "stretch", _] => Some(2),
+        ["reactions", ..] | ["specimens", .., "stretch", _] => Some(2),
         ["probes", .., "activation_ms"] => Some(3),
         // After a beat the wall is back where it began.
         ["probes", .., "displacement_mm", _] if !beats => Some(3),

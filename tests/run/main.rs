@@ -9,6 +9,7 @@ mod coupling;
 mod elements;
 mod exact;
 mod fibres;
+mod indicators;
 mod meshes;
 mod prestress;
 mod refusals;

@@ -199,3 +199,25 @@ fn a_wall_that_bursts_tells_where_and_leaves_its_last_state() {
     );
     assert!(desk.read("out/last_good.vtu").contains("cauchy_stress"));
 }
+
+#[test]
+fn a_checkpoint_of_the_first_release_resumes() {
+    let desk = Desk::with(include_str!("released/scenario.toml"));
+    desk.write("out/.cardiosim-files", "checkpoint\n");
+    let checkpoint = include_bytes!("released/checkpoint");
+    std::fs::write(desk.path("out/checkpoint"), checkpoint).unwrap();
+    desk.ok(&arguments("whole", &["protocol.count=3"], &[]));
+    desk.ok(&arguments("out", &["protocol.count=3"], &["--resume"]));
+    let [whole, resumed] = ["whole", "out"].map(|out| desk.summary(out));
+    for key in [
+        "beats.0.cavities.lv.esv_ml",
+        "beats.2.cavities.lv.esv_ml",
+        "indicators.twist_deg",
+        "probes.wall.strain.fibre",
+    ] {
+        assert_near(figure(&resumed, key) / figure(&whole, key), 1.0, 2e-3);
+    }
+    // Its first beat has no readings, which shows that it was not run again.
+    assert!(resumed["warnings"].to_string().contains("the trace lacks"));
+    assert!(!desk.read("out/trace.csv").contains("twist"));
+}

@@ -1,0 +1,205 @@
+//! The size and the turn of the left ventricle, from material points in two short-axis sections.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Rotation3;
+
+use super::lines::{Crossing, Lines};
+use crate::archive::stored;
+use crate::fem::Patch;
+use crate::fibres::LongAxis;
+use crate::math::Vec3;
+use crate::mechanics::{Solid, State};
+use crate::mesh::{Mesh, Site};
+
+const SPOKES: usize = 24;
+
+/// The wall along up to `count` spokes from the middle of the cavity, in the plane at a `height`.
+/// A spoke that finds no wall is left out with its opposite, so that the rest keep their centre.
+pub fn spokes(lines: &Lines, axis: &LongAxis, height: f64, count: usize) -> Option<Vec<Crossing>> {
+    let mesh = lines.mesh;
+    // A plane that only touches the wall's end would find it by chance.
+    let below = (1.0 - height).clamp(1e-7, 1.0 - 1e-7) * axis.length;
+    let above = |point: Vec3| (point - axis.base).dot(&axis.direction) + below;
+    let mut cuts = Vec::new();
+    for &face in &mesh.surface("endo")?.faces {
+        let points = || mesh.face_nodes(face).map(|node| mesh.nodes[node as usize]);
+        for low in points().filter(|&point| above(point) <= 0.0) {
+            let highs = points().filter(|&point| above(point) > 0.0);
+            cuts.extend(highs.map(|high| low.lerp(&high, above(low) / (above(low) - above(high)))));
+        }
+    }
+    let around = |centre: Vec3, count: usize| {
+        let [septal, anterior] = axis.across();
+        let pair = |k: usize| {
+            let (sin, cos) = (TAU * k as f64 / count as f64).sin_cos();
+            let direction = septal * cos + anterior * sin;
+            Some([
+                lines.outwards(centre, direction)?,
+                lines.outwards(centre, -direction)?,
+            ])
+        };
+        let found: Vec<Crossing> = (0..count / 2).filter_map(pair).flatten().collect();
+        (2 * found.len() >= count).then_some(found)
+    };
+    // The cuts crowd where the mesh is fine. Spokes from beside a ring's centre have their mean halfway to it.
+    let guess = (!cuts.is_empty()).then(|| mean(cuts.into_iter()))?;
+    let inner = around(guess, 8)?.into_iter();
+    let halfway = mean(inner.map(|spoke| mesh.position(spoke.sites[0])));
+    around(2.0 * halfway - guess, count)
+}
+
+fn mean(points: impl ExactSizeIterator<Item = Vec3>) -> Vec3 {
+    let count = points.len() as f64;
+    points.sum::<Vec3>() / count
+}
+
+/// The material points that are followed.
+pub struct Landmarks {
+    axis: LongAxis,
+    /// Of the basal and the apical section: the inner ring and the outer one, with their positions.
+    rings: [[Vec<(Site, Vec3)>; 2]; 2],
+    /// The nodes around the cavity's opening, and those of the apex.
+    ends: [Vec<usize>; 2],
+}
+
+/// The ventricle in one state. Pairs are of the basal and the apical section.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Outline {
+    thicknesses: [f64; 2],
+    /// Of the outer surface.
+    radii: [f64; 2],
+    /// In radians since the mesh as given, anticlockwise as seen from the apex.
+    rotations: [f64; 2],
+    /// Between the sections.
+    distance: f64,
+    length: f64,
+    /// Of the apex from the middle of the base, towards the septum and the anterior wall.
+    offset: [f64; 2],
+}
+
+stored!(Outline: thicknesses, radii, rotations, distance, length, offset);
+
+impl Landmarks {
+    /// `heights` are those of the basal and the apical section. An error is the one that has no wall.
+    pub fn find(lines: &Lines, axis: &LongAxis, heights: [f64; 2]) -> Result<Self, usize> {
+        let mesh = lines.mesh;
+        let rings = |section: usize| {
+            let spokes = spokes(lines, axis, heights[section], SPOKES).ok_or(section)?;
+            let ring = |side: usize| {
+                let sites = spokes.iter().map(|spoke| spoke.sites[side]);
+                sites.map(|site| (site, mesh.position(site))).collect()
+            };
+            Ok::<_, usize>([0, 1].map(ring))
+        };
+        Ok(Self {
+            rings: [rings(0)?, rings(1)?],
+            ends: ends(mesh, axis),
+            axis: *axis,
+        })
+    }
+
+    pub fn measure(&self, solid: &Solid, state: &State) -> Outline {
+        let nodes = &solid.body.space.mesh.nodes;
+        let [base, apex] = self.ends.each_ref().map(|end| {
+            mean((end.iter()).map(|&node| nodes[node] + solid.node_displacement(state, node)))
+        });
+        let moved = |&(site, at): &(Site, Vec3)| at + solid.displacement(state, site);
+        let rings = self
+            .rings
+            .each_ref()
+            .map(|rings| (rings.each_ref()).map(|ring| ring.iter().map(moved).collect::<Vec<_>>()));
+        let centres = [0, 1].map(|k| mean(rings[k][1].iter().copied()));
+        let given = [0, 1].map(|k| mean(self.rings[k][1].iter().map(|&(_, at)| at)));
+
+        // The axis leans with the line between the sections' centres.
+        let upright =
+            Rotation3::rotation_between(&(centres[0] - centres[1]), &(given[0] - given[1]))
+                .filter(|turn| turn.matrix().sum().is_finite())
+                .unwrap_or_default();
+        let up = self.axis.direction;
+        let flat = |offset: Vec3| offset - up * up.dot(&offset);
+        let mut outline = Outline {
+            distance: up.dot(&(upright * (centres[0] - centres[1]))),
+            length: up.dot(&(upright * (base - apex))),
+            offset: self.axis.across().map(|side| side.dot(&(apex - base))),
+            ..Outline::default()
+        };
+        for (k, [inner, outer]) in rings.iter().enumerate() {
+            let (middle, share) = (mean(inner.iter().copied()), 1.0 / inner.len() as f64);
+            for ((inner, outer), (_, at)) in inner.iter().zip(outer).zip(&self.rings[k][1]) {
+                let radius = |point: &Vec3| flat(upright * (point - middle)).norm();
+                let (now, then) = (flat(upright * (outer - centres[k])), flat(at - given[k]));
+                outline.thicknesses[k] += share * (radius(outer) - radius(inner));
+                outline.radii[k] += share * now.norm();
+                outline.rotations[k] += share * now.cross(&then).dot(&up).atan2(now.dot(&then));
+            }
+        }
+        outline
+    }
+}
+
+fn ends(mesh: &Mesh, axis: &LongAxis) -> [Vec<usize>; 2] {
+    let rim = |name: &str| {
+        let faces = &mesh.surface(name)?.faces;
+        Some(Patch::new(mesh, faces, |node| node).rim().concat())
+    };
+    let mut base = rim("endo").unwrap_or_default();
+    let mut apex = vec![axis.apex as usize];
+    if mesh.surface("bottom").is_some() {
+        let (upper, lower): (Vec<_>, Vec<_>) =
+            (base.iter()).partition(|&&node| axis.height(mesh.nodes[node]) > 0.5);
+        if !upper.is_empty() && !lower.is_empty() {
+            (base, apex) = (upper, lower);
+        }
+    }
+    [base, apex]
+}
+
+/// How the outline has changed, under the names of the trace's columns.
+pub struct Motion {
+    pub thickening: [f64; 2],
+    pub shortening: f64,
+    pub height_to_radius: f64,
+    pub rotations: [f64; 2],
+    pub twist: f64,
+    pub torsion: f64,
+    pub sway: [f64; 2],
+    pub rocking: f64,
+}
+
+impl Outline {
+    /// Lengths count from `start`, and angles from `datum`.
+    pub fn since(&self, start: &Self, datum: &Self) -> Motion {
+        let [base, apex] = [0, 1].map(|k| (self.rotations[k] - datum.rotations[k]).to_degrees());
+        let sway = [0, 1].map(|k| self.offset[k] - start.offset[k]);
+        Motion {
+            thickening: [0, 1].map(|k| 100.0 * (self.thicknesses[k] / start.thicknesses[k] - 1.0)),
+            shortening: 100.0 * (1.0 - self.length / start.length),
+            height_to_radius: self.length / self.radii[0],
+            rotations: [base, apex],
+            twist: apex - base,
+            torsion: (apex * self.radii[1] - base * self.radii[0]) / self.distance,
+            sway,
+            rocking: sway[0].hypot(sway[1]),
+        }
+    }
+}
+
+impl Motion {
+    pub fn columns(&self) -> [(&'static str, f64); 11] {
+        [
+            ("wall_thickening_base_pct", self.thickening[0]),
+            ("wall_thickening_apex_pct", self.thickening[1]),
+            ("long_axis_shortening_pct", self.shortening),
+            ("height_to_radius", self.height_to_radius),
+            ("basal_rotation_deg", self.rotations[0]),
+            ("apical_rotation_deg", self.rotations[1]),
+            ("twist_deg", self.twist),
+            ("torsion_deg", self.torsion),
+            ("apical_rocking_mm", self.rocking),
+            ("apical_rocking_septal_mm", self.sway[0]),
+            ("apical_rocking_anterior_mm", self.sway[1]),
+        ]
+    }
+}
