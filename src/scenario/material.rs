@@ -2,20 +2,22 @@
 
 use super::dispersion::{self, DISPERSION};
 use super::document::Type::{Choice, Either, Tuple};
-use super::document::{FRACTION, Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Type};
+use super::document::{FRACTION, Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Range, Type};
 use super::presets;
 use super::values::{Values, varying};
 use crate::error::Result;
 use crate::tissue::laws::{
-    Exponential, Guccione, HolzapfelOgden, Law, Matrix, PlanarSheets, PoleZero, SecondInvariant,
+    Exponential, Family, FibreDistribution, Guccione, HolzapfelOgden, Law, Matrix, PlanarSheets,
+    PoleZero, SecondInvariant,
 };
 use crate::tissue::{Bulk, Parameter, Spread, Volumetric};
-use crate::units::{NONE, PRESSURE};
+use crate::units::{ANGLE, NONE, PRESSURE};
 
 const STIFFNESS: Type = varying!(PRESSURE, NON_NEGATIVE);
 const MODULUS: Type = varying!(PRESSURE, POSITIVE);
 const EXPONENT: Type = varying!(NONE, NON_NEGATIVE);
 const POLE: Type = varying!(NONE, POSITIVE);
+const DEVIATION: Type = varying!(ANGLE, Range::closed(1.0, 90.0));
 
 const SECOND_INVARIANT: Type = Type::Kinds(
     Kinds::new(&[
@@ -93,6 +95,20 @@ pub const MATERIAL: Type = Type::Kinds(
             ],
         )
         .presets(presets::POLE_ZERO),
+        Kind::new(
+            "fibre-distribution",
+            "Nash and Hunter (2000), section 5.3: three families of collagen, scattered about f, s and n, whose fibres each follow the pole-zero law. The lists run f, s, n.",
+            &[
+                Key::required("k", Tuple(&STIFFNESS, 3), "The weight of each family."),
+                Key::required("poles", Tuple(&POLE, 3), "The limiting strain of its fibres."),
+                Key::required("curvatures", Tuple(&EXPONENT, 3), "The power of the distance to that pole."),
+                Key::required(
+                    "deviations",
+                    Tuple(&DEVIATION, 3),
+                    "The standard deviation of their angle from the family's axis: within the sheet for f and s, and all around for n.",
+                ),
+            ],
+        ),
     ])
     .common(&[
         Key::optional("bulk_modulus", MODULUS, "Makes the tissue compressible."),
@@ -105,7 +121,7 @@ pub const MATERIAL: Type = Type::Kinds(
             "split",
             Choice(&["all", "matrix"]),
             "\"all\"",
-            "The terms that read the isochoric strain. With `matrix` the others read the full strain, as all of `guccione` and `pole-zero` then do.",
+            "The terms that read the isochoric strain. With `matrix` the others read the full strain, as all of a law without a matrix then does.",
         ),
     ]),
 );
@@ -136,6 +152,7 @@ pub fn passive(node: &Node, values: &Values) -> Result<Passive> {
     let (law, symmetry): (Box<dyn Law>, _) = match node.kind() {
         "guccione" => guccione(node, values),
         "pole-zero" => (Box::new(pole_zero(node, values)), Symmetry::Sheets),
+        "fibre-distribution" => (Box::new(distribution(node, values)), Symmetry::Sheets),
         "planar-sheets" => {
             let (fibre, area) = (term("_f")?, term("_fs")?);
             let symmetry = Symmetry::Fibres.of(&fibre).max(Symmetry::Sheets.of(&area));
@@ -217,6 +234,15 @@ fn pole_zero(node: &Node, values: &Values) -> PoleZero {
         poles: std::array::from_fn(pole),
         curvatures: std::array::from_fn(|index| item("curvatures", index)),
     }
+}
+
+fn distribution(node: &Node, values: &Values) -> FibreDistribution {
+    FibreDistribution::new([0, 1, 2].map(|axis| {
+        let [k, pole, curvature, degrees] = ["k", "poles", "curvatures", "deviations"]
+            .map(|key| values.of(&node[key].items()[axis]));
+        let deviation = Parameter::derived([&degrees], |[angle]| angle.to_radians());
+        Family::new([k, pole, curvature, deviation])
+    }))
 }
 
 fn matrix(node: &Node, values: &Values) -> Result<Option<Matrix>> {

@@ -1,6 +1,7 @@
 //! Passive strain energies.
 
 mod exponential;
+mod fibre_distribution;
 mod guccione;
 mod holzapfel_ogden;
 mod matrix;
@@ -8,6 +9,7 @@ mod planar_sheets;
 mod pole_zero;
 
 pub use exponential::{Exponential, TAUT};
+pub use fibre_distribution::{Family, FibreDistribution};
 pub use guccione::Guccione;
 pub use holzapfel_ogden::HolzapfelOgden;
 pub use matrix::{Matrix, SecondInvariant};

@@ -20,6 +20,19 @@ impl PoleZero {
         let a = first.min(second);
         2.0 * a / (1.0 + 2.0 * a).sqrt()
     }
+
+    /// The derivatives of k E² / (`pole` − E)^b.
+    #[inline(always)]
+    pub(super) fn slopes(k: Lanes, pole: Lanes, b: Lanes, e: Lanes) -> Slopes {
+        let gap = pole - e;
+        // Beyond the pole the formula is finite again, and Newton's method could settle there.
+        let size = gap.if_positive(k * (-b * gap.ln()).exp(), Lanes::splat(f64::NAN));
+        let ratio = e / gap;
+        Slopes {
+            first: size * e * (2.0 + b * ratio),
+            second: size * (2.0 + b * ratio * (4.0 + (b + 1.0) * ratio)),
+        }
+    }
 }
 
 impl Law for PoleZero {
@@ -35,17 +48,8 @@ impl Law for PoleZero {
                         let sign = green[i].if_positive(Lanes::ONE, -Lanes::ONE);
                         (sign * green[i], 0.25 * sign)
                     };
-                    let (gap, b) = (self.poles[i].at(point) - e, self.curvatures[i].at(point));
-                    // Beyond the pole the formula is finite again, and Newton's method could settle there.
-                    let size = gap.if_positive(
-                        self.k[i].at(point) * (-b * gap.ln()).exp(),
-                        Lanes::splat(f64::NAN),
-                    );
-                    let ratio = e / gap;
-                    let slopes = Slopes {
-                        first: size * e * (2.0 + b * ratio),
-                        second: size * (2.0 + b * ratio * (4.0 + (b + 1.0) * ratio)),
-                    };
+                    let (pole, curvature) = (self.poles[i].at(point), self.curvatures[i].at(point));
+                    let slopes = Self::slopes(self.k[i].at(point), pole, curvature, e);
                     response.add(slopes, [i], [gradient]);
                 }
             },

@@ -1,6 +1,7 @@
 //! Tissues as a scenario describes them, against formulas that are written again here.
 
 mod arrays;
+mod distribution;
 mod energies;
 mod formulas;
 mod inputs;
