@@ -7,7 +7,7 @@ use super::nearest::Nearest;
 use super::pair::{Pair, SURFACES};
 use crate::fem::{Laplacian, interpolate};
 use crate::math::{Vec3, unit_normal_to};
-use crate::mesh::shapes::{Solid, Tube, Ventricle, Walls};
+use crate::mesh::shapes::{Block, Solid, Tube, Ventricle, Walls};
 use crate::mesh::{Face, Mesh, Site};
 
 pub struct WallPoint {
@@ -38,6 +38,8 @@ pub struct Anatomy {
 enum Source {
     Ventricle(Ventricle),
     Tube(Tube),
+    /// A piece of wall, with z through it and y upward.
+    Block(Block),
     /// Harmonic fields from the endocardium to the epicardium, and from the apex to the base.
     Laplace {
         depth: Vec<f64>,
@@ -68,7 +70,8 @@ impl Wall {
         let source = match anatomy.shape {
             Some(Solid::Ventricle(ventricle)) => Source::Ventricle(ventricle),
             Some(Solid::Tube(tube)) => Source::Tube(tube),
-            _ => return Err("a generated ventricle or tube, with one cavity".into()),
+            Some(Solid::Block(block)) => Source::Block(block),
+            _ => return Err("a generated box, tube or ventricle with one cavity".into()),
         };
         Ok(Self { anatomy, source })
     }
@@ -163,6 +166,7 @@ impl Wall {
                 )
             }
             Source::Tube(tube) => (tube.depth(point), point.xy().push(0.0), Vec3::z()),
+            Source::Block(block) => (point.z / block.lengths.z, Vec3::z(), Vec3::y()),
             Source::Laplace { depth, rise } => {
                 let ((depth, outward), (rise, upward)) = (
                     interpolate(mesh, depth, site),

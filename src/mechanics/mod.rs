@@ -78,7 +78,7 @@ impl Solid {
             .iter()
             .map(|boundary| patch(&boundary.faces))
             .collect();
-        let supports = Supports::new(boundaries, &patches, &space.positions)?;
+        let supports = Supports::new(boundaries, &patches, patch, &space.positions)?;
         let unknowns = space.unknowns();
         let constraints = Constraints::new(space.nodes(), |node| {
             let [moves, has_pressure] = unknowns[node];

@@ -5,12 +5,15 @@ use std::collections::BTreeMap;
 use super::springs::{Spring, Springs};
 use super::vector;
 use crate::fem::Patch;
+use crate::fibres::LongAxis;
 use crate::math::{Mat3, Vec3};
 use crate::mesh::Face;
 
 #[derive(Debug, Clone)]
 pub struct Boundary {
     pub faces: Vec<Face>,
+    /// Another surface. Only the nodes that both have are then held.
+    pub edge: Option<Vec<Face>>,
     pub condition: Condition,
 }
 
@@ -21,6 +24,8 @@ pub enum Condition {
     Clamp(Vec3),
     /// The surface moves this far along its outward normal, and slides freely.
     Slide(f64),
+    /// The surface does not turn about this axis.
+    Guide(LongAxis),
     Pressure(f64),
     Spring(Spring),
 }
@@ -39,6 +44,8 @@ const FLATNESS: f64 = 0.01;
 const CREASE: f64 = 0.75;
 /// Two held directions count as one if 1 − cos of their angle is below this.
 const PARALLEL: f64 = 0.05;
+/// A node within this share of the long axis's length of it has no way round it.
+const ON_AXIS: f64 = 1e-6;
 
 /// One boundary's demand on a node: `direction` · u = `distance`.
 struct Demand {
@@ -64,22 +71,37 @@ pub struct Supports {
 }
 
 impl Supports {
+    /// `patches` has each boundary's surface, and `patch_of` makes that of other faces.
     pub fn new(
         boundaries: &[Boundary],
         patches: &[Patch],
+        patch_of: impl Fn(&[Face]) -> Patch,
         positions: &[Vec3],
     ) -> Result<Self, Conflict> {
         let mut demands: BTreeMap<usize, Vec<Demand>> = BTreeMap::new();
         let mut springs = Vec::new();
-        for (boundary, (Boundary { condition, .. }, patch)) in
-            boundaries.iter().zip(patches).enumerate()
+        for (
+            boundary,
+            (
+                Boundary {
+                    condition, edge, ..
+                },
+                patch,
+            ),
+        ) in boundaries.iter().zip(patches).enumerate()
         {
+            let edge = edge.as_deref().map(|faces| patch_of(faces).nodes());
             let mut demand = |node, direction, distance| {
-                demands.entry(node).or_default().push(Demand {
-                    boundary,
-                    direction,
-                    distance,
-                })
+                if edge
+                    .as_ref()
+                    .is_none_or(|edge| edge.binary_search(&node).is_ok())
+                {
+                    demands.entry(node).or_default().push(Demand {
+                        boundary,
+                        direction,
+                        distance,
+                    })
+                }
             };
             match *condition {
                 Condition::Clamp(by) => {
@@ -90,6 +112,14 @@ impl Supports {
                 Condition::Slide(by) => normals(patch, positions)
                     .into_iter()
                     .for_each(|(node, normal)| demand(node, normal, by)),
+                Condition::Guide(axis) => {
+                    for node in patch.nodes() {
+                        let around = axis.direction.cross(&(positions[node] - axis.base));
+                        if let Some(around) = around.try_normalize(ON_AXIS * axis.length) {
+                            demand(node, around, 0.0);
+                        }
+                    }
+                }
                 Condition::Spring(spring) => {
                     springs.push(Springs::new(spring, patch.clone(), positions))
                 }

@@ -4,6 +4,7 @@ use super::document::Type::{Bool, Choice, Either, Number, Table, Text, Tuple};
 use super::document::{ANY, FRACTION, Key, NON_NEGATIVE, Node, Type};
 use super::{Geometry, Scenario, vector};
 use crate::error::{Error, Result};
+use crate::fibres::LongAxis;
 use crate::math::Vec3;
 use crate::mechanics::{Boundary, Condition, Conflict, Graded, Resisted, Spring};
 use crate::mesh::{Face, Surface};
@@ -32,8 +33,13 @@ pub const BOUNDARY: Type = Table(&[
     Key::required("surface", Text, "The name of a surface of the mesh."),
     Key::optional(
         "fix",
-        Choice(&["all", "normal"]),
-        "Holds the surface, or lets it slide.",
+        Choice(&["all", "normal", "circumferential"]),
+        "Holds the surface, lets it slide, or keeps it from turning about the long axis.",
+    ),
+    Key::optional(
+        "edge",
+        Text,
+        "Another surface. `fix` or `displacement` then acts only on the line where the two meet.",
     ),
     Key::optional(
         "displacement",
@@ -89,7 +95,7 @@ impl Scenario {
             let Surface { name, faces } = geometry.surface(&entry["surface"])?;
             let asked: Vec<(&str, &Node)> = entry
                 .entries()
-                .filter(|(key, _)| *key != "surface")
+                .filter(|(key, _)| !["surface", "edge"].contains(key))
                 .collect();
             if asked.is_empty() {
                 return Err(entry["surface"].error(
@@ -103,9 +109,16 @@ impl Scenario {
             {
                 return Err(fix.error("a surface cannot be both fixed and moved", "keep `displacement` alone: a vector clamps the surface, and a number lets it slide"));
             }
+            let edge = entry.get("edge");
+            let edge = edge
+                .map(|edge| meeting(&entry, edge, geometry))
+                .transpose()?;
             for (key, node) in asked {
                 let condition = match key {
                     "fix" if node.text() == "all" => Condition::Clamp(Vec3::zeros()),
+                    "fix" if node.text() == "circumferential" => {
+                        Condition::Guide(long_axis(node, geometry)?)
+                    }
                     "fix" => Condition::Slide(0.0),
                     "displacement" => node
                         .as_number()
@@ -115,6 +128,7 @@ impl Scenario {
                 };
                 boundaries.conditions.push(Boundary {
                     faces: faces.clone(),
+                    edge: edge.clone(),
                     condition,
                 });
                 boundaries.keys.push(node.clone());
@@ -126,13 +140,7 @@ impl Scenario {
     }
 
     fn spring(&mut self, node: &Node, geometry: &Geometry) -> Result<Spring> {
-        let needs_axis = |node: &Node| match geometry.axis {
-            Some(_) => Ok(()),
-            None => Err(node.error(
-                "this needs a long axis, and the mesh has no surface `endo` around a cavity",
-                geometry.surface_advice(),
-            )),
-        };
+        let needs_axis = |node: &Node| long_axis(node, geometry).map(drop);
         let graded = |node: Option<&Node>| match node.filter(|node| node.as_number().is_none()) {
             None => Ok(Graded {
                 values: [node.map_or(0.0, Node::number); 2],
@@ -174,6 +182,37 @@ impl Scenario {
     }
 }
 
+fn long_axis(node: &Node, geometry: &Geometry) -> Result<LongAxis> {
+    geometry.axis.ok_or_else(|| {
+        node.error(
+            "this needs a long axis, and the mesh has no surface `endo` around a cavity",
+            geometry.surface_advice(),
+        )
+    })
+}
+
+/// The faces of the surface that `edge` names, which must meet the entry's own.
+fn meeting(entry: &Node, edge: &Node, geometry: &Geometry) -> Result<Vec<Face>> {
+    if let Some(load) = entry.get("pressure").or(entry.get("spring")) {
+        return Err(load.error(
+            "this acts on an area, and `edge` leaves only a line",
+            "move it to a [[boundary]] of its own",
+        ));
+    }
+    let (own, other) = (
+        geometry.surface(&entry["surface"])?,
+        geometry.surface(edge)?,
+    );
+    let [nodes, others] = [own, other].map(|surface| geometry.mesh.nodes_of(&surface.faces));
+    if own.name == other.name || !others.iter().any(|node| nodes.binary_search(node).is_ok()) {
+        return Err(edge.error(
+            format!("`{}` and `{}` do not meet in a line", own.name, other.name),
+            "name a neighbouring surface, as `epi` is to `base`",
+        ));
+    }
+    Ok(other.faces.clone())
+}
+
 impl Boundaries {
     fn pressures(&self) -> impl Iterator<Item = (usize, &[Face], f64)> {
         self.conditions
@@ -196,7 +235,9 @@ impl Boundaries {
         });
         let warnings = loads.filter_map(|(load, key)| {
             let (_, clamp) = all().find(|(other, _)| {
-                matches!(other.condition, Condition::Clamp(_)) && other.faces == load.faces
+                matches!(other.condition, Condition::Clamp(_))
+                    && other.edge.is_none()
+                    && other.faces == load.faces
             })?;
             let why = format!("moves nothing, since `{}` holds the surface", clamp.key());
             Some(key.warning(why))
@@ -242,6 +283,7 @@ impl Boundaries {
             let distance = match self.conditions[boundary].condition {
                 Condition::Clamp(by) => by.norm(),
                 Condition::Slide(by) => by.abs(),
+                Condition::Guide(_) => 0.0,
                 _ => continue,
             };
             match grips.iter_mut().find(|grip| grip.surface == *surface) {

@@ -38,7 +38,7 @@ pub const RULES: [(&str, Rule); 3] = [
 ];
 
 pub const FIBRES: Type = Type::Kinds(Kinds::new(&[
-    Kind::new("analytic", "Exact directions in a generated ventricle or tube.", ANGLES),
+    Kind::new("analytic", "Exact directions in a generated ventricle, tube or box. A box's depth runs along z, and its helix angle from x towards y.", ANGLES),
     Kind::new("laplace", "The Laplace–Dirichlet rule of Bayer et al. (2012), for any mesh with `endo`, `epi` and `base`, and perhaps `rv_endo`.", PAIR_ANGLES),
     Kind::new("distance", "From the distances to `endo` and `epi`, and their normals (Vaverka 2022, section 4.11).", PAIR_ANGLES),
     Kind::new("uniform", "The same directions everywhere.", &[
@@ -200,8 +200,7 @@ fn wall(geometry: &Geometry, rule: &str, node: &Node) -> Result<Arc<Wall>> {
     })
     .map_err(|lack| {
         let help = if rule == "analytic" {
-            "use kind = \"laplace\" for a biventricle or a file, or \"uniform\" for a box"
-                .to_owned()
+            "use kind = \"laplace\" for a biventricle or a file".to_owned()
         } else {
             geometry.surface_advice()
         };

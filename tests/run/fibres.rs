@@ -168,3 +168,18 @@ fn regions_choose_tissue_by_every_key_and_later_ones_win() {
         1e-9,
     );
 }
+
+#[test]
+fn the_helix_turns_through_a_box() {
+    let desk = Desk::with(HEART);
+    let sets = [
+        "mesh={ kind = 'box', lengths = [15, 5, 3], size = 8 }",
+        "fibres={ kind = 'analytic', helix = { endo = -60, epi = 60 } }",
+        "boundary.0.surface=x_min",
+    ];
+    let fibres = fibres_at(&desk, &sets, &[0.0, 1.0, 2.25].map(|z| [7.0, 2.0, z]));
+    for (fibre, degrees) in fibres.iter().zip([-60.0, -20.0, 30.0]) {
+        assert_near(fibre.y.atan2(fibre.x).to_degrees(), degrees, 1e-6);
+        assert_near(fibre.z, 0.0, 1e-12);
+    }
+}

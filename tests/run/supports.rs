@@ -1,0 +1,52 @@
+//! Supports on edges, and around the long axis.
+
+use super::*;
+
+const RIM: &str = "boundary=[{ surface = 'base', fix = 'normal' }, \
+                   { surface = 'base', edge = 'epi', fix = 'circumferential' }]";
+
+#[test]
+fn a_guided_rim_moves_only_radially_while_the_wall_twists() {
+    let desk = Desk::with(HEART);
+    // The base's outer and inner rim, each at a node on +x.
+    let [outer, inner] = [[32.0, 60.0], [23.0, 52.0]]
+        .map(|[short, long]: [f64; 2]| short * (1.0 - (20.0 / long).powi(2)).sqrt());
+    let probes = format!(
+        "probe=[{{ name = 'outer', at = [{outer}, 0, 20] }}, {{ name = 'inner', at = [{inner}, 0, 20] }}]"
+    );
+    let moves = |sets: &[&str]| {
+        let ramp = [&probes, "protocol={ kind = 'ramp', pressure = 2 }"];
+        let summary = desk.run(&[&ramp, sets].concat());
+        ["outer", "inner"].map(|name| vector(&summary, &format!("probes.{name}.displacement_mm")))
+    };
+    let ([free, _], [outer, inner]) = (moves(&[]), moves(&[RIM]));
+    assert!(free[1].abs() > 1.0, "{free:?}");
+    assert_near(outer[1].hypot(outer[2]), 0.0, 1e-3);
+    assert!(
+        outer[0].abs() > 0.5 && inner[1].abs() > 0.1,
+        "{outer:?} {inner:?}"
+    );
+}
+
+#[test]
+fn an_edge_must_be_a_line_that_is_held() {
+    let desk = Desk::with(HEART);
+    for (sets, phrase) in [
+        (&["boundary.1.surface=endo"][..], "do not meet"),
+        (&["boundary.1.edge=base"], "do not meet"),
+        (&["boundary.1.pressure=1"], "only a line"),
+        (
+            &[
+                "mesh={ kind = 'box', lengths = [1, 1, 1] }",
+                "fibres={ kind = 'uniform', fibre = [1, 0, 0] }",
+                "protocol=ramp",
+                "boundary=[{ surface = 'x_min', fix = 'circumferential' }]",
+            ],
+            "long axis",
+        ),
+    ] {
+        let outcome = desk.attempt(&[&[RIM], sets].concat());
+        assert_eq!(outcome.code, 2, "{sets:?}");
+        assert!(outcome.stderr.contains(phrase), "{}", outcome.stderr);
+    }
+}
