@@ -1,7 +1,5 @@
 //! What an element does for the physics, which sees only a gradient and a pressure at each point.
 
-use std::ops::Range;
-
 use crate::linalg::SLOTS;
 use crate::math::Lanes;
 use crate::math::tensor::Tensor;
@@ -61,25 +59,31 @@ pub fn set_entry(
     }
 }
 
-/// Each method works on one batch of cells, at the points of their shape's quadrature rule.
+/// Each method works on one batch of `cells`, at the points of their shape's quadrature rule.
 pub trait Element: Send + Sync {
     /// Those of the mesh's cell, and perhaps one of the cell's own that holds only a pressure.
     fn nodes(&self) -> usize;
 
-    /// The nodes of a cell that carry a pressure.
-    fn pressure_nodes(&self) -> Range<usize>;
+    /// Whether a node of a cell carries a pressure.
+    fn has_pressure(&self, node: usize) -> bool;
 
     /// Pairs of a cell's nodes such that the first must be eliminated before the second, to give
     /// every pressure a pivot.
     fn precedence(&self) -> Vec<[usize; 2]>;
 
-    fn interpolate(&self, nodal: &[Nodal], samples: &mut [Sample]);
+    fn interpolate(&self, cells: &[u32], nodal: &[Nodal], samples: &mut [Sample]);
 
     /// The transpose of `interpolate`. `nodal` comes with the values that were interpolated.
-    fn integrate(&self, terms: &[Sample], nodal: &mut [Nodal]);
+    fn integrate(&self, cells: &[u32], terms: &[Sample], nodal: &mut [Nodal]);
 
     /// Sets the block of each pair of nodes a ≥ b, at a (a + 1) / 2 + b. The blocks must start as
     /// zeros, since slots that the nodes lack are left alone. `mirror` is 1 for symmetric
     /// tangents and −1 for skew ones.
-    fn stiffness(&self, tangents: &[PointTangent], mirror: f64, blocks: &mut [PairBlock]);
+    fn stiffness(
+        &self,
+        cells: &[u32],
+        tangents: &[PointTangent],
+        mirror: f64,
+        blocks: &mut [PairBlock],
+    );
 }

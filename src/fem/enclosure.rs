@@ -1,5 +1,6 @@
 //! The space inside a surface, with each opening closed by a fan to the mean position of its rim.
 
+use super::facet::EdgeRule;
 use super::patch::{Patch, SurfacePoint};
 use crate::math::Vec3;
 
@@ -12,45 +13,25 @@ pub struct Enclosure {
 #[derive(Debug, Clone)]
 struct Opening {
     edges: Vec<Vec<usize>>,
+    rule: &'static EdgeRule,
     /// Each node's share of the rim's first length, so that the mean does not depend on the mesh.
     shares: Vec<(usize, f64)>,
 }
 
-/// Integrals along an edge.
-struct EdgeRule {
-    /// Each node's share of the mean.
-    shares: &'static [f64],
-    /// ½ ∫ x × dx is the sum of these multiples of the nodes' cross products.
-    area: &'static [(usize, usize, f64)],
-}
-
-fn rule(edge: &[usize]) -> EdgeRule {
-    match edge.len() {
-        2 => EdgeRule {
-            shares: &[0.5, 0.5],
-            area: &[(0, 1, 0.5)],
-        },
-        _ => EdgeRule {
-            shares: &[1.0 / 6.0, 4.0 / 6.0, 1.0 / 6.0],
-            area: &[(0, 1, 2.0 / 3.0), (1, 2, 2.0 / 3.0), (2, 0, 1.0 / 6.0)],
-        },
-    }
-}
-
-fn end(edge: &[usize]) -> usize {
-    edge[edge.len() - 1]
-}
-
 impl Opening {
-    fn new(edges: Vec<Vec<usize>>, positions: &[Vec3]) -> Self {
-        let length = |edge: &Vec<usize>| (positions[end(edge)] - positions[edge[0]]).norm();
+    fn new(edges: Vec<Vec<usize>>, rule: &'static EdgeRule, positions: &[Vec3]) -> Self {
+        let length = |edge: &Vec<usize>| (positions[edge[rule.joint]] - positions[edge[0]]).norm();
         let total: f64 = edges.iter().map(length).sum();
         let mut shares = Vec::new();
         for edge in &edges {
-            let nodes = edge.iter().zip(rule(edge).shares);
+            let nodes = edge.iter().zip(&rule.shares);
             shares.extend(nodes.map(|(&node, share)| (node, share * length(edge) / total)));
         }
-        Self { edges, shares }
+        Self {
+            edges,
+            rule,
+            shares,
+        }
     }
 
     fn centre(&self, positions: &[Vec3]) -> Vec3 {
@@ -62,7 +43,7 @@ impl Opening {
 
     fn cross_products(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         self.edges.iter().flat_map(|edge| {
-            rule(edge)
+            self.rule
                 .area
                 .iter()
                 .map(|&(a, b, weight)| (edge[a], edge[b], weight))
@@ -82,14 +63,14 @@ impl Enclosure {
     pub fn new(wall: Patch, positions: &[Vec3]) -> Self {
         let (mut rest, mut openings) = (wall.rim(), Vec::new());
         while let Some(first) = rest.pop() {
-            let mut edges = vec![first];
+            let (mut edges, rule) = (vec![first], wall.edge_rule());
             while let Some(next) = rest
                 .iter()
-                .position(|edge| edge[0] == end(&edges[edges.len() - 1]))
+                .position(|edge| edge[0] == edges[edges.len() - 1][rule.joint])
             {
                 edges.push(rest.swap_remove(next));
             }
-            openings.push(Opening::new(edges, positions));
+            openings.push(Opening::new(edges, rule, positions));
         }
         Self { wall, openings }
     }
@@ -104,7 +85,7 @@ impl Enclosure {
         self.wall
             .facets()
             .next()
-            .map_or(Vec3::zeros(), |nodes| positions[nodes[0]])
+            .map_or(Vec3::zeros(), |tile| positions[tile.nodes[0]])
     }
 
     /// Gives the volume, and reports each term of its derivative with respect to a node's position.
@@ -135,10 +116,10 @@ impl Enclosure {
     ) -> f64 {
         // By the divergence theorem, 3 V = ∮ (x − origin) · n da for any origin.
         let (origin, mut volume) = (self.origin(positions), 0.0);
-        for nodes in self.wall.facets() {
-            for point in self.wall.points(nodes, positions) {
+        for tile in self.wall.facets() {
+            for point in tile.points(positions) {
                 volume -= (point.position - origin).dot(&point.area);
-                visit(nodes, &point);
+                visit(tile.nodes, &point);
             }
         }
         for opening in &self.openings {
@@ -172,7 +153,8 @@ impl Enclosure {
         }
         for opening in &self.openings {
             let centre = opening.centre(positions);
-            for pair in opening.edges.iter().flat_map(|edge| edge.windows(2)) {
+            let edges = opening.edges.iter();
+            for pair in edges.flat_map(|edge| edge[..=opening.rule.joint].windows(2)) {
                 let (a, b) = (positions[pair[0]], positions[pair[1]]);
                 cone(
                     (a + b + centre) / 3.0,

@@ -115,8 +115,8 @@ impl Element for Brick {
         9
     }
 
-    fn pressure_nodes(&self) -> std::ops::Range<usize> {
-        8..9
+    fn has_pressure(&self, node: usize) -> bool {
+        node == 8
     }
 
     /// A cell's pressure goes first. Waiting for its nodes would double the separators.
@@ -124,7 +124,7 @@ impl Element for Brick {
         (0..8).map(|corner| [8, corner]).collect()
     }
 
-    fn interpolate(&self, nodal: &[Nodal], samples: &mut [Sample]) {
+    fn interpolate(&self, _: &[u32], nodal: &[Nodal], samples: &mut [Sample]) {
         vectorised(
             #[inline(always)]
             || interpolate(&*BRICK, nodal, samples),
@@ -134,7 +134,7 @@ impl Element for Brick {
         }
     }
 
-    fn integrate(&self, terms: &[Sample], nodal: &mut [Nodal]) {
+    fn integrate(&self, _: &[u32], terms: &[Sample], nodal: &mut [Nodal]) {
         vectorised(
             #[inline(always)]
             || {
@@ -147,7 +147,13 @@ impl Element for Brick {
         );
     }
 
-    fn stiffness(&self, tangents: &[PointTangent], mirror: f64, blocks: &mut [PairBlock]) {
+    fn stiffness(
+        &self,
+        _: &[u32],
+        tangents: &[PointTangent],
+        mirror: f64,
+        blocks: &mut [PairBlock],
+    ) {
         vectorised(
             #[inline(always)]
             || {
@@ -167,15 +173,15 @@ impl Element for EqualOrder {
         4
     }
 
-    fn pressure_nodes(&self) -> std::ops::Range<usize> {
-        0..4
+    fn has_pressure(&self, node: usize) -> bool {
+        node < 4
     }
 
     fn precedence(&self) -> Vec<[usize; 2]> {
         Vec::new()
     }
 
-    fn interpolate(&self, nodal: &[Nodal], samples: &mut [Sample]) {
+    fn interpolate(&self, _: &[u32], nodal: &[Nodal], samples: &mut [Sample]) {
         vectorised(
             #[inline(always)]
             || {
@@ -186,7 +192,7 @@ impl Element for EqualOrder {
         );
     }
 
-    fn integrate(&self, terms: &[Sample], nodal: &mut [Nodal]) {
+    fn integrate(&self, _: &[u32], terms: &[Sample], nodal: &mut [Nodal]) {
         vectorised(
             #[inline(always)]
             || {
@@ -203,7 +209,13 @@ impl Element for EqualOrder {
         );
     }
 
-    fn stiffness(&self, tangents: &[PointTangent], mirror: f64, blocks: &mut [PairBlock]) {
+    fn stiffness(
+        &self,
+        _: &[u32],
+        tangents: &[PointTangent],
+        mirror: f64,
+        blocks: &mut [PairBlock],
+    ) {
         vectorised(
             #[inline(always)]
             || {

@@ -3,12 +3,14 @@
 mod element;
 mod enclosure;
 mod facet;
+mod hermite;
 mod laplace;
 mod linear;
 mod patch;
 pub mod quadrature;
 mod scatter;
 mod space;
+mod spline;
 mod taylor_hood;
 
 pub use element::{PointTangent, Sample};

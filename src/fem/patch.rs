@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::facet::{Facet, FacetBasis};
+use super::facet::{EdgeRule, Facet, FacetBasis};
 use crate::math::Vec3;
 use crate::mesh::{Face, Mesh};
 
@@ -10,9 +10,24 @@ use crate::mesh::{Face, Mesh};
 /// serves every deformed state.
 #[derive(Debug, Clone)]
 pub struct Patch {
-    facet: &'static Facet,
+    /// The kind of each facet. All have the same number of nodes.
+    kinds: Vec<&'static Facet>,
     /// The nodes of each facet in turn.
     connectivity: Vec<usize>,
+}
+
+/// One facet of a patch.
+#[derive(Clone, Copy)]
+pub struct Tile<'a> {
+    kind: &'static Facet,
+    pub nodes: &'a [usize],
+}
+
+impl<'a> Tile<'a> {
+    pub fn points(self, positions: &'a [Vec3]) -> impl Iterator<Item = SurfacePoint> + 'a {
+        let points = self.kind.points.iter();
+        points.map(move |(weight, bases)| SurfacePoint::new(*weight, bases, self.nodes, positions))
+    }
 }
 
 /// A quadrature point of a facet.
@@ -54,16 +69,33 @@ impl SurfacePoint {
 impl Patch {
     /// Faces of a mesh, with its nodes renumbered by `number`.
     pub fn new(mesh: &Mesh, faces: &[Face], number: impl Fn(u32) -> u32) -> Self {
-        let nodes = faces.iter().flat_map(|&face| mesh.face_nodes(face));
+        let kind = Facet::of(mesh.shape);
+        Self::of(
+            faces.iter().map(|&face| (kind, mesh.face_nodes(face))),
+            number,
+        )
+    }
+
+    /// The same from each facet's kind and nodes.
+    pub(super) fn of(
+        facets: impl Iterator<Item = (&'static Facet, impl IntoIterator<Item = u32>)>,
+        number: impl Fn(u32) -> u32,
+    ) -> Self {
+        let (mut kinds, mut connectivity) = (Vec::new(), Vec::new());
+        for (kind, nodes) in facets {
+            kinds.push(kind);
+            connectivity.extend(nodes.into_iter().map(|node| number(node) as usize));
+        }
         Self {
-            facet: Facet::of(mesh.shape),
-            connectivity: nodes.map(|node| number(node) as usize).collect(),
+            kinds,
+            connectivity,
         }
     }
 
-    /// The nodes of each facet.
-    pub fn facets(&self) -> impl Iterator<Item = &[usize]> {
-        self.connectivity.chunks_exact(self.facet.nodes())
+    pub fn facets(&self) -> impl Iterator<Item = Tile<'_>> {
+        let size = self.kinds.first().map_or(1, |kind| kind.nodes());
+        let tiles = self.kinds.iter().zip(self.connectivity.chunks_exact(size));
+        tiles.map(|(kind, nodes)| Tile { kind, nodes })
     }
 
     /// The sorted nodes.
@@ -74,35 +106,26 @@ impl Patch {
         nodes
     }
 
-    /// The quadrature points of the facet with these nodes.
-    pub fn points(
-        &self,
-        nodes: &[usize],
-        positions: &[Vec3],
-    ) -> impl Iterator<Item = SurfacePoint> {
-        let points = self.facet.points.iter();
-        points.map(|(weight, bases)| SurfacePoint::new(*weight, bases, nodes, positions))
-    }
-
     /// Every quadrature point, with the nodes of its facet.
-    pub fn all_points(&self, positions: &[Vec3]) -> impl Iterator<Item = (&[usize], SurfacePoint)> {
-        self.facets().flat_map(move |nodes| {
-            self.points(nodes, positions)
-                .map(move |point| (nodes, point))
-        })
+    pub fn all_points<'a>(
+        &'a self,
+        positions: &'a [Vec3],
+    ) -> impl Iterator<Item = (&'a [usize], SurfacePoint)> {
+        self.facets()
+            .flat_map(move |tile| tile.points(positions).map(move |point| (tile.nodes, point)))
     }
 
     /// Each node of each facet, with that facet's unit normal there.
     pub fn node_normals(&self, positions: &[Vec3]) -> impl Iterator<Item = (usize, Vec3)> {
-        self.facets().flat_map(move |nodes| {
+        self.facets().flat_map(move |Tile { kind, nodes }| {
             let normal = move |bases| SurfacePoint::new(1.0, bases, nodes, positions).area;
-            (nodes.iter().zip(&self.facet.at_nodes))
+            (nodes.iter().zip(&kind.at_nodes))
                 .filter_map(move |(&node, bases)| Some((node, normal(bases).try_normalize(0.0)?)))
         })
     }
 
     /// The normal times the area, at every quadrature point.
-    pub fn vector_areas(&self, positions: &[Vec3]) -> impl Iterator<Item = Vec3> {
+    pub fn vector_areas<'a>(&'a self, positions: &'a [Vec3]) -> impl Iterator<Item = Vec3> + 'a {
         self.all_points(positions).map(|(_, point)| point.area)
     }
 
@@ -110,11 +133,16 @@ impl Patch {
         self.vector_areas(positions).map(|area| area.norm()).sum()
     }
 
+    /// That of the edges of [`Self::rim`]. The patch must have a facet.
+    pub(super) fn edge_rule(&self) -> &'static EdgeRule {
+        &self.kinds[0].edge_rule
+    }
+
     /// The edges that belong to one facet only, each as its nodes from start to end.
     pub fn rim(&self) -> Vec<Vec<usize>> {
         let mut edges = BTreeMap::new();
-        for nodes in self.facets() {
-            for edge in &self.facet.edges {
+        for Tile { kind, nodes } in self.facets() {
+            for edge in &kind.edges {
                 let (start, end) = (nodes[edge[0]], nodes[edge[edge.len() - 1]]);
                 if start != end && edges.remove(&(end, start)).is_none() {
                     edges.insert((start, end), (nodes, edge));

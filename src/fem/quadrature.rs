@@ -81,6 +81,30 @@ pub const CUBE: [Weighted; 8] = {
     points
 };
 
+/// The four Gauss points between 0 and 1, with their weights.
+pub const FOUR_POINTS: [(f64, f64); 4] = [
+    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
+    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
+    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
+    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
+];
+
+/// Those along each axis of the unit cube, x running fastest.
+const FINE_CUBE: [Weighted; 64] = {
+    let mut points = [CENTROID[0]; 64];
+    let mut k = 0;
+    while k < 64 {
+        let [x, y, z] = [
+            FOUR_POINTS[k % 4],
+            FOUR_POINTS[k / 4 % 4],
+            FOUR_POINTS[k / 16],
+        ];
+        points[k] = (Vec3::new(x.0, y.0, z.0), x.1 * y.1 * z.1);
+        k += 1;
+    }
+    points
+};
+
 /// [`TETRAHEDRON`] in the reference cell's coordinates.
 pub const CURVED: [Weighted; 14] = {
     let mut points = [CENTROID[0]; 14];
@@ -92,12 +116,13 @@ pub const CURVED: [Weighted; 14] = {
     points
 };
 
-/// A rule that is exact for a cell's volume.
+/// A rule that is exact for a cell's volume, or in a cubic cell one degree short of that.
 pub fn rule(shape: Shape) -> &'static [Weighted] {
     match shape {
         Shape::Tet4 => &CENTROID,
         Shape::Tet10 => &CURVED,
         Shape::Hex8 => &CUBE,
+        Shape::Hex64 => &FINE_CUBE,
     }
 }
 
@@ -147,5 +172,10 @@ mod tests {
     fn rules_have_their_degree() {
         check(&TETRAHEDRON, 5);
         check(&TRIANGLE, 4);
+        let line = FOUR_POINTS.map(|(x, weight)| Point {
+            shares: [1.0 - x, x],
+            weight,
+        });
+        check(&line, 7);
     }
 }

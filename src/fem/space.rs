@@ -7,19 +7,23 @@ use std::sync::Arc;
 
 use super::element::{Element, Nodal, PairBlock, PointTangent, Sample};
 use super::linear::{Brick, EqualOrder};
+use super::patch::Patch;
 use super::quadrature::{self, Weighted};
 use super::scatter::Scatter;
+use super::spline::Splines;
 use super::taylor_hood::TaylorHood;
 use crate::linalg::{Block, BlockMatrix, Graph, Pattern, SLOTS, add_scaled};
 use crate::math::{LANES, Lanes, Vec3, vectorised};
-use crate::mesh::{Mesh, Shape, Site};
+use crate::mesh::{Basis, Face, Mesh, Shape, Site};
 
 pub struct Space {
     pub mesh: Arc<Mesh>,
-    element: &'static dyn Element,
+    element: Arc<dyn Element>,
+    /// Control points, which take the place of the mesh's nodes in cubic cells.
+    splines: Option<Arc<Splines>>,
     pub rule: &'static [Weighted],
     pub pattern: Arc<Pattern>,
-    /// The rank of each node of the mesh, and then of each cell's own node, if it has one.
+    /// The rank of each node of the mesh or each control point, and then of each cell's own node, if it has one.
     pub ranks: Vec<u32>,
     /// The position of each node, by rank.
     pub positions: Vec<Vec3>,
@@ -41,13 +45,19 @@ struct Scratch<T> {
 impl Space {
     /// The element follows from the shape of the cells.
     pub fn new(mesh: Arc<Mesh>) -> Self {
-        let element: &dyn Element = match mesh.shape {
-            Shape::Tet4 => &EqualOrder,
-            Shape::Tet10 => &TaylorHood,
-            Shape::Hex8 => &Brick,
+        let splines = (mesh.shape == Shape::Hex64).then(|| Arc::new(Splines::new(&mesh)));
+        let element: Arc<dyn Element> = match (&splines, mesh.shape) {
+            (Some(splines), _) => splines.clone(),
+            (_, Shape::Tet4) => Arc::new(EqualOrder),
+            (_, Shape::Tet10) => Arc::new(TaylorHood),
+            _ => Arc::new(Brick),
         };
-        let (size, mut places, mut connectivity) = (element.nodes(), mesh.nodes.clone(), vec![]);
-        for (cell, nodes) in mesh.cells().enumerate() {
+        let (mut places, given) = match &splines {
+            Some(splines) => (splines.points.clone(), &splines.connectivity),
+            None => (mesh.nodes.clone(), &mesh.connectivity),
+        };
+        let (size, mut connectivity) = (element.nodes(), vec![]);
+        for (cell, nodes) in given.chunks_exact(mesh.shape.nodes()).enumerate() {
             connectivity.extend(nodes);
             if size > nodes.len() {
                 connectivity.push(places.len() as u32);
@@ -56,7 +66,7 @@ impl Space {
             }
         }
         let nodes = places.len();
-        let ranks = elimination_ranks(nodes, &connectivity, element);
+        let ranks = elimination_ranks(nodes, &connectivity, &*element);
         for node in &mut connectivity {
             *node = ranks[*node as usize];
         }
@@ -112,6 +122,7 @@ impl Space {
             rule: quadrature::rule(mesh.shape),
             mesh,
             element,
+            splines,
             pattern,
             ranks,
             positions,
@@ -124,6 +135,38 @@ impl Space {
 
     pub fn nodes(&self) -> usize {
         self.ranks.len()
+    }
+
+    /// The rank of each node that acts at a site, with its shape function there.
+    pub fn basis(&self, site: Site) -> Vec<(usize, Basis)> {
+        let ranked = |(node, basis): (usize, Basis)| (self.ranks[node] as usize, basis);
+        match &self.splines {
+            Some(splines) => splines.basis(site).map(ranked).collect(),
+            None => self.mesh.basis(site).map(ranked).collect(),
+        }
+    }
+
+    /// A field at a site, from its `value` for each rank.
+    pub fn at(&self, site: Site, value: impl Fn(usize) -> Vec3) -> Vec3 {
+        let terms = self.basis(site).into_iter();
+        terms.map(|(rank, basis)| value(rank) * basis.value).sum()
+    }
+
+    /// The same at a node of the mesh.
+    pub fn at_node(&self, node: usize, value: impl Fn(usize) -> Vec3) -> Vec3 {
+        match &self.splines {
+            Some(splines) => self.at(splines.sites[node], value),
+            None => value(self.ranks[node] as usize),
+        }
+    }
+
+    /// Faces of the mesh, with their nodes by rank.
+    pub fn patch(&self, faces: &[Face]) -> Patch {
+        let rank = |node: u32| self.ranks[node as usize];
+        match &self.splines {
+            Some(splines) => Patch::of(faces.iter().map(|&face| splines.facet(face)), rank),
+            None => Patch::new(&self.mesh, faces, rank),
+        }
     }
 
     pub fn batches(&self) -> usize {
@@ -162,11 +205,10 @@ impl Space {
         let mut unknowns = vec![[false; 2]; self.nodes()];
         for batch in 0..self.batches() {
             for (a, ranks) in self.nodes_of(batch).iter().enumerate() {
-                let has = [
-                    a < self.mesh.shape.nodes(),
-                    self.element.pressure_nodes().contains(&a),
-                ];
-                ranks.iter().for_each(|&rank| unknowns[rank as usize] = has);
+                for &rank in ranks {
+                    unknowns[rank as usize][0] = a < self.mesh.shape.nodes();
+                    unknowns[rank as usize][1] |= self.element.has_pressure(a);
+                }
             }
         }
         unknowns
@@ -192,8 +234,11 @@ impl Space {
                 }
             }
         }
-        self.element
-            .interpolate(&scratch.nodal, &mut scratch.samples);
+        self.element.interpolate(
+            self.batch_cells(batch),
+            &scratch.nodal,
+            &mut scratch.samples,
+        );
     }
 
     /// A field at the quadrature points of one batch.
@@ -221,7 +266,11 @@ impl Space {
             |batch, scratch, mut sink| {
                 self.gather(batch, field, scratch);
                 physics(batch * scratch.samples.len(), &mut scratch.samples);
-                self.element.integrate(&scratch.samples, &mut scratch.nodal);
+                self.element.integrate(
+                    self.batch_cells(batch),
+                    &scratch.samples,
+                    &mut scratch.nodal,
+                );
                 for (a, nodal) in scratch.nodal.iter().enumerate() {
                     scratch.extra +=
                         nodal[0] * nodal[0] + nodal[1] * nodal[1] + nodal[2] * nodal[2];
@@ -261,7 +310,8 @@ impl Space {
                 self.gather(batch, field, scratch);
                 let (tangents, blocks) = &mut scratch.extra;
                 physics(batch * points, &scratch.samples, tangents);
-                self.element.stiffness(tangents, mirror, blocks);
+                self.element
+                    .stiffness(self.batch_cells(batch), tangents, mirror, blocks);
                 let nodes = self.nodes_of(batch);
                 vectorised(
                     #[inline(always)]

@@ -111,8 +111,8 @@ impl Element for TaylorHood {
         10
     }
 
-    fn pressure_nodes(&self) -> std::ops::Range<usize> {
-        0..4
+    fn has_pressure(&self, node: usize) -> bool {
+        node < 4
     }
 
     /// An edge's neighbours are among those of either end, so taking it first adds no fill.
@@ -124,7 +124,7 @@ impl Element for TaylorHood {
             .collect()
     }
 
-    fn interpolate(&self, nodal: &[Nodal], samples: &mut [Sample]) {
+    fn interpolate(&self, _: &[u32], nodal: &[Nodal], samples: &mut [Sample]) {
         vectorised(
             #[inline(always)]
             || {
@@ -149,7 +149,7 @@ impl Element for TaylorHood {
         );
     }
 
-    fn integrate(&self, terms: &[Sample], nodal: &mut [Nodal]) {
+    fn integrate(&self, _: &[u32], terms: &[Sample], nodal: &mut [Nodal]) {
         vectorised(
             #[inline(always)]
             || {
@@ -178,7 +178,13 @@ impl Element for TaylorHood {
         );
     }
 
-    fn stiffness(&self, tangents: &[PointTangent], mirror: f64, blocks: &mut [PairBlock]) {
+    fn stiffness(
+        &self,
+        _: &[u32],
+        tangents: &[PointTangent],
+        mirror: f64,
+        blocks: &mut [PairBlock],
+    ) {
         vectorised(
             #[inline(always)]
             || {

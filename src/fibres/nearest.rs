@@ -48,11 +48,14 @@ impl PointDistance for Triangle {
 impl Nearest {
     pub fn new(mesh: &Mesh, faces: &[Face]) -> Self {
         let mut triangles = Vec::new();
-        for face in faces {
-            let [a, b, c] = [0, 1, 2].map(|k| {
-                mesh.shape
-                    .node_position(mesh.shape.side(face.side.into())[k])
-            });
+        let halves = [[0, 1, 2], [0, 2, 3]];
+        let halves = &halves[..mesh.shape.side_corners() - 2];
+        for (face, half) in faces
+            .iter()
+            .flat_map(|face| halves.iter().map(move |half| (face, half)))
+        {
+            let side = mesh.shape.side(face.side.into());
+            let [a, b, c] = half.map(|k| mesh.shape.node_position(side[k]));
             let point = |[i, j]: [usize; 2]| {
                 mesh.position(Site {
                     cell: face.cell as usize,
@@ -68,10 +71,11 @@ impl Nearest {
                     .iter()
                     .map(|piece| piece.map(point))
                 {
-                    let normal = (corners[1] - corners[0])
-                        .cross(&(corners[2] - corners[0]))
-                        .normalize();
-                    triangles.push(Triangle { corners, normal });
+                    let (first, second) = (corners[1] - corners[0], corners[2] - corners[0]);
+                    // A collapsed edge leaves slivers, whose normals are noise.
+                    let least = 1e-9 * (first.norm_squared() + second.norm_squared());
+                    let normal = first.cross(&second).try_normalize(least);
+                    triangles.extend(normal.map(|normal| Triangle { corners, normal }));
                 }
             }
         }

@@ -37,11 +37,11 @@ impl Follower {
     pub fn add_stiffness(&self, positions: &[Vec3], pressure: f64, jacobian: &mut Jacobian) {
         // A move dx of node b changes ∫ N_a n da by dx × levers[b][a].
         let (mut levers, mut on_rim) = (Vec::new(), Vec::new());
-        for nodes in self.patch.facets() {
-            let size = nodes.len();
+        for tile in self.patch.facets() {
+            let (nodes, size) = (tile.nodes, tile.nodes.len());
             levers.clear();
             levers.resize(size * size, Vec3::zeros());
-            for point in self.patch.points(nodes, positions) {
+            for point in tile.points(positions) {
                 for (row, moved) in levers.chunks_exact_mut(size).zip(point.bases) {
                     let lever = point.lever(moved);
                     for (sum, basis) in row.iter_mut().zip(point.bases) {

@@ -72,8 +72,7 @@ impl Solid {
         cavities: &[&[Face]],
     ) -> Result<Self, Conflict> {
         let space = &body.space;
-        let patch =
-            |faces: &[Face]| Patch::new(&space.mesh, faces, |node| space.ranks[node as usize]);
+        let patch = |faces: &[Face]| space.patch(faces);
         let patches: Vec<Patch> = boundaries
             .iter()
             .map(|boundary| patch(&boundary.faces))
@@ -176,16 +175,11 @@ impl Solid {
 
     /// The displacement of a node of the mesh.
     pub fn node_displacement(&self, state: &State, node: usize) -> Vec3 {
-        vector(&state.0, self.body.space.ranks[node] as usize)
+        self.body.space.at_node(node, |rank| vector(&state.0, rank))
     }
 
     pub fn displacement(&self, state: &State, site: Site) -> Vec3 {
-        self.body
-            .space
-            .mesh
-            .basis(site)
-            .map(|(node, basis)| self.node_displacement(state, node) * basis.value)
-            .sum()
+        self.body.space.at(site, |rank| vector(&state.0, rank))
     }
 }
 

@@ -47,19 +47,20 @@ impl RigidMotions {
             let volume = quadrature::volume(&space.mesh);
             for (site, weight) in quadrature::points(&space.mesh) {
                 let motions = motions(space.mesh.position(site)) * (weight / volume);
+                let bases = space.basis(site);
                 for (row, motion) in rows.iter_mut().zip(&free) {
                     let displacement = motions * motion;
-                    for (node, basis) in space.mesh.basis(site) {
-                        add_vector(row, space.ranks[node] as usize, displacement * basis.value);
+                    for &(node, basis) in &bases {
+                        add_vector(row, node, displacement * basis.value);
                     }
                 }
             }
         }
         let unheld = |motion: &Vector6<f64>| {
             let mut field = vec![0.0; SLOTS * space.nodes()];
-            let moving = space.ranks[..space.mesh.nodes.len()]
-                .iter()
-                .map(|&rank| rank as usize);
+            let unknowns = space.unknowns();
+            let ranks = space.ranks.iter().map(|&rank| rank as usize);
+            let moving = ranks.filter(|&node| unknowns[node][0]);
             for node in moving.filter(|&node| supports.freedom(node) == Mat3::identity()) {
                 add_vector(&mut field, node, motions(positions[node]) * motion);
             }

@@ -122,7 +122,10 @@ impl Springs {
 
     fn facets(&self) -> impl Iterator<Item = (&[usize], &[Point])> {
         let each = self.points.len() / self.patch.facets().count();
-        self.patch.facets().zip(self.points.chunks_exact(each))
+        self.patch
+            .facets()
+            .map(|tile| tile.nodes)
+            .zip(self.points.chunks_exact(each))
     }
 
     /// The elastic force at a point, and its derivative.

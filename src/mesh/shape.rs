@@ -1,5 +1,6 @@
 //! Reference cells: their nodes, sides and shape functions.
 
+use super::cubic;
 use crate::math::Vec3;
 
 /// The kind of a mesh's cells. Nodes are in VTK's order, corners first.
@@ -8,6 +9,8 @@ pub enum Shape {
     Tet4,
     Tet10,
     Hex8,
+    /// No file holds it; see [`cubic`].
+    Hex64,
 }
 
 /// The corners at the ends of each edge of a tetrahedron. Edge `e` holds node `4 + e`.
@@ -50,7 +53,7 @@ const HEX_EDGES: [[usize; 2]; 12] = [
 ];
 
 /// The corners of each side, anticlockwise from outside. On side `2 a + v`, coordinate `a` is `v`.
-const HEX_SIDES: [[usize; 4]; 6] = [
+pub(super) const HEX_SIDES: [[usize; 4]; 6] = [
     [0, 4, 7, 3],
     [1, 2, 6, 5],
     [0, 1, 5, 4],
@@ -66,17 +69,28 @@ pub struct Basis {
     pub gradient: Vec3,
 }
 
+impl Basis {
+    /// The product of a value and a slope along each axis.
+    pub fn product([x, y, z]: [[f64; 2]; 3]) -> Self {
+        Self {
+            value: x[0] * y[0] * z[0],
+            gradient: Vec3::new(x[1] * y[0] * z[0], x[0] * y[1] * z[0], x[0] * y[0] * z[1]),
+        }
+    }
+}
+
 impl Shape {
     pub fn nodes(self) -> usize {
         match self {
             Self::Tet4 => 4,
             Self::Tet10 => 10,
             Self::Hex8 => 8,
+            Self::Hex64 => 64,
         }
     }
 
     pub fn is_tetrahedron(self) -> bool {
-        self != Self::Hex8
+        matches!(self, Self::Tet4 | Self::Tet10)
     }
 
     pub fn corners(self) -> usize {
@@ -107,6 +121,7 @@ impl Shape {
             Self::Tet4 => &TET_SIDES[side][..3],
             Self::Tet10 => &TET_SIDES[side],
             Self::Hex8 => &HEX_SIDES[side],
+            Self::Hex64 => &cubic::SIDES[side],
         }
     }
 
@@ -138,6 +153,7 @@ impl Shape {
     pub fn node_position(self, node: usize) -> Vec3 {
         match (self, node) {
             (Self::Hex8, _) => HEX_CORNERS[node].into(),
+            (Self::Hex64, _) => cubic::STEPS[node].map(|step| step as f64 / 3.0).into(),
             (_, 0) => Vec3::zeros(),
             (_, 1..4) => Vec3::ith(node - 1, 1.0),
             _ => TET_EDGES[node - 4]
@@ -153,6 +169,10 @@ impl Shape {
             Self::Tet4 => &[(1, 2)],
             Self::Tet10 => &[(1, 2), (4, 6), (8, 9)],
             Self::Hex8 => &[(1, 3), (5, 7)],
+            Self::Hex64 => {
+                let flipped = cubic::STEPS.map(|[x, y, z]| cell[cubic::node_at([3 - x, y, z])]);
+                return cell.copy_from_slice(&flipped);
+            }
         };
         for &(a, b) in pairs {
             cell.swap(a, b);
@@ -163,6 +183,10 @@ impl Shape {
     pub fn basis(self, xi: Vec3) -> impl Iterator<Item = Basis> {
         let l = [1.0 - xi.sum(), xi.x, xi.y, xi.z];
         let dl = [Vec3::repeat(-1.0), Vec3::x(), Vec3::y(), Vec3::z()];
+        let cubics = match self {
+            Self::Hex64 => [0, 1, 2].map(|k| [0, 1, 2, 3].map(|step| cubic::lagrange(step, xi[k]))),
+            _ => Default::default(),
+        };
         (0..self.nodes()).map(move |node| {
             let (value, gradient) = match (self, node) {
                 (Self::Tet4, a) => (l[a], dl[a]),
@@ -173,9 +197,11 @@ impl Shape {
                 }
                 (Self::Hex8, _) => {
                     let slope = HEX_CORNERS[node].map(|end| 2.0 * end - 1.0);
-                    let [x, y, z] = [0, 1, 2].map(|axis| 0.5 + slope[axis] * (xi[axis] - 0.5));
-                    let gradient = Vec3::new(slope[0] * y * z, x * slope[1] * z, x * y * slope[2]);
-                    (x * y * z, gradient)
+                    let along = |axis: usize| [0.5 + slope[axis] * (xi[axis] - 0.5), slope[axis]];
+                    return Basis::product([0, 1, 2].map(along));
+                }
+                (Self::Hex64, _) => {
+                    return Basis::product([0, 1, 2].map(|k| cubics[k][cubic::STEPS[node][k]]));
                 }
             };
             Basis { value, gradient }

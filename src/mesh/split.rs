@@ -36,7 +36,7 @@ impl Mesh {
     /// Cuts each hexahedron into cones from its lowest-numbered corner. Each side is cut from its
     /// own lowest corner, so neighbours agree.
     pub fn tetrahedra(&self) -> Mesh {
-        let (mut connectivity, mut parents, mut sides) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut children, mut parents) = (Vec::new(), Vec::new());
         for (parent, cell) in self.cells().enumerate() {
             let lowest = |corners: &[usize]| (0..corners.len()).min_by_key(|&k| cell[corners[k]]);
             let tip = (0..8).min_by_key(|&corner| cell[corner]).unwrap_or(0);
@@ -47,18 +47,17 @@ impl Mesh {
                     let corners = [tip, a, b, c];
                     let nodes = corners.map(|corner| cell[corner]);
                     if (1..4).all(|k| !nodes[..k].contains(&nodes[k])) {
-                        connectivity.extend(nodes);
+                        children.push(nodes);
                         parents.push(parent as u32);
-                        sides.push(nodes);
                     }
                 }
             }
         }
         let lies_on = |child: usize, side: usize, face: Face| {
             let mut corners = Shape::Tet4.side(side).iter();
-            corners.all(|&k| self.face_nodes(face).any(|node| node == sides[child][k]))
+            corners.all(|&k| self.face_nodes(face).any(|node| node == children[child][k]))
         };
-        let mut mesh = self.with_children(Shape::Tet4, connectivity, &parents, lies_on);
+        let mut mesh = self.with_children(Shape::Tet4, children.concat(), &parents, lies_on);
         let on_nodes = self
             .arrays
             .iter()
@@ -101,7 +100,7 @@ impl Mesh {
 
     /// New cells, each inside one of the sorted `parents`. `lies_on` tells whether a side of one
     /// is part of a face of its parent.
-    fn with_children(
+    pub(super) fn with_children(
         &self,
         shape: Shape,
         connectivity: Vec<u32>,

@@ -20,5 +20,5 @@ pub fn mesh(solid: &Solid, state: &State, fibres: Option<&Fibres>) -> Mesh {
         let frames = crate::fibres::at_nodes(given, carried);
         crate::fibres::attach(&mut mesh, &frames);
     }
-    mesh
+    mesh.plain().into_owned()
 }

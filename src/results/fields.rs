@@ -1,7 +1,7 @@
 //! Fields at the mesh's nodes.
 //!
 //! Stress and strain live at quadrature points. They are projected onto linear functions in a
-//! quadratic cell, and onto constants in a linear one. A node takes
+//! quadratic cell, quadratics in a cubic one, and constants in a linear one. A node takes
 //! the mean of its cells' values, weighted by their volumes.
 
 use nalgebra::{Matrix4, SVector, Vector4};
@@ -42,6 +42,13 @@ type Packed = SVector<f64, 25>;
 /// VTK's order of a symmetric tensor's components.
 const VTK_ORDER: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)];
 
+/// The weight of a value at `y` in the nearest quadratic's at `x`, between 0 and 1.
+fn quadratic_kernel(x: f64, y: f64) -> f64 {
+    let legendre = |x: f64| [2.0 * x - 1.0, 6.0 * x * (x - 1.0) + 1.0];
+    let (x, y) = (legendre(x), legendre(y));
+    1.0 + 3.0 * x[0] * y[0] + 5.0 * x[1] * y[1]
+}
+
 fn pack(point: &PointState) -> Packed {
     let f = point.deformed_frame * point.frame.transpose();
     let green = (f.transpose() * f - Mat3::identity()) / 2.0;
@@ -78,6 +85,13 @@ impl<'a> Fields<'a> {
             let dual = inverse * linear(shape.node_position(node));
             let weight = |&(xi, weight): &(Vec3, f64)| match shape {
                 Shape::Tet10 => dual.dot(&linear(xi)) * weight,
+                Shape::Hex64 => {
+                    let at = shape.node_position(node);
+                    weight
+                        * (0..3)
+                            .map(|k| quadratic_kernel(at[k], xi[k]))
+                            .product::<f64>()
+                }
                 _ => 1.0 / rule.len() as f64,
             };
             rule.iter().map(weight).collect()

@@ -49,7 +49,7 @@ impl Scenario {
             return Ok(None);
         }
         let (shape, split) = match self.free_shape()? {
-            None if geometry.mesh.shape == Shape::Hex8 => {
+            None if !geometry.mesh.shape.is_tetrahedron() => {
                 (None, Some(self.in_tetrahedra(geometry, Shape::Tet10)?))
             }
             shape => (shape, None),

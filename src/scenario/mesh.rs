@@ -214,15 +214,21 @@ impl Scenario {
         }
         let element = self.cells(Shape::Tet10)?;
         // Linear elements need more cells for the same accuracy.
-        let (finer, thinner) = if element == Shape::Tet10 {
-            (1.0, 1)
-        } else {
-            (5.0, 2)
+        let (finer, thinner) = match element {
+            Shape::Tet10 => (1.0, 1),
+            Shape::Tet4 | Shape::Hex8 => (5.0, 2),
+            Shape::Hex64 if node.kind() == "biventricle" => {
+                return Err(self.no_splines("a `biventricle`"));
+            }
+            Shape::Hex64 => (0.6, 0),
         };
         let default_size = shape.default_size() / finer;
         let stated = self.get("mesh.size").is_some();
         let size = self.or_default("mesh.size", default_size)?;
-        let layers = shape.default_layers(size.number());
+        let layers = match element {
+            Shape::Hex64 => shape.default_cubic_layers(size.number()),
+            _ => shape.default_layers(size.number()),
+        };
         let least = if stated {
             1
         } else {

@@ -21,7 +21,10 @@ use crate::tissue::{Myocardium, Parameter};
 
 /// The memory that a cell takes in the sparsest problem, for refusing a mesh before it is made.
 pub fn least_bytes_a_cell(shape: Shape) -> f64 {
-    if shape == Shape::Tet10 { 20e3 } else { 2e3 }
+    match shape {
+        Shape::Tet4 | Shape::Hex8 => 2e3,
+        Shape::Tet10 | Shape::Hex64 => 20e3,
+    }
 }
 
 /// Everything that a run needs, checked and ready.

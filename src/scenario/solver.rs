@@ -3,16 +3,17 @@
 use super::document::Type::{Choice, Number, Table};
 use super::document::{Key, Range, Type};
 use super::{Geometry, Scenario, vector};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fem::quadrature;
 use crate::mesh::Shape;
 use crate::units::NONE;
 
 /// Each element, with the shape of its cells.
-const ELEMENTS: [(&str, Shape); 3] = [
+const ELEMENTS: [(&str, Shape); 4] = [
     ("p2p1", Shape::Tet10),
     ("p1p1", Shape::Tet4),
     ("q1p0", Shape::Hex8),
+    ("hermite", Shape::Hex64),
 ];
 
 /// A file with more linear tetrahedra than this resolves its heart without quadratic elements.
@@ -21,8 +22,8 @@ const MANY_CELLS: usize = 100_000;
 pub const SOLVER: Type = Table(&[
     Key::optional(
         "element",
-        Choice(&[ELEMENTS[0].0, ELEMENTS[1].0, ELEMENTS[2].0]),
-        "Quadratic tetrahedra, stabilised linear ones, or hexahedra with a constant pressure. The default is `q1p0` for a file of hexahedra, `p1p1` for one of more than 100,000 linear tetrahedra, and else `p2p1`.",
+        Choice(&[ELEMENTS[0].0, ELEMENTS[1].0, ELEMENTS[2].0, ELEMENTS[3].0]),
+        "Quadratic tetrahedra, stabilised linear ones, hexahedra with a constant pressure, or tricubic Hermite elements on a generated shape with one wall. The default is `q1p0` for a file of hexahedra, `p1p1` for one of more than 100,000 linear tetrahedra, and else `p2p1`.",
     ),
     Key::default(
         "tolerance",
@@ -60,14 +61,23 @@ impl Scenario {
                 "`q1p0` needs hexahedra, and this mesh has tetrahedra",
                 "use `p2p1`, or `p1p1` for a large mesh",
             )),
+            Shape::Hex64 => Err(self.no_splines("a mesh from a file")),
             cells => self.in_tetrahedra(&geometry, cells),
         }
+    }
+
+    /// The refusal of Hermite elements on this kind of mesh.
+    pub(super) fn no_splines(&self, mesh: &str) -> Error {
+        self.document.root()["solver"]["element"].error(
+            format!("`hermite` needs one regular grid of cells, which {mesh} lacks"),
+            "use `p2p1`, or a `prolate`, `ellipsoid`, `tube` or `box` mesh",
+        )
     }
 
     /// The same solid in tetrahedra of this shape.
     pub(super) fn in_tetrahedra(&self, geometry: &Geometry, cells: Shape) -> Result<Geometry> {
         let given = match geometry.given.shape {
-            Shape::Hex8 => geometry.given.tetrahedra().into(),
+            Shape::Hex8 | Shape::Hex64 => geometry.given.plain().tetrahedra().into(),
             _ => geometry.given.clone(),
         };
         let mesh = match cells {

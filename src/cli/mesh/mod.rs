@@ -194,5 +194,5 @@ fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
         let frames = fibres.at_nodes(&mesh);
         crate::fibres::attach(&mut mesh, &frames);
     }
-    save(write, out, &mesh, force)
+    save(write, out, &mesh.plain(), force)
 }

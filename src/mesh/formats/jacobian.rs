@@ -54,7 +54,7 @@ pub fn judge(shape: Shape, cell: &[u32], nodes: &[Vec3]) -> Verdict {
             let volume = position(1).cross(&position(2)).dot(&position(3));
             (volume / longest.powi(3), None)
         }
-        Shape::Hex8 => {
+        Shape::Hex8 | Shape::Hex64 => {
             // Only the Gauss points count: usable meshes have corners that are flat or collapsed.
             let gauss = |k| {
                 shape

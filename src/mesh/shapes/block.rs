@@ -1,6 +1,6 @@
 //! A box with one corner at the origin.
 
-use super::{Generator, Quadrilaterals, Sheet, divisions};
+use super::{Generator, Patches, Quadrilaterals, Sheet, divisions};
 use crate::math::Vec3;
 
 #[derive(Debug, Clone, Copy)]
@@ -47,6 +47,15 @@ impl Generator for Block {
     fn quadrilaterals(&self, size: f64) -> Quadrilaterals {
         let [columns, rows] = [0, 1].map(|axis| divisions(self.lengths[axis], size));
         Quadrilaterals::grid(columns, rows, false)
+    }
+
+    fn patches(&self, size: f64) -> Patches {
+        Patches {
+            counts: [0, 1, 2].map(|axis| divisions(self.lengths[axis], size)),
+            closed: false,
+            pole: false,
+            crowding: 0.0,
+        }
     }
 
     fn middle(&self, a: Vec3, b: Vec3) -> Vec3 {

@@ -2,8 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_4, TAU};
 
-use super::{Generator, Resolution, finish};
-use crate::math::Vec3;
+use super::{Generator, Resolution, bare, placed, stack};
 use crate::mesh::{Mesh, Shape};
 
 /// Quadrilaterals in the first two coordinates.
@@ -74,13 +73,6 @@ impl Quadrilaterals {
 
 pub(super) fn mesh(shape: &dyn Generator, Resolution { size, layers }: Resolution) -> Mesh {
     let sheet = shape.quadrilaterals(size);
-    let level = |layer: usize| {
-        let depth = shape.layer_depth(layer as f64 / layers as f64);
-        sheet
-            .points
-            .iter()
-            .map(move |&[x, y]| Vec3::new(x, y, depth))
-    };
     let (stride, mut connectivity) = (sheet.points.len() as u32, Vec::new());
     for layer in 0..layers as u32 {
         for cell in &sheet.cells {
@@ -89,13 +81,6 @@ pub(super) fn mesh(shape: &dyn Generator, Resolution { size, layers }: Resolutio
             }
         }
     }
-    let mesh = Mesh {
-        nodes: (0..=layers).flat_map(level).collect(),
-        shape: Shape::Hex8,
-        connectivity,
-        surfaces: Vec::new(),
-        tags: Vec::new(),
-        arrays: Vec::new(),
-    };
-    finish(shape, mesh)
+    let nodes = stack(shape, &sheet.points, layers);
+    placed(shape, bare(Shape::Hex8, nodes, connectivity))
 }

@@ -7,6 +7,7 @@
 mod biventricle;
 mod block;
 mod bricks;
+mod patches;
 mod tube;
 mod ventricle;
 
@@ -20,6 +21,7 @@ use std::f64::consts::TAU;
 use super::{Mesh, Shape, Site, Surface};
 use crate::math::Vec3;
 use bricks::Quadrilaterals;
+use patches::Patches;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Solid {
@@ -62,6 +64,11 @@ impl Solid {
         }
     }
 
+    /// The same for cubic cells, which only a shape with one wall has.
+    pub fn default_cubic_layers(&self, size: f64) -> usize {
+        self.generator().patches(size).counts[2]
+    }
+
     /// About how many cells a mesh would have, without making it.
     pub fn estimated_cells(&self, resolution: Resolution) -> f64 {
         if let Self::Biventricle(shape) = self {
@@ -75,7 +82,7 @@ impl Solid {
             return shape.mesh(resolution);
         }
         let shape = self.generator();
-        finish(
+        placed(
             shape,
             extrude(shape, resolution).quadratic_by(|a, b| shape.middle(a, b)),
         )
@@ -90,13 +97,19 @@ impl Solid {
                 self.mesh(Resolution { size, layers }).hexahedra()
             }
             Shape::Hex8 => bricks::mesh(self.generator(), resolution),
+            Shape::Hex64 => patches::mesh(self.generator(), resolution),
         }
     }
 }
 
-/// Maps a mesh from the shape's own coordinates into space, and names its surfaces.
-fn finish(shape: &dyn Generator, mut mesh: Mesh) -> Mesh {
+/// Maps a mesh from the shape's own coordinates into space.
+fn placed(shape: &dyn Generator, mesh: Mesh) -> Mesh {
     let places = mesh.nodes.iter().map(|&node| shape.place(node)).collect();
+    finish(shape, mesh, places)
+}
+
+/// Moves the nodes from the shape's own coordinates to their `places`, and names the surfaces.
+fn finish(shape: &dyn Generator, mut mesh: Mesh, places: Vec<Vec3>) -> Mesh {
     let coordinates = std::mem::replace(&mut mesh.nodes, places);
     let (cells, xi) = (mesh.shape, mesh.shape.centre());
     for cell in 0..mesh.cell_count() {
@@ -126,6 +139,7 @@ trait Generator {
     fn estimated_triangles(&self, size: f64) -> f64;
     fn sheet(&self, size: f64) -> Sheet;
     fn quadrilaterals(&self, size: f64) -> Quadrilaterals;
+    fn patches(&self, size: f64) -> Patches;
     /// The last coordinate of the boundary between layers that has this share of them below it.
     fn layer_depth(&self, share: f64) -> f64 {
         share
@@ -201,13 +215,6 @@ fn divisions(length: f64, size: f64) -> usize {
 /// Cuts each prism by the order of its points' numbers, so that neighbours agree on diagonals.
 fn extrude(shape: &dyn Generator, Resolution { size, layers }: Resolution) -> Mesh {
     let sheet = shape.sheet(size);
-    let level = |layer: usize| {
-        let depth = shape.layer_depth(layer as f64 / layers as f64);
-        sheet
-            .points
-            .iter()
-            .map(move |&[x, y]| Vec3::new(x, y, depth))
-    };
     let (stride, mut connectivity) = (sheet.points.len() as u32, Vec::new());
     for layer in 0..layers as u32 {
         for mut triangle in sheet.triangles.iter().copied() {
@@ -217,9 +224,26 @@ fn extrude(shape: &dyn Generator, Resolution { size, layers }: Resolution) -> Me
             connectivity.extend([a, b, c, f, a, b, e, f, a, d, e, f]);
         }
     }
+    bare(
+        Shape::Tet4,
+        stack(shape, &sheet.points, layers),
+        connectivity,
+    )
+}
+
+/// A sheet's points at each boundary between layers.
+fn stack(shape: &dyn Generator, points: &[[f64; 2]], layers: usize) -> Vec<Vec3> {
+    let level = |layer: usize| {
+        let depth = shape.layer_depth(layer as f64 / layers as f64);
+        points.iter().map(move |&[x, y]| Vec3::new(x, y, depth))
+    };
+    (0..=layers).flat_map(level).collect()
+}
+
+fn bare(shape: Shape, nodes: Vec<Vec3>, connectivity: Vec<u32>) -> Mesh {
     Mesh {
-        nodes: (0..=layers).flat_map(level).collect(),
-        shape: Shape::Tet4,
+        nodes,
+        shape,
         connectivity,
         surfaces: Vec::new(),
         tags: Vec::new(),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Generator, Quadrilaterals, Sheet, divisions, middle_around, revolve};
+use super::{Generator, Patches, Quadrilaterals, Sheet, divisions, middle_around, revolve};
 use crate::math::Vec3;
 
 #[derive(Debug, Clone, Copy)]
@@ -46,6 +46,19 @@ impl Generator for Tube {
     fn quadrilaterals(&self, size: f64) -> Quadrilaterals {
         let around = divisions(self.girth(), size).max(6);
         Quadrilaterals::grid(around, divisions(self.height, size), true)
+    }
+
+    fn patches(&self, size: f64) -> Patches {
+        Patches {
+            counts: [
+                divisions(self.girth(), size).max(4),
+                divisions(self.height, size),
+                divisions(self.epi_radius - self.endo_radius, size).max(2),
+            ],
+            closed: true,
+            pole: false,
+            crowding: 0.0,
+        }
     }
 
     fn middle(&self, a: Vec3, b: Vec3) -> Vec3 {

@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Generator, Quadrilaterals, Sheet, middle_around, revolve};
+use super::{Generator, Patches, Quadrilaterals, Sheet, middle_around, revolve};
 use crate::math::Vec3;
 
 #[derive(Debug, Clone, Copy)]
@@ -168,6 +168,19 @@ impl Generator for Ventricle {
         };
         let radii: Vec<f64> = (0..=rings as usize).map(radius).collect();
         Quadrilaterals::disc(side as usize, &radii)
+    }
+
+    fn patches(&self, size: f64) -> Patches {
+        let around = (TAU * self.midwall(0.8).0 / size).ceil().max(4.0);
+        let rings = (self.mean(|(_, pace)| pace) / size).hypot(0.75 * LEAST_RINGS);
+        let thickness = self.walls.radii(1.0)[0] - self.walls.radii(0.0)[0];
+        let layers = (thickness / size).hypot(0.5 * LEAST_LAYERS);
+        Patches {
+            counts: [around, rings, layers].map(|count| count.ceil() as usize),
+            closed: true,
+            pole: true,
+            crowding: 0.7,
+        }
     }
 
     /// Strain is steepest at the endocardium, so the layers are thinner there.

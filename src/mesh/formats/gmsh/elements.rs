@@ -40,14 +40,14 @@ pub fn types(shape: Shape) -> (u8, u8) {
     match shape {
         Shape::Tet4 => (2, 4),
         Shape::Tet10 => (9, 11),
-        Shape::Hex8 => (3, 5),
+        Shape::Hex8 | Shape::Hex64 => (3, 5),
     }
 }
 
 /// Converts a cell's nodes from Gmsh's order to ours, or back.
 pub fn reorder(shape: Shape, nodes: &mut [u32]) {
     match shape {
-        Shape::Tet4 | Shape::Hex8 => {}
+        Shape::Tet4 | Shape::Hex8 | Shape::Hex64 => {}
         // Gmsh lists the edge 23 before the edge 13.
         Shape::Tet10 => nodes.swap(8, 9),
     }

@@ -58,7 +58,7 @@ pub fn types(shape: Shape) -> (u8, u8) {
     match shape {
         Shape::Tet4 => (5, 10),
         Shape::Tet10 => (22, 24),
-        Shape::Hex8 => (9, 12),
+        Shape::Hex8 | Shape::Hex64 => (9, 12),
     }
 }
 

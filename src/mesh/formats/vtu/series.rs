@@ -26,7 +26,7 @@ impl VtuSeries {
     pub fn new(mesh: &Mesh) -> Self {
         let mut geometry = String::new();
         // Every frame repeats these bytes, so they are worth more effort than the fields.
-        encode::geometry(&mut geometry, mesh, &[], Compression::new(3));
+        encode::geometry(&mut geometry, &mesh.plain(), &[], Compression::new(3));
         Self {
             geometry,
             nodes: mesh.nodes.len(),
