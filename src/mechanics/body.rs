@@ -38,7 +38,7 @@ const AUGMENTATION: f64 = 10.0;
 /// The same for linear cells, which a larger one would lock.
 const LINEAR_AUGMENTATION: f64 = 2.0;
 /// The same for cubic cells, whose few pressures leave more to it.
-const CUBIC_AUGMENTATION: f64 = 50.0;
+const CUBIC_AUGMENTATION: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -97,9 +97,7 @@ impl Body {
         let stiffness = points.iter().enumerate().map(weighted).sum::<f64>() / volume;
         let augmentation = match space.mesh.shape {
             Shape::Tet10 => AUGMENTATION * stiffness,
-            Shape::Hex64 => {
-                std::env::var("AUG").map_or(CUBIC_AUGMENTATION, |v| v.parse().unwrap()) * stiffness
-            }
+            Shape::Hex64 => CUBIC_AUGMENTATION * stiffness,
             _ => LINEAR_AUGMENTATION * stiffness,
         };
         Self {

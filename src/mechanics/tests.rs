@@ -8,6 +8,7 @@ use crate::tissue::Drive;
 
 const VENTRICLE: &str = r#"mesh = { kind = "ellipsoid", endo_radii = [7, 17], epi_radii = [10, 20], base_height = 5, size = 8, layers = 1 }"#;
 const TUBE: &str = r#"mesh = { kind = "tube", endo_radius = 7, epi_radius = 10, height = 9, size = 8, layers = 1 }"#;
+const HERMITE: &str = r#"solver = { element = "hermite" }"#;
 const ORTHOTROPIC: &str = r#"kind = "holzapfel-ogden", a = 0.3, b = 9, a_f = 18, b_f = 16, a_s = 2.5, b_s = 10, a_fs = 0.4, b_fs = 11"#;
 const GUCCIONE: &str = r#"kind = "guccione", c = 2, b_f = 8, b_t = 2, b_fs = 4"#;
 const BEATS: &str = r#"
@@ -149,6 +150,9 @@ fn loads_supports_and_regions_have_exact_tangents() {
             r#"region = [{ name = "half", where = { angle = [10, 170] }, material = { kind = "guccione", c = 2, b_f = 8, b_t = 2, b_fs = 4, bulk_modulus = 9 } }]"#,
         ] {
             check(&format!("{mesh}\n{tissue}\n{more}"));
+            if more.starts_with("boundary") {
+                check(&format!("{mesh}\n{tissue}\n{more}\n{HERMITE}"));
+            }
         }
     }
 }
@@ -162,9 +166,11 @@ fn a_dispersed_tension_that_feels_the_stretch_has_an_exact_unsymmetric_tangent()
         format!(r#"measure = "first-piola", {TWITCH}"#),
         r#"twitch = "elastance""#.to_owned(),
     ] {
-        check(&format!(
-            "{VENTRICLE}\n{material}\ncontraction = {{ kind = \"active-stress\", tension = 200, {more} }}"
-        ));
+        for solver in ["", HERMITE] {
+            check(&format!(
+                "{VENTRICLE}\n{material}\n{solver}\ncontraction = {{ kind = \"active-stress\", tension = 200, {more} }}"
+            ));
+        }
     }
 }
 

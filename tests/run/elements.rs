@@ -3,7 +3,7 @@
 use super::*;
 
 /// Rivlin's tube in plane strain, whose inner radius grows by 30 %.
-fn tube() -> Desk {
+pub fn tube() -> Desk {
     let inner = 1.3f64;
     let outer = (1.0 + (inner * inner - 1.0) / 4.0).sqrt();
     let pressure = 10.0 * ((inner / outer).ln() + (outer.powi(-2) - inner.powi(-2)) / 2.0);

@@ -10,6 +10,7 @@ mod elements;
 mod exact;
 mod examples;
 mod fibres;
+mod hermite;
 mod indicators;
 mod meshes;
 mod prestress;
