@@ -5,13 +5,15 @@
 //! serves unless the matrix is badly conditioned.
 
 mod numeric;
+mod real;
 mod substitution;
 mod symbolic;
 
 pub use symbolic::Structure;
 
 use super::{Jacobian, SLOTS};
-use substitution::{Real, WIDTH};
+use real::Real;
+use substitution::{Packed, WIDTH};
 use symbolic::Supernode;
 
 /// Taken from each scaled pressure's diagonal, for the pressures that supports leave undetermined.
@@ -72,10 +74,7 @@ pub trait Factors: Send + Sync {
 }
 
 #[derive(Default)]
-pub struct Ldlt<T> {
-    lower: Vec<T>,
-    inverse_pivots: Vec<T>,
-}
+pub struct Ldlt<T>(Packed<T>);
 
 /// Sets a supernode's panel to the scaled matrix. `places` has the panel's row for each row.
 fn load<T: Real>(
@@ -113,24 +112,20 @@ fn load<T: Real>(
 
 impl<T: Real> Factors for Ldlt<T> {
     fn update(&mut self, structure: &Structure, jacobian: &Jacobian, scales: &[f64]) -> Option<()> {
-        if self.lower.is_empty() {
-            self.lower = vec![T::default(); structure.entries() + WIDTH];
-            self.inverse_pivots = vec![T::default(); structure.slots.len()];
+        let Packed { lower, pivots, .. } = &mut self.0;
+        if lower.is_empty() {
+            *lower = vec![T::default(); structure.entries() + WIDTH];
+            *pivots = vec![T::default(); structure.slots.len()];
         }
         numeric::factorise(
             structure,
             &|supernode, places, panel| {
                 load((structure, jacobian, scales), supernode, places, panel)
             },
-            &mut self.lower,
-            &mut self.inverse_pivots,
+            lower,
+            pivots,
         )?;
-        for pivot in &mut self.inverse_pivots {
-            *pivot = T::round(1.0 / (*pivot).into());
-        }
-        (self.inverse_pivots.iter())
-            .all(|&inverse| f64::is_normal(inverse.into()))
-            .then_some(())
+        self.0.pack(structure)
     }
 
     fn solve(&self, structure: &Structure, scales: &[f64], x: &mut [f64]) {
@@ -139,7 +134,7 @@ impl<T: Real> Factors for Ldlt<T> {
             .iter()
             .map(|&slot| T::round(x[slot] * scales[slot]))
             .collect();
-        substitution::solve(structure, &self.lower, &self.inverse_pivots, &mut packed);
+        self.0.solve(structure, &mut packed);
         x.fill(0.0);
         for (&slot, value) in structure.slots.iter().zip(packed) {
             x[slot] = value.into() * scales[slot];

@@ -8,8 +8,9 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use super::substitution::Real;
+use super::real::Real;
 use super::symbolic::{Structure, Supernode, Tree};
+use crate::math::{keep_loop_scalar, vectorised};
 
 /// The rows of a panel that one task takes. It is fixed, so that threads do not change the rounding.
 const STRIP: usize = 384;
@@ -157,6 +158,7 @@ fn eliminate<T: Real>(panel: MatMut<T>, pivots: &mut [T]) -> Option<()> {
     Some(())
 }
 
+#[inline(always)]
 fn column<'a, T>(strip: &'a mut MatMut<T>, j: usize) -> &'a mut [T] {
     let column = strip.rb_mut().col_mut(j).try_as_col_major_mut();
     column.expect("panels are stored by columns").as_slice_mut()
@@ -166,7 +168,18 @@ fn column<'a, T>(strip: &'a mut MatMut<T>, j: usize) -> &'a mut [T] {
 struct Work<T> {
     scaled: Vec<T>,
     product: Vec<T>,
-    rows: Vec<u32>,
+    runs: Vec<Run>,
+}
+
+/// The rows that one vector takes from a product to a strip.
+const SPAN: usize = 8;
+
+/// Consecutive rows of a product that are consecutive in one span of a strip too.
+struct Run {
+    /// Where the span starts in the strip, and in a column of the product with its padding.
+    starts: [u32; 2],
+    /// The run's rows within the span.
+    rows: [u8; 2],
 }
 
 impl<T: Real> Work<T> {
@@ -210,22 +223,61 @@ impl<T: Real> Work<T> {
             let block = strip.submatrix_mut(place(rows.start) - top, place(0), count, across);
             return matmul(block, Accum::Add, left, right, T::round(-1.0), Par::Seq);
         }
-        self.product
-            .resize(self.product.len().max(count * across), T::default());
-        let product = &mut self.product[..count * across];
+        let padded = count * across + 2 * SPAN;
+        (self.product).resize(self.product.len().max(padded), T::default());
+        let product = &mut self.product[SPAN..][..count * across];
         let block = MatMut::from_column_major_slice_mut(product, count, across);
         matmul(block, Accum::Replace, left, right, T::round(1.0), Par::Seq);
-        self.rows.clear();
-        self.rows
-            .extend(rows.clone().map(|k| (place(k) - top) as u32));
-        for (j, values) in product.chunks_exact(count).enumerate() {
-            let (column, first) = (
-                column(&mut strip, place(j)),
-                j.saturating_sub(rows.start).min(count),
+        let targets = rows.map(|k| place(k) - top);
+        if strip.nrows() < SPAN {
+            for (k, row) in targets.enumerate() {
+                (0..across).for_each(|j| strip[(row, place(j))] -= product[j * count + k]);
+            }
+            return;
+        }
+        self.find_runs(targets, strip.nrows());
+        vectorised(
+            #[inline(always)]
+            || {
+                for j in 0..across {
+                    let product = &self.product[j * count..];
+                    take(&self.runs, product, column(&mut strip, place(j)));
+                }
+            },
+        );
+    }
+
+    fn find_runs(&mut self, targets: impl Iterator<Item = usize>, height: usize) {
+        self.runs.clear();
+        for (k, row) in targets.enumerate() {
+            let start = (row - row % SPAN).min(height - SPAN);
+            let (starts, within) = (
+                [start, SPAN + k + start - row].map(|at| at as u32),
+                (row - start) as u8,
             );
-            for (&row, &value) in self.rows[first..].iter().zip(&values[first..]) {
-                column[row as usize] -= value;
+            match self.runs.last_mut() {
+                Some(run) if run.starts == starts => run.rows[1] = within + 1,
+                _ => self.runs.push(Run {
+                    starts,
+                    rows: [within, within + 1],
+                }),
             }
         }
+    }
+}
+
+/// Takes one column of a product from one of a strip. Row by row, that would cost as much as the product.
+#[inline(always)]
+fn take<T: Real>(runs: &[Run], product: &[T], column: &mut [T]) {
+    for run in runs {
+        let values = &product[run.starts[1] as usize..][..SPAN];
+        let span = &mut column[run.starts[0] as usize..][..SPAN];
+        let [from, to] = [i32::from(run.rows[0]), i32::from(run.rows[1])];
+        let mut rest = [T::default(); SPAN];
+        for i in 0..SPAN {
+            rest[i] = span[i] - values[i].masked((from <= i as i32) & ((i as i32) < to));
+        }
+        span.copy_from_slice(&rest);
+        keep_loop_scalar();
     }
 }

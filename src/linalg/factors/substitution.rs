@@ -4,60 +4,81 @@
 //! rows in whole vectors, with no loop for a remainder: the panel is zero on and above its
 //! diagonal, and what a vector reads past a column's end meets padding in the work array.
 
-use std::ops::{Add, Mul, Sub};
-
+use super::real::Real;
 use super::symbolic::{Structure, Supernode, Tree};
 use crate::math::{keep_loop_scalar, vectorised};
 
 /// The rows that one vector operation covers. The factors need this much padding at their end.
 pub const WIDTH: usize = 16;
 
-/// `f32` or `f64`.
-pub trait Real:
-    faer::traits::RealField
-    + Copy
-    + Default
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Into<f64>
-{
-    fn round(value: f64) -> Self;
+/// Complete factors, with their columns packed.
+#[derive(Default)]
+pub struct Packed<T> {
+    /// L without its unit diagonal. Before [`Self::pack`] it has the panels as they were factored.
+    pub lower: Vec<T>,
+    /// The inverse of D, and before that D.
+    pub pivots: Vec<T>,
+    /// That of each column.
+    units: Vec<T>,
+    /// Where each panel starts.
+    starts: Vec<usize>,
 }
 
-impl Real for f32 {
-    fn round(value: f64) -> Self {
-        value as f32
+impl<T: Real> Packed<T> {
+    /// Gives nothing if a pivot has no inverse.
+    pub fn pack(&mut self, structure: &Structure) -> Option<()> {
+        self.units.resize(self.pivots.len(), T::default());
+        self.starts.clear();
+        let mut end = 0;
+        for supernode in &structure.supernodes {
+            self.starts.push(end);
+            let (mut from, height) = (supernode.offset, supernode.height());
+            for units in self.units[supernode.columns.clone()].chunks_mut(T::PACKED) {
+                T::pack(&mut self.lower[from..], height, units);
+                self.lower.copy_within(from..from + height, end);
+                (from, end) = (from + T::PACKED * height, end + height);
+            }
+        }
+        for pivot in &mut self.pivots {
+            *pivot = T::round(1.0 / (*pivot).into());
+        }
+        let is_normal = |&inverse: &T| f64::is_normal(inverse.into());
+        self.pivots.iter().all(is_normal).then_some(())
     }
-}
 
-impl Real for f64 {
-    fn round(value: f64) -> Self {
-        value
+    /// Solves L D Lᵀ x = b in place.
+    pub fn solve(&self, structure: &Structure, x: &mut [T]) {
+        let substitution = Substitution {
+            supernodes: &structure.supernodes,
+            factors: self,
+        };
+        substitution.forward(&structure.tree, x);
+        substitution.backward(&structure.tree, x);
     }
 }
 
 struct Panel<'a, T> {
     values: &'a [T],
+    units: &'a [T],
     height: usize,
 }
 
 impl<T: Real> Panel<'_, T> {
     #[inline(always)]
     fn at(&self, row: usize, column: usize) -> T {
-        self.values[column * self.height + row]
+        self.values[column / T::PACKED * self.height + row].unpack(column) * self.units[column]
     }
 
     /// How far ahead to ask for memory: the next four columns, or farther in a short panel.
     #[inline(always)]
     fn lookahead(&self) -> isize {
-        (4 * self.height).max(1024) as isize
+        (4 / T::PACKED * self.height).max(1024) as isize
     }
 
-    /// `count` vectors of a column, from the vector `first` on.
+    /// `count` vectors of a packed column, from the vector `first` on.
     #[inline(always)]
     fn vectors(&self, column: usize, first: usize, count: usize) -> &[[T; WIDTH]] {
-        &self.values[column * self.height + first * WIDTH..]
+        &self.values[column / T::PACKED * self.height + first * WIDTH..]
             .as_chunks()
             .0[..count]
     }
@@ -77,11 +98,15 @@ impl<T: Real> Panel<'_, T> {
         for j in 0..N {
             columns[j] = self.vectors(first + j, first / WIDTH, work.len());
         }
+        let mut factors = [T::default(); N];
+        for j in 0..N {
+            factors[j] -= solved[j] * self.units[first + j];
+        }
         for k in 0..work.len() {
             let mut rows = work[k];
             for j in 0..N {
-                prefetch(&columns[j][k], self.lookahead());
-                rows = multiply_add(columns[j][k], [T::default() - solved[j]; WIDTH], rows);
+                let words = read(columns[j - j % T::PACKED], k, j, self.lookahead());
+                rows = multiply_add((words, j), [factors[j]; WIDTH], rows);
             }
             work[k] = rows;
         }
@@ -98,21 +123,30 @@ impl<T: Real> Panel<'_, T> {
         let mut sums = [[T::default(); WIDTH]; N];
         for k in 0..known.len() {
             for j in 0..N {
-                prefetch(&columns[j][k], -self.lookahead());
-                sums[j] = multiply_add(columns[j][k], known[k], sums[j]);
+                let words = read(columns[j - j % T::PACKED], k, j, -self.lookahead());
+                sums[j] = multiply_add((words, j), known[k], sums[j]);
             }
         }
         // Whole vectors go to memory first, or the totals below would break up those of the loop.
         let sums = std::hint::black_box(sums);
         let mut solved = [T::default(); N];
         for j in (0..N).rev() {
-            solved[j] = right[first + j] - total(&sums[j]);
+            solved[j] = right[first + j] - total(&sums[j]) * self.units[first + j];
             for i in j + 1..N {
                 solved[j] -= self.at(first + i, first + j) * solved[i];
             }
         }
         work[first..first + N].copy_from_slice(&solved);
     }
+}
+
+/// The `k`th vector of the packed column that holds the column `j`.
+#[inline(always)]
+fn read<T: Real>(vectors: &[[T; WIDTH]], k: usize, j: usize, lookahead: isize) -> [T; WIDTH] {
+    if j.is_multiple_of(T::PACKED) {
+        prefetch(&vectors[k], lookahead);
+    }
+    vectors[k]
 }
 
 /// Asks for the memory `distance` numbers from `rows`. The processor does not foresee short columns.
@@ -128,9 +162,13 @@ fn prefetch<T>(rows: &[T; WIDTH], distance: isize) {
 }
 
 #[inline(always)]
-fn multiply_add<T: Real>(a: [T; WIDTH], b: [T; WIDTH], mut sum: [T; WIDTH]) -> [T; WIDTH] {
+fn multiply_add<T: Real>(
+    (words, column): ([T; WIDTH], usize),
+    b: [T; WIDTH],
+    mut sum: [T; WIDTH],
+) -> [T; WIDTH] {
     for i in 0..WIDTH {
-        sum[i] += a[i] * b[i];
+        sum[i] += words[i].unpack(column) * b[i];
     }
     keep_loop_scalar();
     sum
@@ -145,31 +183,23 @@ fn total<T: Real>(parts: &[T; WIDTH]) -> T {
     (sum[0] + sum[2]) + (sum[1] + sum[3])
 }
 
-/// Solves L D Lᵀ x = b in place. `lower` holds L without its unit diagonal.
-pub fn solve<T: Real>(structure: &Structure, lower: &[T], inverse_pivots: &[T], x: &mut [T]) {
-    let factors = Substitution {
-        supernodes: &structure.supernodes,
-        lower,
-        inverse_pivots,
-    };
-    factors.forward(&structure.tree, x);
-    factors.backward(&structure.tree, x);
-}
-
 /// Its vectors hold the rows from a tree's first to the last of all. A left branch works on a
 /// copy, so that both branches can reach the rows of the trunks above them.
 struct Substitution<'a, T> {
     supernodes: &'a [Supernode],
-    lower: &'a [T],
-    inverse_pivots: &'a [T],
+    factors: &'a Packed<T>,
 }
 
 impl<T: Real> Substitution<'_, T> {
-    fn panel(&self, supernode: &Supernode) -> Panel<'_, T> {
-        Panel {
-            values: &self.lower[supernode.offset..],
+    #[inline(always)]
+    fn panel(&self, index: usize) -> (&Supernode, Panel<'_, T>) {
+        let supernode = &self.supernodes[index];
+        let panel = Panel {
+            values: &self.factors.lower[self.factors.starts[index]..],
+            units: &self.factors.units[supernode.columns.clone()],
             height: supernode.height(),
-        }
+        };
+        (supernode, panel)
     }
 
     /// The number of rows before a tree.
@@ -200,8 +230,9 @@ impl<T: Real> Substitution<'_, T> {
         vectorised(
             #[inline(always)]
             || {
-                for supernode in &self.supernodes[tree.trunk.clone()] {
-                    let (panel, columns) = (self.panel(supernode), supernode.columns.clone());
+                for index in tree.trunk.clone() {
+                    let (supernode, panel) = self.panel(index);
+                    let columns = supernode.columns.clone();
                     let width = columns.len();
                     work.clear();
                     work.extend_from_slice(&x[columns.start - start..][..width]);
@@ -217,7 +248,7 @@ impl<T: Real> Substitution<'_, T> {
                         _ => {}
                     }
                     for (column, &value) in columns.zip(&work) {
-                        x[column - start] = value * self.inverse_pivots[column];
+                        x[column - start] = value * self.factors.pivots[column];
                     }
                     for (&row, &change) in supernode.below.iter().zip(&work[width..]) {
                         x[row as usize - start] += change;
@@ -232,8 +263,9 @@ impl<T: Real> Substitution<'_, T> {
         vectorised(
             #[inline(always)]
             || {
-                for supernode in self.supernodes[tree.trunk.clone()].iter().rev() {
-                    let (panel, width) = (self.panel(supernode), supernode.columns.len());
+                for index in tree.trunk.clone().rev() {
+                    let (supernode, panel) = self.panel(index);
+                    let width = supernode.columns.len();
                     work.clear();
                     work.resize(panel.height.next_multiple_of(WIDTH), T::default());
                     for (&row, known) in supernode.below.iter().zip(&mut work[width..]) {
