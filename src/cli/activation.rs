@@ -16,6 +16,8 @@ use crate::scenario::{CellJob, TissueJob};
 
 /// The simulated time between looks at the signals and updates of the progress.
 const PIECE: f64 = 1.0;
+/// About what a checkpoint holds of an ionic cell.
+const STORED_BYTES: f64 = 200.0;
 
 /// Gives what was reached, and how it ended.
 pub fn tissue(job: &TissueJob, context: &mut Context) -> (Run, Result<()>) {
@@ -62,6 +64,9 @@ fn follow(
     frames: &WaveFrames,
     context: &mut Context,
 ) -> Result<()> {
+    context
+        .keeper
+        .expect(STORED_BYTES * job.activation.grid.nodes.len() as f64);
     // The frames before this one have been written.
     let mut frame = 1usize;
     let store = |wave: &mut Wave, frame: &mut usize, sections: &mut Sections| {

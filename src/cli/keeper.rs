@@ -89,6 +89,13 @@ impl Keeper {
         )
     }
 
+    /// Keeps the first checkpoint, of about this many bytes, to the same rate as the later ones.
+    pub fn expect(&mut self, bytes: f64) {
+        self.due = self
+            .due
+            .max(self.started + Duration::from_secs_f64(bytes / RATE));
+    }
+
     pub fn is_due(&self) -> bool {
         Instant::now() >= self.due
     }

@@ -5,15 +5,14 @@
 //! on differences, so a uniform potential stays as it is to the last bit. Sums are taken block by
 //! block in a fixed order, whatever the number of threads.
 
-use rayon::prelude::*;
-
 use super::operator::{Operator, Row};
+use super::tasks::share;
 use crate::activation::grid::BLOCK;
 use crate::archive::{Archive, Stored, stored};
 use crate::math::{LANES, keep_loop_scalar, vectorised};
 
 /// The fewest blocks that are worth a task.
-pub const GRAIN: usize = 48;
+pub const GRAIN: usize = 24;
 const MOST_ITERATIONS: usize = 5000;
 
 #[derive(Clone)]
@@ -22,7 +21,6 @@ struct Work {
     residual: [f32; BLOCK],
     product: [f32; BLOCK],
     inverse: [f32; BLOCK],
-    sums: [f64; 2],
 }
 
 stored!(Work: rate);
@@ -30,7 +28,10 @@ stored!(Work: rate);
 pub struct Diffusion {
     /// The rates of one solve are the first guess of the next.
     work: Vec<Work>,
+    /// It is zero but in the `active` blocks.
     direction: Vec<f32>,
+    active: Vec<bool>,
+    sums: Vec<[f64; 2]>,
 }
 
 impl Stored for Diffusion {
@@ -47,11 +48,12 @@ impl Diffusion {
             residual: zeros,
             product: zeros,
             inverse: zeros,
-            sums: [0.0; 2],
         };
         Self {
             work: vec![work; operator.blocks()],
             direction: vec![0.0; operator.blocks() * BLOCK],
+            sums: vec![[0.0; 2]; operator.blocks()],
+            active: vec![false; operator.blocks()],
         }
     }
 
@@ -71,17 +73,23 @@ impl Diffusion {
     ) -> Option<usize> {
         let implicit = implicit as f32;
         let blocks = self.direction.as_chunks_mut::<BLOCK>().0.iter_mut();
-        for ((direction, work), &active) in blocks.zip(&self.work).zip(active) {
-            // Tails that fade into subnormal numbers would be slow.
-            let guess = |rate: f32| if rate.abs() > 1e-20 { rate } else { 0.0 };
-            *direction = if active {
-                work.rate.map(guess)
-            } else {
-                [0.0; BLOCK]
-            };
+        for ((direction, was), &is) in blocks.zip(&mut self.active).zip(active) {
+            if std::mem::replace(was, is) && !is {
+                direction.fill(0.0);
+            }
         }
+        // Tails that fade into subnormal numbers would be slow.
+        self.turn(
+            #[inline(always)]
+            |work, i, _| {
+                if work.rate[i].abs() > 1e-20 {
+                    work.rate[i]
+                } else {
+                    0.0
+                }
+            },
+        );
         let [mut error, size] = self.sweep(
-            active,
             #[inline(always)]
             |block, work, guess| {
                 let (first, mut load) = (block * BLOCK, [0.0; BLOCK]);
@@ -101,7 +109,7 @@ impl Diffusion {
             },
         );
         if size == 0.0 {
-            self.sweep(active, |_, work, _| {
+            self.sweep(|_, work, _| {
                 work.rate.fill(0.0);
                 [0.0; 2]
             });
@@ -115,9 +123,11 @@ impl Diffusion {
             if error <= tolerance * tolerance * size + 1e-40 {
                 return Some(iteration);
             }
-            self.turn(active, keep);
+            self.turn(
+                #[inline(always)]
+                |work, i, old| work.inverse[i] * work.residual[i] + keep * old,
+            );
             let [curvature, _] = self.sweep(
-                active,
                 #[inline(always)]
                 |block, work, direction| {
                     multiply(operator, block, implicit, direction, &mut work.product);
@@ -129,7 +139,6 @@ impl Diffusion {
             );
             let length = (error / curvature) as f32;
             let [left, _] = self.sweep(
-                active,
                 #[inline(always)]
                 |block, work, direction| {
                     let direction = &direction[block * BLOCK..][..BLOCK];
@@ -146,51 +155,36 @@ impl Diffusion {
     }
 
     /// Works on each active block with the direction at hand, and adds up what they give.
-    fn sweep(
-        &mut self,
-        active: &[bool],
-        kernel: impl Fn(usize, &mut Work, &[f32]) -> [f64; 2] + Sync,
-    ) -> [f64; 2] {
-        let direction = &self.direction[..];
-        let tasks = self
-            .work
-            .par_chunks_mut(GRAIN)
-            .zip(active.par_chunks(GRAIN));
-        tasks.enumerate().for_each(|(task, (work, active))| {
+    fn sweep(&mut self, kernel: impl Fn(usize, &mut Work, &[f32]) -> [f64; 2] + Sync) -> [f64; 2] {
+        let blocks = self.work.iter_mut().zip(&mut self.sums);
+        share(blocks, &self.active, GRAIN, |blocks| {
             vectorised(
                 #[inline(always)]
                 || {
-                    for (at, work) in work.iter_mut().enumerate() {
-                        if active[at] {
-                            work.sums = kernel(task * GRAIN + at, work, direction);
-                        }
+                    for (block, (work, sums)) in blocks {
+                        **sums = kernel(*block, work, &self.direction);
                     }
                 },
             );
         });
-        let sums = self.work.iter().zip(active).filter(|(_, active)| **active);
-        sums.fold([0.0; 2], |[a, b], (work, _)| {
-            [a + work.sums[0], b + work.sums[1]]
-        })
+        let sums = self
+            .sums
+            .iter()
+            .zip(&self.active)
+            .filter(|(_, active)| **active);
+        sums.fold([0.0; 2], |[a, b], (sums, _)| [a + sums[0], b + sums[1]])
     }
 
-    fn turn(&mut self, active: &[bool], keep: f32) {
-        let tasks = self
-            .direction
-            .as_chunks_mut::<BLOCK>()
-            .0
-            .par_chunks_mut(GRAIN);
-        tasks.enumerate().for_each(|(task, directions)| {
+    /// Sets each entry of the direction from its block's work, its place there and its old value.
+    fn turn(&mut self, entry: impl Fn(&Work, usize, f32) -> f32 + Sync) {
+        let directions = self.direction.as_chunks_mut::<BLOCK>().0.iter_mut();
+        share(directions.zip(&self.work), &self.active, GRAIN, |blocks| {
             vectorised(
                 #[inline(always)]
                 || {
-                    for (block, direction) in (task * GRAIN..).zip(directions) {
-                        if active[block] {
-                            let work = &self.work[block];
-                            for i in 0..BLOCK {
-                                direction[i] =
-                                    work.inverse[i] * work.residual[i] + keep * direction[i];
-                            }
+                    for (_, (direction, work)) in blocks {
+                        for i in 0..BLOCK {
+                            direction[i] = entry(work, i, direction[i]);
                         }
                     }
                 },

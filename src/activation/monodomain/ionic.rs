@@ -3,10 +3,11 @@
 //! In each stride the blocks near an upstroke or a stimulus take their short steps while the rest
 //! hold still. The rest then catch up in one step.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::marks::IONIC;
-use super::{Failure, Monodomain, Sheet, is_sane};
+use super::tasks::share;
+use super::{Failure, Mark, Monodomain, Sheet, is_sane};
 use crate::activation::cells::{Stepper, UPSTROKE_DURATION};
 use crate::activation::grid::BLOCK;
 use crate::activation::membrane::Membrane;
@@ -21,7 +22,7 @@ const UPSTROKE: f64 = 2.0;
 /// From an upstroke until the cell has released its calcium, in ms.
 const RELEASE_DURATION: f64 = 40.0;
 /// The fewest blocks that are worth a task.
-const GRAIN: usize = 16;
+const GRAIN: usize = 24;
 
 /// The cells of one kind in a block.
 struct Group {
@@ -178,16 +179,9 @@ impl Pace {
     ) -> Result<(), Failure> {
         let dt = self.dt;
         model.drive(&mut sheet.drive, time, dt);
-        let cells = blocks
-            .par_iter_mut()
-            .zip(sheet.potential.par_chunks_mut(BLOCK));
-        let cells = cells
-            .enumerate()
-            .with_min_len(GRAIN)
-            .filter(|(at, _)| active[*at]);
-        let stepped = cells.map(|(at, (block, potential))| {
+        let react = |(at, (block, potential)): &mut (usize, (&mut Block, &mut [f64]))| {
             block.before.copy_from_slice(potential);
-            let drive = &sheet.drive[at * BLOCK..][..BLOCK];
+            let drive = &sheet.drive[*at * BLOCK..][..BLOCK];
             let step =
                 |group: &mut Group| group.step(&*self.steppers[group.kind], potential, drive);
             let count = block.groups.iter_mut().map(step).sum::<u64>();
@@ -198,44 +192,59 @@ impl Pace {
                 *v = before + self.implicit * (*v - before);
             }
             count
+        };
+        let (cells, stepped) = (
+            blocks.iter_mut().zip(sheet.potential.chunks_mut(BLOCK)),
+            AtomicU64::new(0),
+        );
+        share(cells, active, GRAIN, |cells| {
+            stepped.fetch_add(cells.iter_mut().map(react).sum(), Relaxed);
         });
-        sheet.effort.cell_steps += stepped.sum::<u64>();
+        sheet.effort.cell_steps += stepped.into_inner();
 
         sheet.diffuse(model, active, self.implicit * dt, self.tolerance)?;
 
-        let all = (
-            blocks,
-            sheet.potential.par_chunks_mut(BLOCK),
-            sheet.marks.par_chunks_mut(BLOCK),
-        );
-        let all = all.into_par_iter().enumerate().with_min_len(GRAIN);
-        let sane = all
-            .filter(|(at, _)| active[*at])
-            .all(|(at, (block, potential, marks))| {
-                let rate = sheet.diffusion.rate(at);
-                let (mut stirring, mut firing) = (false, false);
-                for i in 0..BLOCK.min(model.operator.nodes - at * BLOCK) {
-                    potential[i] = block.reacted[i] + dt * f64::from(rate[i]);
-                    let (before, v) = (block.before[i], potential[i]);
-                    if !is_sane(v) {
-                        return false;
-                    }
-                    marks[i].watch([before, v], time, dt, &IONIC);
-                    stirring |= (v - before > FOOT * dt) & (before < IONIC.excitable);
-                    firing |= v - before > UPSTROKE * dt;
+        let finish = |at: usize, block: &mut Block, potential: &mut [f64], marks: &mut [Mark]| {
+            let rate = sheet.diffusion.rate(at);
+            let (mut stirring, mut firing) = (false, false);
+            for i in 0..BLOCK.min(model.operator.nodes - at * BLOCK) {
+                potential[i] = block.reacted[i] + dt * f64::from(rate[i]);
+                let (before, v) = (block.before[i], potential[i]);
+                if !is_sane(v) {
+                    return false;
                 }
-                block.stirring = stirring | firing;
-                if firing {
-                    block.hot_until = time
-                        + if model.resolves_calcium {
-                            RELEASE_DURATION
-                        } else {
-                            UPSTROKE_DURATION
-                        };
+                marks[i].watch([before, v], time, dt, &IONIC);
+                stirring |= (v - before > FOOT * dt) & (before < IONIC.excitable);
+                firing |= v - before > UPSTROKE * dt;
+            }
+            block.stirring = stirring | firing;
+            if firing {
+                block.hot_until = time
+                    + if model.resolves_calcium {
+                        RELEASE_DURATION
+                    } else {
+                        UPSTROKE_DURATION
+                    };
+            }
+            true
+        };
+        let nodes = sheet
+            .potential
+            .chunks_mut(BLOCK)
+            .zip(sheet.marks.chunks_mut(BLOCK));
+        let sane = AtomicBool::new(true);
+        share(blocks.iter_mut().zip(nodes), active, GRAIN, |all| {
+            for (at, (block, (potential, marks))) in all {
+                if !finish(*at, block, potential, marks) {
+                    sane.store(false, Relaxed);
                 }
-                true
-            });
-        if sane { Ok(()) } else { Err(sheet.failure()) }
+            }
+        });
+        if sane.into_inner() {
+            Ok(())
+        } else {
+            Err(sheet.failure())
+        }
     }
 }
 

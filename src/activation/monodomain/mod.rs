@@ -6,6 +6,7 @@ mod ionic;
 mod marks;
 mod operator;
 mod simple;
+mod tasks;
 
 pub use cable::Cable;
 pub use marks::Mark;
