@@ -4,6 +4,11 @@
 //! point keeps G, the derivative of the reference cell's coordinates ξ along f, s and n. With a
 //! prestrain P, it keeps G P.
 
+mod point;
+mod survey;
+
+pub use survey::{PointState, Weakness};
+
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -11,10 +16,11 @@ use rayon::prelude::*;
 use super::Loads;
 use crate::fem::{PointTangent, Sample, Space};
 use crate::linalg::{BlockMatrix, Jacobian, SLOTS};
-use crate::math::tensor::{self, PAIRS, Symmetric, Tensor};
+use crate::math::tensor::{self, PAIRS, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::{Shape, Site};
 use crate::tissue::{Myocardium, Strain, Stress};
+use point::{Point, keep_part};
 
 pub struct Body {
     pub space: Space,
@@ -40,25 +46,6 @@ const LINEAR_AUGMENTATION: f64 = 2.0;
 /// The same for cubic cells, whose few pressures leave more to it.
 const CUBIC_AUGMENTATION: f64 = 100.0;
 
-#[derive(Clone, Copy)]
-struct Point {
-    to_cell: Tensor,
-    volume: Lanes,
-}
-
-/// What one quadrature point holds, on the axes of space.
-pub struct PointState {
-    /// The reference volume that the point stands for.
-    pub volume: f64,
-    /// The fibre, sheet and normal directions in the mesh as given, as columns.
-    pub frame: Mat3,
-    /// Where those have gone.
-    pub moved_frame: Mat3,
-    /// Where the stress-free tissue's own fibre, sheet and normal directions have gone.
-    pub deformed_frame: Mat3,
-    pub cauchy_stress: Mat3,
-}
-
 /// What comes with the internal forces.
 pub struct Tally {
     /// The norm of the single cells' forces. It is not finite if a cell has turned inside out or a
@@ -66,14 +53,6 @@ pub struct Tally {
     pub norm: f64,
     /// The least and the greatest J.
     pub volume_ratios: [f64; 2],
-}
-
-/// The point at which the tissue gives way.
-pub struct Weakness {
-    /// In the mesh as given.
-    pub position: Vec3,
-    pub fibre_stretch: f64,
-    pub volume_ratio: f64,
 }
 
 impl Body {
@@ -265,31 +244,6 @@ impl Body {
         self.tissue.contracts()
     }
 
-    /// The point whose deformation changes most from `last` to `tried`, as it is in `last`.
-    pub fn weakest(&self, last: &[f64], tried: &[f64]) -> Weakness {
-        let before = self.map_gradients(last, |_, f| *f);
-        let changes = self.map_gradients(tried, |point, f| {
-            let change = |lane| {
-                let before = tensor::lane(&before[point], lane);
-                let relative = tensor::lane(f, lane) * before.try_inverse().unwrap_or_default();
-                // Of equal changes, that of the most crushed point counts.
-                (relative - Mat3::identity()).norm() - 1e-9 * before.determinant()
-            };
-            Lanes::from_fn(change).0
-        });
-        let all = changes.as_flattened().iter().enumerate();
-        let worst = all
-            .max_by(|a, b| a.1.total_cmp(b.1))
-            .map_or(0, |(at, _)| at);
-        let (point, lane) = (worst / LANES, worst % LANES);
-        let f = tensor::lane(&before[point], lane);
-        Weakness {
-            position: self.space.mesh.position(self.space.sites(point)[lane].0),
-            fibre_stretch: f.column(0).norm(),
-            volume_ratio: f.determinant(),
-        }
-    }
-
     /// Sets the derivative of the forces, with a resistance `damping` to any change of F.
     pub fn stiffness(&self, x: &[f64], loads: &Loads, damping: f64, jacobian: &mut Jacobian) {
         self.assemble(x, loads, damping, &mut jacobian.symmetric);
@@ -331,133 +285,4 @@ impl Body {
         };
         self.space.assemble_matrix(&self.field(x), matrix, physics);
     }
-
-    /// Shows `visit` each cell's number and the state of its quadrature points.
-    pub fn survey(&self, x: &[f64], loads: &Loads, visit: impl FnMut(usize, &[PointState])) {
-        self.survey_some(x, loads, |_| true, visit);
-    }
-
-    /// The same for the cells that are `chosen`.
-    pub fn survey_some(
-        &self,
-        x: &[f64],
-        loads: &Loads,
-        chosen: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(usize, &[PointState]),
-    ) {
-        let (field, rest) = (self.field(x), self.field(&vec![0.0; x.len()]));
-        let mut states: [Vec<PointState>; LANES] = Default::default();
-        let mut stress = Stress::default();
-        for batch in 0..self.space.batches() {
-            let cells = self.space.batch_cells(batch);
-            let lanes = || (0..cells.len()).filter(|&lane| chosen(cells[lane] as usize));
-            if lanes().next().is_none() {
-                continue;
-            }
-            let (samples, at_rest) = (
-                self.space.sample(batch, &field),
-                self.space.sample(batch, &rest),
-            );
-            states.iter_mut().for_each(Vec::clear);
-            for (index, (sample, at_rest)) in
-                (batch * samples.len()..).zip(samples.iter().zip(&at_rest))
-            {
-                let (point, given) = (self.point(index, loads), &self.given()[index]);
-                let (f, volume_ratio) =
-                    self.respond((index, &point.to_cell), sample, loads, &mut stress);
-                let frame = tensor::product(&at_rest.gradient, &given.to_cell);
-                let deformed = tensor::product(&sample.gradient, &self.points[index].to_cell);
-                let moved = tensor::product(&sample.gradient, &given.to_cell);
-                for lane in lanes() {
-                    let f = tensor::lane(&f, lane);
-                    let kirchhoff =
-                        f * tensor::symmetric_lane(&stress.response.stress, lane) * f.transpose();
-                    states[lane].push(PointState {
-                        volume: given.volume.0[lane],
-                        frame: tensor::lane(&frame, lane),
-                        moved_frame: tensor::lane(&moved, lane),
-                        deformed_frame: tensor::lane(&deformed, lane),
-                        cauchy_stress: kirchhoff / volume_ratio.0[lane],
-                    });
-                }
-            }
-            lanes().for_each(|lane| visit(cells[lane] as usize, &states[lane]));
-        }
-    }
-}
-
-/// Keeps the symmetric part of a stress's derivatives if `mirror` is 1, and the skew part if it is −1.
-#[inline(always)]
-fn keep_part(stress: &mut Stress, mirror: f64) {
-    let whole = stress.response.moduli;
-    if mirror < 0.0 {
-        *stress = Stress::default();
-        stress.response.with_moduli = true;
-    }
-    for i in 0..6 {
-        for j in 0..6 {
-            stress.response.moduli[i][j] = 0.5 * (whole[i][j] + mirror * whole[j][i]);
-        }
-    }
-}
-
-impl Point {
-    /// `weight` F S Gᵀ, which multiplies a test function's gradient in the reference cell.
-    #[inline(always)]
-    fn flux(&self, f: &Tensor, stress: &Symmetric, weight: Lanes) -> Tensor {
-        tensor::product(
-            f,
-            &tensor::times_transpose(&tensor::scaled(stress, weight), &self.to_cell),
-        )
-    }
-
-    /// Bᵀ D B + G S Gᵀ, where B turns a gradient in the reference cell into a Green strain.
-    #[inline(always)]
-    fn linearise(&self, f: &Tensor, stress: &Stress, tangent: &mut PointTangent) {
-        let (g, moduli) = (&self.to_cell, &stress.response.moduli);
-        let mut strains = [[Symmetric::default(); 3]; 3];
-        let mut stresses = strains;
-        for i in 0..3 {
-            for alpha in 0..3 {
-                let (f, g) = (f[i], g[alpha]);
-                let b = [
-                    f[0] * g[0],
-                    f[1] * g[1],
-                    f[2] * g[2],
-                    f[0] * g[1] + f[1] * g[0],
-                    f[0] * g[2] + f[2] * g[0],
-                    f[1] * g[2] + f[2] * g[1],
-                ];
-                for k in 0..6 {
-                    stresses[i][alpha][k] = sum_of_products(&moduli[k], &b);
-                }
-                strains[i][alpha] = tensor::scaled(&b, self.volume);
-                tangent.gradient_pressure[i][alpha] =
-                    sum_of_products(&strains[i][alpha], &stress.by_pressure);
-            }
-        }
-        let geometric = tensor::product(
-            g,
-            &tensor::times_transpose(&tensor::scaled(&stress.response.stress, self.volume), g),
-        );
-        for (k, &[i, j]) in PAIRS.iter().enumerate() {
-            for alpha in 0..3 {
-                for beta in 0..3 {
-                    let material = sum_of_products(&strains[i][alpha], &stresses[j][beta]);
-                    tangent.gradients[k][alpha][beta] = if i == j {
-                        material + geometric[alpha][beta]
-                    } else {
-                        material
-                    };
-                }
-            }
-        }
-        tangent.pressures = stress.compliance * self.volume;
-        tangent.smoothing = stress.smoothing * self.volume;
-    }
-}
-
-#[inline(always)]
-fn sum_of_products(a: &[Lanes; 6], b: &[Lanes; 6]) -> Lanes {
-    (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]) + (a[4] * b[4] + a[5] * b[5])
 }
