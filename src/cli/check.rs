@@ -7,7 +7,7 @@ use crate::scenario::{Job, Model};
 
 pub fn execute(source: &Source) -> Result<()> {
     let mut scenario = source.load()?;
-    let lines = match scenario.job()? {
+    let lines = match scenario.plan()? {
         Job::Mechanics(model) => mechanics(&model),
         Job::Specimens(specimens) => super::specimen::plan(&specimens),
         Job::Activation(job) => activation::tissue_plan(&job),

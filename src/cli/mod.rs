@@ -14,6 +14,7 @@ mod mesh;
 mod prestress;
 mod progress;
 mod recorder;
+mod report;
 mod run;
 mod specimen;
 mod study;
@@ -50,6 +51,8 @@ enum Command {
     Run(run::Run),
     /// Validate a scenario and print its plan, without solving
     Check(Source),
+    /// Draw a run's report again, or several runs side by side
+    Report(report::Report),
     /// Run a family of scenarios, here or on a cluster, and write one table
     Sweep(sweep::Command),
     /// Find the values of a scenario that give measured results
@@ -101,6 +104,7 @@ pub fn main() -> ExitCode {
             pool.install(|| match command {
                 Command::Run(run) => run.execute(),
                 Command::Check(source) => check::execute(&source),
+                Command::Report(report) => report.execute(),
                 Command::Sweep(sweep) => sweep.execute(),
                 Command::Calibrate(calibrate) => calibrate.execute(),
                 Command::Converge(converge) => converge.execute(),

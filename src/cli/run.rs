@@ -83,6 +83,11 @@ impl Run {
             interrupt,
             keeper,
         };
+        let axis = match &job {
+            Job::Mechanics(model) => model.geometry.axis,
+            Job::Activation(job) => job.geometry.axis,
+            Job::Specimens(_) | Job::Cell(_) => None,
+        };
         let (mut run, outcome) = match job {
             Job::Mechanics(model) => mechanics::simulate(*model, &mut context),
             Job::Specimens(specimens) => super::specimen::simulate(&specimens, &context),
@@ -100,7 +105,7 @@ impl Run {
             Err(Error::Interrupted) => Status::Interrupted,
             Err(_) => return outcome,
         };
-        output::write_results(&folder, &scenario.title, &resolved, &run)?;
+        output::write_results(&folder, &scenario.title, axis, &run)?;
         if outcome.is_ok() {
             show(&table::text(&table::figures(&run.summary())));
         }

@@ -17,7 +17,7 @@ pub struct LongAxis {
     /// The same, from the lowest point of the endocardium.
     cavity_length: f64,
     /// The unit vector normal to the axis from which angles count.
-    septum: Vec3,
+    pub septum: Vec3,
     /// False if `septum` comes from a default that all but follows the axis.
     pub septum_is_known: bool,
 }

@@ -2,10 +2,9 @@
 
 use serde_json::Value;
 
-use super::page::{Axis, Plot, Section, Series, Style};
 use super::table::MMHG_PER_KPA;
 use crate::circulation::closed::{COMPARTMENTS, Readings, VALVES};
-use crate::results::{CAVITIES, Run};
+use crate::results::CAVITIES;
 
 const MS_PER_S: f64 = 1e3;
 
@@ -25,7 +24,7 @@ pub fn columns(readings: &Readings, cavities: usize) -> Vec<(String, f64)> {
     columns
 }
 
-fn label(name: &str) -> String {
+pub fn label(name: &str) -> String {
     if name.len() == 2 {
         name.to_uppercase()
     } else {
@@ -77,53 +76,4 @@ pub fn figures(circulation: &Value) -> Vec<(String, Value, &'static str)> {
         "ml",
     ));
     figures
-}
-
-pub fn section(run: &Run) -> Section {
-    let heading = "The circulation in the last beat";
-    let rows = run.trace.beats().last().unwrap_or_default();
-    // The state before the beat may precede a leap towards the limit cycle.
-    let states: Vec<(f64, &Readings)> = (rows.iter().skip(1))
-        .filter_map(|row| Some((row.time - rows[0].time, row.readings.as_deref()?)))
-        .collect();
-    if states.is_empty() {
-        return Section::plots(heading, Vec::new());
-    }
-    let plot =
-        |title: &str, axis: Axis, curves: &[(&str, usize)], value: fn(&Readings, usize) -> f64| {
-            let empty = Plot::new(title, "Time in the beat (ms)", axis).including_zero();
-            curves
-                .iter()
-                .enumerate()
-                .fold(empty, |plot, (colour, &(name, at))| {
-                    let points = states.iter().map(|(time, now)| [*time, value(now, at)]);
-                    plot.with(Series::new(Style::Line, label(name), points).colour(colour))
-                })
-        };
-    let named = |compartments: [usize; 4]| compartments.map(|at| (COMPARTMENTS[at], at));
-    let pressures = |title: &str, compartments: [usize; 4]| {
-        let axis = Axis::new("Pressure (kPa)").second("mmHg", MMHG_PER_KPA);
-        plot(title, axis, &named(compartments), |now, at| {
-            now.pressures[at]
-        })
-    };
-    Section::plots(
-        heading,
-        vec![
-            pressures("Left heart", [1, 0, 2, 7]),
-            pressures("Right heart", [5, 4, 6, 3]),
-            plot(
-                "Flow through the valves",
-                "Flow (ml/s)".into(),
-                &VALVES,
-                |now, at| MS_PER_S * now.flows[at],
-            ),
-            plot(
-                "Volumes of the chambers",
-                "Volume (ml)".into(),
-                &named([1, 5, 0, 4]),
-                |now, at| now.volumes[at],
-            ),
-        ],
-    )
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::page::{Headline, Picture, Plot, Section, Series, Style, format_number};
+use super::page::{Headline, Picture, format_number};
 use super::trace;
 use crate::activation::Times;
 use crate::results::{Electrics, Spread};
@@ -112,85 +112,19 @@ pub fn csv(electrics: &Electrics) -> Vec<u8> {
     )
 }
 
-pub fn sections(electrics: &Electrics) -> Vec<Section> {
-    match electrics {
-        Electrics::Cell(trace, _) => {
-            let plots = [
-                plot(
-                    "Action potential",
-                    "Potential (mV)",
-                    &trace.time,
-                    [("", &trace.potential)],
-                ),
-                plot(
-                    "Calcium in the cytosol",
-                    "Calcium (µM)",
-                    &trace.time,
-                    [("", &trace.calcium)],
-                ),
-            ];
-            vec![Section::plots(
-                "Cell",
-                plots.into_iter().flatten().collect(),
-            )]
-        }
-        Electrics::Tissue(spread) => {
-            let time = &spread.history.time;
-            let probes = spread.probes.iter().map(|(probe, _)| probe.name.as_str());
-            let electrodes = spread.electrodes.iter().map(String::as_str);
-            let percentages = spread.fractions.iter().map(|share| 100.0 * share).collect();
-            let plots = [
-                plot(
-                    "Activated tissue",
-                    "Share of the volume (%)",
-                    time,
-                    [("", &percentages)],
-                ),
-                plot(
-                    "Action potentials",
-                    "Potential (mV)",
-                    time,
-                    probes.zip(&spread.history.probes),
-                ),
-                plot(
-                    "Pseudo-ECG",
-                    "Potential (mV)",
-                    time,
-                    electrodes.zip(&spread.history.electrodes),
-                ),
-            ];
-            let mut maps = pictures(spread, "Activation", spread.span, |times| times.first);
-            maps.extend(pictures(
-                spread,
-                "Repolarisation",
-                spread.repolarisation(),
-                |times| times.repolarisation,
-            ));
-            vec![
-                Section::plots("Electrical activity", plots.into_iter().flatten().collect()),
-                Section::pictures("Maps", maps),
-            ]
-        }
-    }
-}
-
-/// Nothing if there is nothing to draw.
-fn plot<'a>(
-    title: &str,
-    axis: &str,
-    time: &[f64],
-    columns: impl IntoIterator<Item = (&'a str, &'a Vec<f64>)>,
-) -> Option<Plot> {
-    let mut plot = Plot::new(title, "Time (ms)", axis);
-    for (colour, (name, values)) in columns
-        .into_iter()
-        .filter(|(_, values)| !values.is_empty())
-        .enumerate()
-    {
-        let points = time.iter().zip(values).map(|(&time, &value)| [time, value]);
-        plot = plot.with(Series::new(Style::Line, name, points).colour(colour));
-    }
-    (!plot.series.is_empty()).then_some(plot)
+/// The times in the planes that cut the tissue.
+pub fn maps(electrics: &Electrics) -> Vec<Picture> {
+    let Electrics::Tissue(spread) = electrics else {
+        return Vec::new();
+    };
+    let mut maps = pictures(spread, "Activation", spread.span, |times| times.first);
+    maps.extend(pictures(
+        spread,
+        "Repolarisation",
+        spread.repolarisation(),
+        |times| times.repolarisation,
+    ));
+    maps
 }
 
 fn pictures(

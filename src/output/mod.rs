@@ -5,7 +5,7 @@ mod electrics;
 mod folder;
 mod frames;
 pub mod page;
-mod report;
+pub mod report;
 mod specimen;
 pub mod table;
 pub mod trace;
@@ -17,11 +17,21 @@ pub use frames::{Frames, encode_frame};
 pub use wave_frames::WaveFrames;
 
 use crate::error::Result;
+use crate::fibres::LongAxis;
 use crate::results::Run;
 
-/// Writes the summary, the trace and the report. `scenario` is the resolved scenario's text.
-pub fn write_results(folder: &Folder, title: &str, scenario: &str, run: &Run) -> Result<()> {
-    let summary = run.summary();
+/// Writes the trace, the report and, last of all, the summary.
+pub fn write_results(
+    folder: &Folder,
+    title: &str,
+    axis: Option<LongAxis>,
+    run: &Run,
+) -> Result<()> {
+    let mut summary = run.summary();
+    if let Some(axis) = axis {
+        summary["mesh"]["long_axis"] = axis.direction.as_slice().into();
+        summary["mesh"]["septum"] = axis.septum.as_slice().into();
+    }
     let alone = run.electrics.is_some() && run.trace.rows.is_empty();
     if let Some(electrics) = &run.electrics {
         let name = if alone { "trace.csv" } else { "activation.csv" };
@@ -30,13 +40,14 @@ pub fn write_results(folder: &Folder, title: &str, scenario: &str, run: &Run) ->
     if !alone {
         folder.write("trace.csv", &trace::csv(run))?;
     }
-    folder.write(
-        "report.html",
-        report::page(title, scenario, run, &summary)
-            .render()
-            .as_bytes(),
-    )?;
-    folder.write("summary.json", format!("{summary:#}\n").as_bytes())
+    let text = format!("{summary:#}\n");
+    let reported =
+        report::Saved::with_summary(folder.path(), title, summary).and_then(|mut saved| {
+            saved.maps = run.electrics.iter().flat_map(electrics::maps).collect();
+            folder.write("report.html", report::html(vec![saved]).as_bytes())
+        });
+    // The figures are worth more than their picture.
+    folder.write("summary.json", text.as_bytes()).and(reported)
 }
 
 /// The files of a run, but for the frames.

@@ -1,8 +1,8 @@
-//! The curves of homogeneous tests, as CSV, plots and closing figures.
+//! The curves of homogeneous tests, as CSV and closing figures.
 
 use serde_json::Value;
 
-use super::page::{Plot, Section, Series, Style, format_number};
+use super::page::format_number;
 use super::table::Figure;
 use super::trace;
 use crate::math::tensor::PAIRS;
@@ -46,48 +46,6 @@ pub fn csv(curves: &[Curve]) -> Vec<u8> {
             row
         });
     trace::table(header, rows)
-}
-
-/// The shear tests share a plot, since their order is what one looks for.
-pub fn section(curves: &[Curve]) -> Section {
-    const STRESS: &str = "Cauchy stress (kPa)";
-    let mut shear = Plot::new("Simple shear", "Amount of shear", STRESS).including_zero();
-    let mut plots = Vec::new();
-    for curve in curves {
-        let name = &curve.test.name;
-        let line = |label: &str, colour: usize, point: &dyn Fn(f64, &State) -> [f64; 2]| {
-            let points = curve
-                .states
-                .iter()
-                .map(|(share, state)| point(*share, state));
-            Series::new(Style::Line, label, points).colour(colour)
-        };
-        let normal = |i: usize| {
-            line(COMPONENTS[i], i, &|_, state| {
-                [state.stretch[i], state.cauchy[(i, i)]]
-            })
-        };
-        let stresses = Plot::new(format!("{name}: stress"), "Stretch", STRESS).including_zero();
-        let stretches = || {
-            let plot = Plot::new(format!("{name}: stretches"), "Share of the load", "Stretch");
-            (0..3).fold(plot, |plot, i| {
-                plot.with(line(AXES[i], i, &|share, state| [share, state.stretch[i]]))
-            })
-        };
-        match curve.test.load {
-            Load::Shear { mode: [i, j], .. } => {
-                let point = |_, state: &State| [state.gradient[(j, i)], state.cauchy[(i, j)]];
-                shear.series.push(line(name, shear.series.len(), &point));
-            }
-            Load::Biaxial(_) => plots.push(stresses.with(normal(0)).with(normal(1))),
-            Load::Uniaxial { axis, .. } => plots.extend([stresses.with(normal(axis)), stretches()]),
-            Load::Free => plots.push(stretches()),
-        }
-    }
-    if !shear.series.is_empty() {
-        plots.insert(0, shear);
-    }
-    Section::plots("Specimens", plots)
 }
 
 /// What each test changes: stresses that are not 0, and stretches that are not 1.

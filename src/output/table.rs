@@ -52,31 +52,35 @@ fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }
 
+/// A number or a vector as text.
+pub fn shown(value: &Value) -> Option<String> {
+    match value {
+        Value::Number(number) => number.as_f64().map(|number| format_number(number, 4)),
+        Value::Array(parts) => {
+            let parts: Vec<f64> = parts.iter().filter_map(Value::as_f64).collect();
+            // All components get the decimals of the largest, so that round-off shows as zero.
+            let largest = parts
+                .iter()
+                .fold(1e-9, |largest, part| part.abs().max(largest));
+            let decimals = (3.0 - largest.log10().floor()).max(0.0);
+            let rounded = |part: &f64| {
+                format!(
+                    "{:.*}",
+                    decimals as usize,
+                    (part * 10f64.powf(decimals)).round() / 10f64.powf(decimals) + 0.0
+                )
+            };
+            Some(parts.iter().map(rounded).collect::<Vec<_>>().join(", "))
+        }
+        _ => None,
+    }
+}
+
 /// The summary's main figures, in reading order.
 pub fn figures(summary: &Value) -> Vec<Figure> {
     let mut figures = Vec::new();
     let mut add = |label: String, value: &Value, unit: &'static str| {
-        let text = match value {
-            Value::Number(number) => number.as_f64().map(|number| format_number(number, 4)),
-            Value::Array(parts) => {
-                let parts: Vec<f64> = parts.iter().filter_map(Value::as_f64).collect();
-                // All components get the decimals of the largest, so that round-off shows as zero.
-                let largest = parts
-                    .iter()
-                    .fold(1e-9, |largest, part| part.abs().max(largest));
-                let decimals = (3.0 - largest.log10().floor()).max(0.0);
-                let rounded = |part: &f64| {
-                    format!(
-                        "{:.*}",
-                        decimals as usize,
-                        (part * 10f64.powf(decimals)).round() / 10f64.powf(decimals) + 0.0
-                    )
-                };
-                Some(parts.iter().map(rounded).collect::<Vec<_>>().join(", "))
-            }
-            _ => None,
-        };
-        figures.extend(text.map(|value| Figure { label, value, unit }));
+        figures.extend(shown(value).map(|value| Figure { label, value, unit }));
     };
     for (name, cavity) in entries(&summary["cavities"]) {
         for (key, label, unit) in CAVITY_FIGURES {

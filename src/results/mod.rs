@@ -42,8 +42,6 @@ pub struct Grip {
     pub surface: String,
     /// The boundaries that hold it.
     pub boundaries: Vec<usize>,
-    /// How far it moves under the full load.
-    pub distance: f64,
 }
 
 /// One accepted state.

@@ -244,7 +244,11 @@ impl Run {
                 json!({ "distance_mm": found.distance, "iterations": found.iterations });
         }
         if let Some([volume, drift]) = circulation::blood_volume(&self.trace.rows) {
-            for (index, figures) in self.trace.beats().map(circulation::figures).enumerate() {
+            // Part of a beat has no cardiac output and no mean pressures.
+            let unfinished = usize::from(self.status != Status::Ok);
+            let finished = self.trace.beats().count().saturating_sub(unfinished);
+            let beats = self.trace.beats().take(finished);
+            for (index, figures) in beats.map(circulation::figures).enumerate() {
                 summary["circulation"] = json!(figures);
                 summary["beats"][index]["circulation"] = json!(figures);
             }

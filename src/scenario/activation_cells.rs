@@ -75,13 +75,19 @@ impl Scenario {
             let start = model.initial().clone();
             return Ok(Membrane::Ionic(model, start));
         };
-        let paced = cells::prepace(&*model, &train(pacing)?, pacing["tolerance"].number());
+        let mut pulses = train(pacing)?;
+        if self.is_plan {
+            pulses.count = 1;
+        }
+        let paced = cells::prepace(&*model, &pulses, pacing["tolerance"].number());
         let paced = paced.map_err(|blow_up| pacing.error(blow_up, ""))?;
         if !paced.fired {
             self.warnings.push(pacing.warning(
                 "the last pulse did not fire the cell; raise `strength`, or lengthen `period`",
             ));
-        } else if paced.change > pacing["tolerance"].number() && pacing["tolerance"].number() > 0.0
+        } else if !self.is_plan
+            && paced.change > pacing["tolerance"].number()
+            && pacing["tolerance"].number() > 0.0
         {
             self.warnings.push(pacing.warning(format!(
                 "after {} beats a state still changes by {:.1e} of its size in each; raise `count`, or lengthen `period` if the beats alternate",

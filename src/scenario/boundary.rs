@@ -280,18 +280,17 @@ impl Boundaries {
     pub fn grips(&self) -> Vec<Grip> {
         let mut grips: Vec<Grip> = Vec::new();
         for (boundary, surface) in self.surfaces.iter().enumerate() {
-            let distance = match self.conditions[boundary].condition {
-                Condition::Clamp(by) => by.norm(),
-                Condition::Slide(by) => by.abs(),
-                Condition::Guide(_) => 0.0,
-                _ => continue,
-            };
+            if !matches!(
+                self.conditions[boundary].condition,
+                Condition::Clamp(_) | Condition::Slide(_) | Condition::Guide(_)
+            ) {
+                continue;
+            }
             match grips.iter_mut().find(|grip| grip.surface == *surface) {
                 Some(grip) => grip.boundaries.push(boundary),
                 None => grips.push(Grip {
                     surface: surface.clone(),
                     boundaries: vec![boundary],
-                    distance,
                 }),
             }
         }

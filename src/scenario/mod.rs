@@ -132,6 +132,8 @@ pub struct Scenario {
     document: Document,
     pub title: String,
     warnings: Vec<String>,
+    /// Whether its job will only be looked at, and so may skip what is slow.
+    is_plan: bool,
 }
 
 /// What a scenario asks for, checked and ready to run.
@@ -149,6 +151,14 @@ impl Scenario {
         Ok(Self::new(Document::load(path, sets, &SCHEMA)?, &name))
     }
 
+    /// The same for a command that needs only the mesh and the fibres, and so no `[protocol]`.
+    pub fn load_mesh(path: &Path, sets: &[String]) -> Result<Self> {
+        let typed = crate::text::read(path)?.parse::<toml::Table>();
+        let lacks_protocol = typed.is_ok_and(|typed| !typed.contains_key("protocol"));
+        let any = lacks_protocol.then(|| "protocol=ramp".to_owned());
+        Self::load(path, &[any.as_slice(), sets].concat())
+    }
+
     #[cfg(test)]
     pub fn parse(text: &str) -> Result<Self> {
         Ok(Self::new(
@@ -163,7 +173,14 @@ impl Scenario {
             document,
             title,
             warnings: Vec::new(),
+            is_plan: false,
         }
+    }
+
+    /// The job, to be described but not run: its cells have had just one beat of their pre-pacing.
+    pub fn plan(&mut self) -> Result<Job> {
+        self.is_plan = true;
+        self.job()
     }
 
     pub fn job(&mut self) -> Result<Job> {

@@ -16,6 +16,7 @@ mod meshes;
 mod prestress;
 mod refusals;
 mod regions;
+mod report;
 mod resume;
 mod schema;
 mod supports;

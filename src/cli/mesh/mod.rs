@@ -129,7 +129,7 @@ fn info(file: &Path, reading: &Reading) -> Result<()> {
                  them in `mesh.unit`, `mesh.tags` and `mesh.tag_array`",
             ));
         }
-        let mut scenario = Scenario::load(file, &[])?;
+        let mut scenario = Scenario::load_mesh(file, &[])?;
         let geometry = scenario.geometry()?;
         warn(&scenario.warnings());
         describe(&geometry)
@@ -185,7 +185,7 @@ fn save(write: Writer, out: &Path, mesh: &Mesh, force: bool) -> Result<()> {
 
 fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     let write = writer(out)?;
-    let mut scenario = source.load()?;
+    let mut scenario = Scenario::load_mesh(&source.scenario, &source.sets)?;
     let geometry = scenario.geometry()?;
     let fibres = scenario.any_fibres(&geometry)?;
     warn(&scenario.warnings());

@@ -38,7 +38,7 @@ pub use arrays::{direction, import_arrays};
 pub use carp::{carp_files, write_carp};
 pub use found::Found;
 pub use gmsh::write_gmsh;
-pub use vtu::{PointArray, VtuSeries, pvd, vtu_bytes, write_vtu};
+pub use vtu::{PointArray, VtuFrame, VtuSeries, pvd, read_pvd, vtu_bytes, write_vtu};
 
 use std::path::{Path, PathBuf};
 

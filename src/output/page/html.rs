@@ -1,16 +1,23 @@
 //! The markup of a page.
 
 use super::text::escape;
-use super::{Content, Headline, Notice, Page, Picture, Plot, Section, Severity, table};
+use super::{Bullseye, Content, Headline, Notice, Page, Plot, Section, Severity, Table, table};
 
 const STYLE: &str = include_str!("style.css");
+const SCRIPT: &str = include_str!("page.js");
+const FILM_SCRIPT: &str = concat!(include_str!("painter.js"), include_str!("film.js"));
 
-pub fn document(page: &Page) -> String {
+/// `sections` is the markup of the page's own.
+pub fn document(page: &Page, sections: String) -> String {
     let title = escape(&page.title);
     let subtitle = element("p", &page.subtitle);
     let notices: String = page.notices.iter().map(notice).collect();
     let headlines = headlines(&page.headlines);
-    let sections: String = page.sections.iter().map(section).collect();
+    let switch = page.switch.as_ref().map_or(String::new(), switch);
+    let has_film =
+        (page.sections.iter()).any(|section| matches!(section.content, Content::Film(..)));
+    let film_script = if has_film { FILM_SCRIPT } else { "" };
+    let unit = usize::from(page.switch.is_some());
     let footer = element("footer", &page.footer);
     format!(
         r#"<!DOCTYPE html>
@@ -18,16 +25,19 @@ pub fn document(page: &Page) -> String {
 <head>
 <meta charset="utf-8"/>
 <meta name="viewport" content="width=device-width, initial-scale=1"/>
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'"/>
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"/>
 <title>{title}</title>
 <style>
 {STYLE}</style>
 </head>
-<body>
+<body data-unit="{unit}">
 <header><h1>{title}</h1>{subtitle}</header>
+{switch}
 <main>
 {notices}{headlines}{sections}</main>
 {footer}
+<script type="module">
+{SCRIPT}{film_script}</script>
 </body>
 </html>
 "#
@@ -40,6 +50,25 @@ fn element(tag: &str, text: &str) -> String {
         String::new()
     } else {
         format!("<{tag}>{}</{tag}>", escape(text))
+    }
+}
+
+fn switch(words: &[String; 3]) -> String {
+    let [name, first, second] = words.each_ref().map(|text| escape(text));
+    format!(
+        r#"<form class="switch" autocomplete="off"><span>{name}</span><span class="choice" role="radiogroup" aria-label="{name}">
+<label><input type="radio" name="unit" value="0"/>{first}</label><label><input type="radio" name="unit" value="1" checked=""/>{second}</label>
+</span></form>"#
+    )
+}
+
+/// Markup for each position of the switch.
+fn either(tag: &str, first: String, second: Option<String>) -> String {
+    match second.filter(|second| *second != first) {
+        Some(second) => {
+            format!(r#"<{tag} class="first">{first}</{tag}><{tag} class="second">{second}</{tag}>"#)
+        }
+        None => first,
     }
 }
 
@@ -57,11 +86,12 @@ fn headlines(headlines: &[Headline]) -> String {
         return String::new();
     }
     let card = |headline: &Headline| {
+        let value = |value: &str, unit: &str| element("b", value) + " " + &element("span", unit);
+        let second = (headline.second.as_ref()).map(|[number, unit]| value(number, unit));
         format!(
-            "<div><dt>{}</dt><dd>{} {}{}</dd></div>\n",
+            "<div><dt>{}</dt><dd>{}{}</dd></div>\n",
             escape(&headline.label),
-            element("b", &headline.value),
-            element("span", &headline.unit),
+            either("span", value(&headline.value, &headline.unit), second),
             element("small", &headline.note),
         )
     };
@@ -69,38 +99,72 @@ fn headlines(headlines: &[Headline]) -> String {
     format!("<dl class=\"headlines\">\n{cards}</dl>\n")
 }
 
-fn figures(heading: &str, images: impl Iterator<Item = String>) -> String {
-    let figures: String = images
-        .map(|svg| format!("<figure>{svg}</figure>\n"))
-        .collect();
-    format!("{heading}\n<div class=\"plots\">\n{figures}</div>")
+fn block(class: &str, inside: String) -> String {
+    match inside.is_empty() {
+        true => inside,
+        false => format!("<div class=\"{class}\">\n{inside}</div>"),
+    }
 }
 
-fn section(section: &Section) -> String {
-    let heading = element("h2", &section.heading);
-    let body = match &section.content {
-        Content::Plots(plots) if !plots.is_empty() => {
-            figures(&heading, plots.iter().map(Plot::svg))
-        }
-        Content::Pictures(pictures) if !pictures.is_empty() => {
-            figures(&heading, pictures.iter().map(Picture::svg))
-        }
-        Content::Maps(maps) if !maps.is_empty() => {
-            figures(&heading, maps.iter().map(|map| map.svg()))
-        }
-        Content::Table { header, rows } if !rows.is_empty() => {
-            format!(
-                "{heading}\n<div class=\"table\">{}</div>",
-                table::html(header, rows)
-            )
-        }
-        Content::Listing(text) if !text.is_empty() => {
-            format!(
-                "<details><summary>{heading}</summary>{}</details>",
-                element("pre", text)
-            )
-        }
-        _ => return String::new(),
+fn figures(class: &str, images: impl Iterator<Item = String>) -> String {
+    let figures = images.map(|svg| format!("<figure>{svg}</figure>\n"));
+    block(class, figures.collect())
+}
+
+fn plots(plots: &[Plot]) -> String {
+    let images = |plot: &Plot| {
+        either(
+            "div",
+            plot.svg(),
+            plot.in_second_unit().map(|plot| plot.svg()),
+        )
     };
-    format!("<section>{body}</section>\n")
+    figures("plots", plots.iter().map(images))
+}
+
+fn content(content: &Content) -> String {
+    match content {
+        Content::Plots(all) => plots(all),
+        Content::Pictures(pictures) => {
+            figures("plots", pictures.iter().map(|picture| picture.svg()))
+        }
+        Content::Maps(maps) => figures("plots", maps.iter().map(|map| map.svg())),
+        Content::Bullseyes(groups) => {
+            let group = |group: &Vec<Bullseye>| figures("group", group.iter().map(Bullseye::svg));
+            block("groups", groups.iter().map(group).collect())
+        }
+        Content::Film(film, beside) => block("stage", film.html() + &plots(beside)),
+        Content::Tables(tables) => {
+            let filled = || tables.iter().filter(|table| !table.rows.is_empty());
+            let one = |table: &Table| block("table", table::html(&table.header, &table.rows));
+            let class = match (
+                filled().count(),
+                filled().map(|table| table.header.len()).max(),
+            ) {
+                (2.., Some(..=4)) => "tables narrow",
+                (2.., Some(5..=6)) => "tables wide",
+                _ => "tables",
+            };
+            block(class, filled().map(one).collect())
+        }
+        Content::Listing(text) => element("pre", text),
+    }
+}
+
+pub fn section(section: &Section) -> String {
+    let body = either(
+        "div",
+        content(&section.content),
+        section.second.as_ref().map(content),
+    );
+    let (heading, note) = (element("h2", &section.heading), element("p", &section.note));
+    match section.content {
+        _ if body.is_empty() => body,
+        Content::Listing(_) => {
+            format!(
+                "<section><details><summary>{heading}</summary>{note}{body}</details></section>\n"
+            )
+        }
+        _ => format!("<section>{heading}{note}\n{body}</section>\n"),
+    }
 }

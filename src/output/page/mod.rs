@@ -1,8 +1,9 @@
 //! A self-contained HTML page of figures, plots and tables, described as plain data.
 //!
 //! Nothing here knows about hearts. Every string is text, never markup, and the page needs
-//! neither scripts nor a network.
+//! no network. Plots are drawn here; scripts only save them, switch units and play a film.
 
+mod film;
 mod html;
 mod number;
 mod plot;
@@ -11,14 +12,17 @@ mod table;
 mod tests;
 mod text;
 
+pub use film::{Film, Layer, Scene};
 pub use number::format_number;
-pub use plot::{Axis, Map, Picture, Plot, Series, Style};
+pub use plot::{Axis, Bullseye, Map, Picture, Plot, Series, Shades, Style, Track};
 
 /// A whole report. Parts left empty are left out.
 #[derive(Clone, Debug, Default)]
 pub struct Page {
     pub title: String,
     pub subtitle: String,
+    /// The name of a switch, and of its two units. The page opens in the second.
+    pub switch: Option<[String; 3]>,
     pub notices: Vec<Notice>,
     pub headlines: Vec<Headline>,
     pub sections: Vec<Section>,
@@ -36,7 +40,26 @@ impl Page {
 
     /// The complete HTML document.
     pub fn render(&self) -> String {
-        html::document(self)
+        html::document(self, self.sections.iter().map(html::section).collect())
+    }
+
+    /// The same, with the longest sections cut short until they take `bytes` in all. Films are
+    /// not counted.
+    pub fn render_within(mut self, bytes: usize) -> String {
+        let mut parts: Vec<String> = self.sections.iter().map(html::section).collect();
+        let mut counted: Vec<usize> = (0..parts.len()).collect();
+        counted.retain(|&at| !matches!(self.sections[at].content, Content::Film(..)));
+        while counted.iter().map(|&at| parts[at].len()).sum::<usize>() > bytes
+            && let Some(&longest) = counted.iter().max_by_key(|&&at| parts[at].len())
+        {
+            let section = &mut self.sections[longest];
+            section.content.halve();
+            section.second.iter_mut().for_each(Content::halve);
+            section.note =
+                "The rest is left out to keep this page small. The run's files hold it all.".into();
+            parts[longest] = html::section(section);
+        }
+        html::document(&self, parts.concat())
     }
 }
 
@@ -77,6 +100,8 @@ pub struct Headline {
     pub value: String,
     pub unit: String,
     pub note: String,
+    /// The value and the unit at the switch's second position.
+    pub second: Option<[String; 2]>,
 }
 
 impl Headline {
@@ -89,7 +114,7 @@ impl Headline {
             label: label.into(),
             value: value.into(),
             unit: unit.into(),
-            note: String::new(),
+            ..Self::default()
         }
     }
 
@@ -103,7 +128,18 @@ impl Headline {
 #[derive(Clone, Debug, Default)]
 pub struct Section {
     pub heading: String,
+    /// How to read it.
+    pub note: String,
     pub content: Content,
+    /// What takes the content's place at the switch's second position.
+    pub second: Option<Content>,
+}
+
+/// Columns of numbers are recognised, and aligned on their decimal points.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
 }
 
 #[derive(Clone, Debug)]
@@ -111,11 +147,11 @@ pub enum Content {
     Plots(Vec<Plot>),
     Pictures(Vec<Picture>),
     Maps(Vec<Map>),
-    /// Columns of numbers are recognised, and aligned on their decimal points.
-    Table {
-        header: Vec<String>,
-        rows: Vec<Vec<String>>,
-    },
+    /// Those of one group stay side by side.
+    Bullseyes(Vec<Vec<Bullseye>>),
+    /// With plots beside it.
+    Film(Film, Vec<Plot>),
+    Tables(Vec<Table>),
     /// Preformatted text, folded under its heading.
     Listing(String),
 }
@@ -126,26 +162,49 @@ impl Default for Content {
     }
 }
 
+impl Content {
+    fn halve(&mut self) {
+        fn halve<T>(items: &mut Vec<T>) {
+            items.truncate(items.len() / 2);
+        }
+        match self {
+            Self::Plots(plots) | Self::Film(_, plots) => halve(plots),
+            Self::Pictures(pictures) => halve(pictures),
+            Self::Maps(maps) => halve(maps),
+            Self::Bullseyes(groups) => halve(groups),
+            Self::Tables(tables) => {
+                let longest = tables.iter_mut().max_by_key(|table| table.rows.len());
+                longest.into_iter().for_each(|table| halve(&mut table.rows));
+            }
+            Self::Listing(text) => text.truncate(text.floor_char_boundary(text.len() / 2)),
+        }
+    }
+}
+
 impl Section {
-    pub fn plots(heading: impl Into<String>, plots: Vec<Plot>) -> Self {
+    pub fn new(heading: impl Into<String>, content: Content) -> Self {
         Self {
             heading: heading.into(),
-            content: Content::Plots(plots),
+            content,
+            ..Self::default()
         }
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.note = note.into();
+        self
+    }
+
+    pub fn plots(heading: impl Into<String>, plots: Vec<Plot>) -> Self {
+        Self::new(heading, Content::Plots(plots))
     }
 
     pub fn pictures(heading: impl Into<String>, pictures: Vec<Picture>) -> Self {
-        Self {
-            heading: heading.into(),
-            content: Content::Pictures(pictures),
-        }
+        Self::new(heading, Content::Pictures(pictures))
     }
 
     pub fn maps(heading: impl Into<String>, maps: Vec<Map>) -> Self {
-        Self {
-            heading: heading.into(),
-            content: Content::Maps(maps),
-        }
+        Self::new(heading, Content::Maps(maps))
     }
 
     pub fn table(
@@ -154,16 +213,10 @@ impl Section {
         rows: Vec<Vec<String>>,
     ) -> Self {
         let header = header.into_iter().map(Into::into).collect();
-        Self {
-            heading: heading.into(),
-            content: Content::Table { header, rows },
-        }
+        Self::new(heading, Content::Tables(vec![Table { header, rows }]))
     }
 
     pub fn listing(heading: impl Into<String>, text: impl Into<String>) -> Self {
-        Self {
-            heading: heading.into(),
-            content: Content::Listing(text.into()),
-        }
+        Self::new(heading, Content::Listing(text.into()))
     }
 }

@@ -7,6 +7,9 @@ use super::*;
 
 /// Checks that markup is well-formed XML, and returns its text with the references resolved.
 pub fn parse(markup: &str) -> String {
+    let unscripted = markup.split_once("<script type=\"module\">");
+    let unscripted = unscripted.map(|(page, _)| format!("{page}</body></html>"));
+    let markup = unscripted.as_deref().unwrap_or(markup);
     let mut reader = Reader::from_str(markup);
     let (mut text, mut depth) = (String::new(), 0);
     loop {
@@ -49,7 +52,7 @@ pub fn attributes(markup: &str, tag: &str) -> Vec<HashMap<String, String>> {
 fn users_text_stays_text_everywhere() {
     let text = "<script>alert(1)</script>, \"é\"\x07";
     let series = Series::new(Style::Line, text, [[0.0, 0.0], [1.0, 1.0]]);
-    let axis = Axis::new(text).second(text, 2.0);
+    let axis = Axis::new(text);
     let plot = Plot::new(text, axis.clone(), axis)
         .with(series.clone())
         .with(series.colour(1))
@@ -66,9 +69,25 @@ fn users_text_stays_text_everywhere() {
         ..Page::new(text, text)
     }
     .render();
-    assert!(!html.contains("<script") && !html.contains('\x07'));
-    // 16 places on the page, and 7 in the plot; the mark's label is wrapped.
-    assert_eq!(parse(&html).matches(&text.replace('\x07', "�")).count(), 23);
+    assert!(!html.contains("<script>") && !html.contains('\x07'));
+    // 16 places on the page, and 5 in the plot; the mark's label is wrapped.
+    assert_eq!(parse(&html).matches(&text.replace('\x07', "�")).count(), 21);
+}
+
+#[test]
+fn the_longest_sections_give_way_to_a_budget() {
+    let plot =
+        Plot::new("Plot", "x", "y").with(Series::new(Style::Line, "", [[0.0, 0.0], [1.0, 1.0]]));
+    let mut page = Page::new("Title", "");
+    page.sections = vec![
+        Section::plots("Many", vec![plot; 300]),
+        Section::listing("Long", "é".repeat(300_001)),
+        Section::table("Short", ["a"], vec![vec!["kept".into()]; 5]),
+    ];
+    let html = page.render_within(100_000);
+    assert!((50_000..110_000).contains(&html.len()), "{}", html.len());
+    assert_eq!(html.matches("<td>kept").count(), 5);
+    assert_eq!(html.matches("The rest is left out").count(), 2);
 }
 
 #[test]

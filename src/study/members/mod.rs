@@ -144,7 +144,7 @@ impl Member {
 
     /// Checks all that `cardiosim check` does, and gives the memory that a run takes.
     pub fn validate(&self) -> Result<f64> {
-        Ok(self.scenario.with(&[])?.job()?.bytes())
+        Ok(self.scenario.with(&[])?.plan()?.bytes())
     }
 
     /// Runs it, unless `store` has its verdict. `label` heads its own report.

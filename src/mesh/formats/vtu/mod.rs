@@ -4,10 +4,12 @@ pub mod cells;
 mod decode;
 mod document;
 mod encode;
+mod frame;
 mod read;
 mod series;
 mod write;
 
+pub use frame::{VtuFrame, read_pvd};
 pub use read::read;
 pub use series::{PointArray, VtuSeries, pvd};
 pub use write::{vtu_bytes, write_vtu};

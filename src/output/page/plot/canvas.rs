@@ -30,6 +30,10 @@ impl Font {
         size: 12.0,
         paint: r##"fill="#1c2530""##,
     };
+    pub const LIGHT: Self = Self {
+        size: 12.0,
+        paint: r##"fill="#fff""##,
+    };
     pub const SMALL: Self = Self {
         size: 11.0,
         paint: r##"fill="#566270""##,
@@ -55,9 +59,15 @@ impl Canvas {
     }
 
     /// Centred text that reads upwards.
-    pub fn upright_text(&mut self, [x, y]: Pixel, font: Font, text: &str) {
-        let place =
-            format!(r#"transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle""#);
+    pub fn upright_text(&mut self, at: Pixel, font: Font, text: &str) {
+        self.turned_text(at, -90.0, font, text);
+    }
+
+    /// Centred text, turned clockwise.
+    pub fn turned_text(&mut self, [x, y]: Pixel, degrees: f64, font: Font, text: &str) {
+        let place = format!(
+            r#"transform="translate({x:.1} {y:.1}) rotate({degrees})" text-anchor="middle""#
+        );
         self.label(&place, font, text);
     }
 

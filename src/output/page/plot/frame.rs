@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, Font, MARGIN, Pixel, WIDTH};
 use super::scale::{Range, Tick, drawable};
-use super::{Axis, Plot, Style, series};
+use super::{Plot, Style, series};
 use crate::output::page::text;
 
 /// The height of a plot without its legend. It is fixed so that neighbours' x axes line up.
@@ -23,6 +23,7 @@ pub struct Frame<'a> {
     y: Range,
     pub left: f64,
     pub right: f64,
+    /// It depends on labels that can be arranged only once the sides are known.
     pub top: f64,
     pub bottom: f64,
 }
@@ -47,28 +48,25 @@ impl<'a> Frame<'a> {
             }
         }
         // Traces run from edge to edge; other shapes need room around them.
-        let traces = plot.series.iter().all(|series| series.style == Style::Line);
+        let traces = plot
+            .series
+            .iter()
+            .all(|series| matches!(series.style, Style::Line | Style::Faint));
         let x = Range::covering(xs.into_iter(), if traces { 0.0 } else { PADDING })?;
         let y = Range::covering(ys.into_iter().chain(plot.from_zero.then_some(0.0)), PADDING)?;
 
         let gutter = |range: Range| MARGIN + 23.0 + widest(&range.ticks(INTERVALS));
         // The outermost labels of the x axis may be centred on its very ends.
         let overhang = 8.0 + widest(&x.ticks(WIDE_INTERVALS)) / 2.0;
-        let right = second(&plot.y, y).map_or(MARGIN + 6.0, |(_, range)| gutter(range));
         Some(Self {
             plot,
             x,
             y,
             left: gutter(y).max(overhang),
-            right: WIDTH - right.max(overhang),
+            right: WIDTH - overhang.max(MARGIN + 6.0),
             top: 0.0,
             bottom: BOTTOM,
         })
-    }
-
-    /// Sets the top edge, which depends on labels that can be arranged only once the sides are known.
-    pub fn start_below(&mut self, y: f64) {
-        self.top = y + second(&self.plot.x, self.x).map_or(0.0, |_| 34.0);
     }
 
     pub fn column(&self, x: f64) -> f64 {
@@ -105,14 +103,8 @@ impl<'a> Frame<'a> {
                 canvas.line(&[[x, self.top], [x, self.bottom]], paint(&tick));
             }
         }
-        self.draw_horizontal(canvas, &self.plot.x.label, self.x, false);
-        self.draw_vertical(canvas, &self.plot.y.label, self.y, false);
-        if let Some((label, range)) = second(&self.plot.x, self.x) {
-            self.draw_horizontal(canvas, label, range, true);
-        }
-        if let Some((label, range)) = second(&self.plot.y, self.y) {
-            self.draw_vertical(canvas, label, range, true);
-        }
+        self.draw_horizontal(canvas, &self.plot.x.label, self.x);
+        self.draw_vertical(canvas, &self.plot.y.label, self.y);
     }
 
     /// As many ticks as leave a gap between their labels.
@@ -131,53 +123,31 @@ impl<'a> Frame<'a> {
         choices.find(apart).unwrap_or_default()
     }
 
-    fn draw_horizontal(&self, canvas: &mut Canvas, label: &str, range: Range, opposite: bool) {
-        let (edge, tick_end, numbers, name) = if opposite {
-            (self.top, -TICK, -8.0, -23.0)
-        } else {
-            (self.bottom, TICK, 17.0, 36.0)
-        };
+    fn draw_horizontal(&self, canvas: &mut Canvas, label: &str, range: Range) {
+        let edge = self.bottom;
         canvas.line(&[[self.left, edge], [self.right, edge]], AXIS);
         for tick in self.horizontal_ticks(range) {
             let x = self.across(range, tick.value);
-            canvas.line(&[[x, edge], [x, edge + tick_end]], AXIS);
-            canvas.text(
-                [x, edge + numbers],
-                Anchor::Middle,
-                Font::SMALL,
-                &tick.label,
-            );
+            canvas.line(&[[x, edge], [x, edge + TICK]], AXIS);
+            canvas.text([x, edge + 17.0], Anchor::Middle, Font::SMALL, &tick.label);
         }
         let label = text::cut(label, Font::LABEL.size, self.right - self.left);
         let middle = (self.left + self.right) / 2.0;
-        canvas.text([middle, edge + name], Anchor::Middle, Font::LABEL, &label);
+        canvas.text([middle, edge + 36.0], Anchor::Middle, Font::LABEL, &label);
     }
 
-    fn draw_vertical(&self, canvas: &mut Canvas, label: &str, range: Range, opposite: bool) {
-        let (edge, outward, anchor, name) = if opposite {
-            (self.right, 1.0, Anchor::Start, WIDTH - MARGIN - 1.0)
-        } else {
-            (self.left, -1.0, Anchor::End, MARGIN + 9.0)
-        };
+    fn draw_vertical(&self, canvas: &mut Canvas, label: &str, range: Range) {
+        let edge = self.left;
         canvas.line(&[[edge, self.top], [edge, self.bottom]], AXIS);
         for tick in range.ticks(INTERVALS) {
             let y = self.up(range, tick.value);
-            canvas.line(&[[edge, y], [edge + outward * TICK, y]], AXIS);
-            canvas.text(
-                [edge + outward * 7.0, y + 4.0],
-                anchor,
-                Font::SMALL,
-                &tick.label,
-            );
+            canvas.line(&[[edge, y], [edge - TICK, y]], AXIS);
+            canvas.text([edge - 7.0, y + 4.0], Anchor::End, Font::SMALL, &tick.label);
         }
         let label = text::cut(label, Font::LABEL.size, self.bottom - self.top + 16.0);
-        canvas.upright_text([name, (self.top + self.bottom) / 2.0], Font::LABEL, &label);
+        let middle = (self.top + self.bottom) / 2.0;
+        canvas.upright_text([MARGIN + 9.0, middle], Font::LABEL, &label);
     }
-}
-
-fn second(axis: &Axis, range: Range) -> Option<(&str, Range)> {
-    let (label, factor) = axis.second.as_ref()?;
-    Some((label, range.times(*factor)?))
 }
 
 fn widest(ticks: &[Tick]) -> f64 {

@@ -2,8 +2,7 @@
 
 use super::canvas::Canvas;
 use super::frame::{self, Frame};
-use super::picture::{Bands, Picture};
-use super::{Plot, Series, Style};
+use super::{Bands, Plot, Series, Shades, Style};
 
 #[derive(Clone, Debug, Default)]
 pub struct Map {
@@ -73,9 +72,9 @@ impl Map {
             return plot.svg();
         };
         let mut canvas = Canvas::default();
-        frame.start_below(plot.draw_title(&mut canvas));
+        frame.top = plot.draw_title(&mut canvas);
         frame.draw(&mut canvas);
-        let bands = Bands::over(range.into());
+        let bands = Bands::over(range.into(), Shades::Rising);
         let radius = (70.0 / (points.len() as f64).sqrt()).clamp(2.5, 7.0);
         for (index, &[x, y, value]) in points.iter().enumerate() {
             let fill = format!("fill=\"{}\"", bands.colour(bands.of(value)));
@@ -92,11 +91,7 @@ impl Map {
                 None => canvas.circle(frame.pixel([x, y]), radius, &fill),
             }
         }
-        let key = Picture {
-            quantity: self.quantity.clone(),
-            ..Picture::default()
-        };
-        let bottom = key.draw_bar(&mut canvas, &bands, frame::HEIGHT);
+        let bottom = bands.draw(&mut canvas, &self.quantity, frame::HEIGHT);
         canvas.finish(&self.title, bottom.ceil())
     }
 }

@@ -1,5 +1,7 @@
 //! Plots as plain data, drawn as SVG.
 
+mod bands;
+mod bullseye;
 mod canvas;
 mod frame;
 mod legend;
@@ -12,6 +14,8 @@ mod series;
 mod tests;
 mod thin;
 
+pub use bands::{Bands, Shades};
+pub use bullseye::Bullseye;
 pub use map::Map;
 pub use picture::Picture;
 
@@ -29,6 +33,9 @@ pub struct Plot {
     pub series: Vec<Series>,
     /// Those beyond the range of the data are not drawn.
     pub marks: Vec<Mark>,
+    /// Points with a name, which is written on the side of the plot's middle.
+    pub labels: Vec<([f64; 2], String)>,
+    pub tracks: Vec<Track>,
     /// Whether the y axis includes 0. With bars it always does.
     pub from_zero: bool,
 }
@@ -37,7 +44,7 @@ pub struct Plot {
 pub struct Axis {
     /// The quantity with its unit.
     pub label: String,
-    /// The label of a scale on the opposite side, and the positive factor that converts to it.
+    /// The label at the second position of the page's switch, and the positive factor that converts to it.
     pub second: Option<(String, f64)>,
 }
 
@@ -56,11 +63,21 @@ pub struct Series {
 pub enum Style {
     #[default]
     Line,
+    /// A thin line behind the others.
+    Faint,
     /// Closed and lightly filled, with arrows that show its direction.
     Loop,
     Dots,
     /// Centred on each x, and as wide as the nearest two allow.
     Bars,
+}
+
+/// The path of a dot that follows the page's film.
+#[derive(Clone, Debug, Default)]
+pub struct Track {
+    pub colour: usize,
+    /// Each a share of the film, in rising order, and the point then.
+    pub points: Vec<(f64, [f64; 2])>,
 }
 
 /// A labelled vertical line.
@@ -96,6 +113,25 @@ impl Plot {
         self
     }
 
+    /// The plot at the second position of the page's switch, if an axis heeds that.
+    pub(super) fn in_second_unit(&self) -> Option<Self> {
+        self.x.second.as_ref().or(self.y.second.as_ref())?;
+        let mut plot = self.clone();
+        let [x, y] = [&mut plot.x, &mut plot.y].map(|axis| {
+            axis.second.take().map_or(1.0, |(label, factor)| {
+                axis.label = label;
+                factor
+            })
+        });
+        let tracks = plot.tracks.iter_mut().flat_map(|track| &mut track.points);
+        let points = (plot.series.iter_mut().flat_map(|series| &mut series.points))
+            .chain(tracks.map(|(_, point)| point))
+            .chain(plot.labels.iter_mut().map(|(point, _)| point));
+        points.for_each(|point| *point = [x * point[0], y * point[1]]);
+        plot.marks.iter_mut().for_each(|mark| mark.x *= x);
+        Some(plot)
+    }
+
     /// A standalone SVG image. It has no ids or style sheet, so any number can share a page.
     pub fn svg(&self) -> String {
         let mut canvas = Canvas::default();
@@ -107,10 +143,12 @@ impl Plot {
         let marks = Marks::arrange(&self.marks, &frame);
         let marks_top = top;
         top += marks.height();
-        frame.start_below(top);
+        frame.top = top;
         frame.draw(&mut canvas);
         marks.draw(&mut canvas, &frame, marks_top);
         series::draw(&mut canvas, &frame, &self.series);
+        series::draw_labels(&mut canvas, &frame, &self.labels);
+        series::draw_tracks(&mut canvas, &frame, &self.tracks);
         let height = legend::draw(&mut canvas, &self.series, &marks.key, frame::HEIGHT);
         canvas.finish(&self.title, height)
     }

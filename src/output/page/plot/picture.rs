@@ -4,22 +4,13 @@
 
 use std::fmt::Write;
 
-use super::Plot;
+use super::bands::{label, round_up};
 use super::canvas::{Anchor, Canvas, Font, MARGIN, Pixel, WIDTH};
+use super::{Bands, Plot, Shades};
 
 const TALLEST: f64 = 300.0;
 /// Samples to a pixel, each way.
 const SAMPLES: f64 = 1.5;
-const MOST_BANDS: f64 = 12.0;
-/// From light to dark, so that it reads in grey and to the colour-blind.
-const COLOURS: [[f64; 3]; 5] = [
-    [253.0, 238.0, 140.0],
-    [247.0, 164.0, 74.0],
-    [217.0, 88.0, 92.0],
-    [140.0, 55.0, 135.0],
-    [52.0, 48.0, 120.0],
-];
-const BLANK: &str = "#cfd4da";
 
 #[derive(Clone, Debug, Default)]
 pub struct Picture {
@@ -32,61 +23,6 @@ pub struct Picture {
     pub range: [f64; 2],
     /// Each corner's x, y and value. A triangle with a value that is not finite is grey.
     pub triangles: Vec<[[f64; 3]; 3]>,
-}
-
-/// Equal steps of a value.
-pub(super) struct Bands {
-    low: f64,
-    step: f64,
-    count: usize,
-}
-
-/// The least of 1, 2 and 5 times a power of ten that reaches `least`.
-fn round_up(least: f64) -> f64 {
-    let power = 10_f64.powf(least.log10().floor());
-    let steps = [1.0, 2.0, 5.0].map(|digit| digit * power);
-    steps
-        .into_iter()
-        .find(|&step| step >= least)
-        .unwrap_or(10.0 * power)
-}
-
-fn label(value: f64, step: f64) -> String {
-    format!(
-        "{:.*}",
-        (-step.log10().floor()).max(0.0) as usize,
-        value + 0.0
-    )
-}
-
-impl Bands {
-    pub(super) fn over([low, high]: [f64; 2]) -> Self {
-        let step = round_up(((high - low) / MOST_BANDS).max(1e-4 * high.abs()).max(1e-3));
-        let low = (low / step).floor() * step;
-        Self {
-            low,
-            step,
-            count: (((high - low) / step).ceil() as usize).max(1),
-        }
-    }
-
-    /// The band past the last is for values that are not finite.
-    pub(super) fn of(&self, value: f64) -> usize {
-        match value.is_finite() {
-            true => (((value - self.low) / self.step) as usize).min(self.count - 1),
-            false => self.count,
-        }
-    }
-
-    pub(super) fn colour(&self, band: usize) -> String {
-        if band == self.count {
-            return BLANK.into();
-        }
-        let at = (band as f64 + 0.5) / self.count as f64 * (COLOURS.len() - 1) as f64;
-        let (from, to) = (COLOURS[at as usize], COLOURS[at as usize + 1]);
-        let [r, g, b] = [0, 1, 2].map(|i| (from[i] + at.fract() * (to[i] - from[i])) as u8);
-        format!("#{r:02x}{g:02x}{b:02x}")
-    }
 }
 
 impl Picture {
@@ -115,7 +51,7 @@ impl Picture {
             .iter()
             .map(|corners| corners.map(place))
             .collect();
-        let bands = Bands::over(self.range);
+        let bands = Bands::over(self.range, Shades::Rising);
         let x = (WIDTH - width * scale) / 2.0;
         let transform = format!(
             "transform=\"translate({x:.1} {top:.1}) scale({:.4})\"",
@@ -150,38 +86,8 @@ impl Picture {
             Font::SMALL,
             &length,
         );
-        let bottom = self.draw_bar(&mut canvas, &bands, y + 14.0);
+        let bottom = bands.draw(&mut canvas, &self.quantity, y + 14.0);
         canvas.finish(&self.title, bottom.ceil())
-    }
-
-    /// Returns the y below it.
-    pub(super) fn draw_bar(&self, canvas: &mut Canvas, bands: &Bands, top: f64) -> f64 {
-        let x =
-            |band: usize| 2.0 * MARGIN + (WIDTH - 4.0 * MARGIN) * band as f64 / bands.count as f64;
-        let text = |band: usize| label(bands.low + band as f64 * bands.step, bands.step);
-        for band in 0..bands.count {
-            canvas.rectangle(
-                [x(band), top],
-                [x(band + 1), top + 12.0],
-                &format!("fill=\"{}\"", bands.colour(band)),
-            );
-        }
-        let crowded = 7.0 * text(bands.count).len() as f64 + 4.0 > x(1) - x(0);
-        for band in (0..=bands.count).step_by(1 + usize::from(crowded)) {
-            canvas.text(
-                [x(band), top + 25.0],
-                Anchor::Middle,
-                Font::SMALL,
-                &text(band),
-            );
-        }
-        canvas.text(
-            [WIDTH / 2.0, top + 42.0],
-            Anchor::Middle,
-            Font::LABEL,
-            &self.quantity,
-        );
-        top + 52.0
     }
 }
 

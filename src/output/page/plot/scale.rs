@@ -48,12 +48,6 @@ impl Range {
         Some(Self { low, high })
     }
 
-    /// The same interval in another unit, if the factor allows one.
-    pub fn times(self, factor: f64) -> Option<Self> {
-        let (low, high) = (self.low * factor, self.high * factor);
-        (factor > 1e-100 && drawable(factor)).then_some(Self { low, high })
-    }
-
     /// Where a value lies, from 0 at `low` to 1 at `high`.
     pub fn fraction(self, value: f64) -> f64 {
         (value - self.low) / (self.high - self.low)

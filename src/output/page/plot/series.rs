@@ -1,9 +1,9 @@
 //! How each style of series is drawn.
 
-use super::canvas::{Canvas, Pixel};
+use super::canvas::{Anchor, Canvas, Font, Pixel};
 use super::frame::Frame;
 use super::scale::drawable;
-use super::{Series, Style, thin};
+use super::{Series, Style, Track, thin};
 
 /// Okabe and Ito's colours, with wine in place of their yellow, which is too faint on white.
 const PALETTE: [&str; 8] = [
@@ -18,7 +18,7 @@ const DASHES: [&str; 3] = [
 /// Bars go behind lines, and dots in front, so that a fit never hides its data.
 pub fn draw(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
     draw_bars(canvas, frame, all);
-    for style in [Style::Loop, Style::Line, Style::Dots] {
+    for style in [Style::Faint, Style::Loop, Style::Line, Style::Dots] {
         for series in all.iter().filter(|series| series.style == style) {
             let pen = Pen(series.colour);
             let pieces = pieces(series, frame);
@@ -33,6 +33,8 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
                 // What a loop with gaps encloses is unknown, so it stays open.
                 if style == Style::Loop && pieces.len() == 1 {
                     canvas.polygon(&piece, &pen.outline());
+                } else if style == Style::Faint {
+                    canvas.line(&piece, &pen.faint());
                 } else {
                     canvas.line(&piece, &pen.stroke());
                 }
@@ -44,11 +46,54 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
     }
 }
 
+pub fn draw_labels(canvas: &mut Canvas, frame: &Frame, labels: &[([f64; 2], String)]) {
+    let mut pixels: Vec<(Pixel, &str)> = Vec::new();
+    for (point, label) in labels
+        .iter()
+        .filter(|label| label.0.into_iter().all(drawable))
+    {
+        let at = frame.pixel(*point);
+        if pixels.iter().all(|other| distance(other.0, at) > 30.0) {
+            pixels.push((at, label));
+        }
+    }
+    let middle = (frame.left + frame.right) / 2.0;
+    for ([x, y], label) in pixels {
+        let (x, anchor) = match x < middle {
+            true => (x + 7.0, Anchor::Start),
+            false => (x - 7.0, Anchor::End),
+        };
+        let y = if y < (frame.top + frame.bottom) / 2.0 {
+            y + 15.0
+        } else {
+            y - 8.0
+        };
+        canvas.text([x, y], anchor, Font::SMALL, label);
+    }
+}
+
+/// The dots are hidden until the page's script moves them.
+pub fn draw_tracks(canvas: &mut Canvas, frame: &Frame, tracks: &[Track]) {
+    for track in tracks {
+        let stops = track.points.iter().map(|&(share, point)| {
+            let [x, y] = frame.pixel(point);
+            format!("{share:.4},{x:.1},{y:.1}")
+        });
+        let paint = format!(
+            r##"fill="#fff" stroke="{}" stroke-width="2.5" visibility="hidden" data-track="{}""##,
+            Pen(track.colour).colour(),
+            stops.collect::<Vec<_>>().join(" ")
+        );
+        canvas.circle([0.0, 0.0], 4.5, &paint);
+    }
+}
+
 /// The sample of a series in the legend, 20 pixels wide.
 pub fn draw_swatch(canvas: &mut Canvas, series: &Series, [x, y]: Pixel) {
     let pen = Pen(series.colour);
     match series.style {
         Style::Line => canvas.line(&[[x - 10.0, y], [x + 10.0, y]], &pen.stroke()),
+        Style::Faint => canvas.line(&[[x - 10.0, y], [x + 10.0, y]], &pen.faint()),
         Style::Loop => canvas.rectangle([x - 8.0, y - 4.0], [x + 8.0, y + 4.0], &pen.outline()),
         Style::Dots => pen.dot(canvas, [x, y]),
         Style::Bars => canvas.rectangle([x - 6.0, y - 5.0], [x + 6.0, y + 5.0], &pen.wash()),
@@ -148,6 +193,10 @@ impl Pen {
     fn stroke(&self) -> String {
         let dashes = DASHES[self.0 / PALETTE.len() % DASHES.len()];
         format!(r#"stroke="{}" stroke-width="1.8"{dashes}"#, self.colour())
+    }
+
+    fn faint(&self) -> String {
+        format!(r#"stroke="{}" stroke-opacity="0.35""#, self.colour())
     }
 
     fn fill(&self) -> String {

@@ -31,19 +31,17 @@ fn a_point_lands_where_its_values_say() {
 }
 
 #[test]
-fn a_second_scale_is_placed_by_its_factor() {
+fn a_second_unit_has_round_ticks_of_its_own() {
     let mut plot = plot(Style::Line, &[[0.0, 0.0], [1.0, 16.0]]);
     plot.y = Axis::new("kPa").second("mmHg", 7.5);
-    let svg = plot.svg();
+    let svg = plot.in_second_unit().unwrap().svg();
     let peak = shapes(&svg, "polyline")[0][1][1];
-    let label = svg
-        .lines()
-        .find(|line| line.ends_with(">120</text>"))
-        .unwrap();
+    let label = svg.lines().find(|line| line.ends_with(">120</text>"));
     assert_eq!(
-        attributes(label, "text")[0]["y"],
+        attributes(label.unwrap(), "text")[0]["y"],
         format!("{:.1}", peak + 4.0)
     );
+    assert!(svg.contains("mmHg") && !svg.contains("kPa"));
 }
 
 #[test]
@@ -129,7 +127,7 @@ proptest! {
         let mut plot = plot(style, &points).mark(mark, "Mark");
         plot.x = plot.x.second("u", factor);
         plot.y = plot.y.second("v", factor);
-        let svg = plot.svg();
+        let svg = plot.in_second_unit().unwrap().svg();
         parse(&svg);
         prop_assert!(!svg.contains("NaN") && !svg.contains("inf"));
         for [x, y] in [shapes(&svg, "polyline"), shapes(&svg, "polygon")].concat().concat() {

@@ -1,0 +1,170 @@
+
+// Draws tetrahedra, whole or cut by a plane, pixel by pixel with a depth buffer. It needs no GPU.
+
+const BLANK = 255;
+const TISSUE = [205, 92, 88];
+// Faces that meet at a smaller cosine than this are shaded apart.
+const CREASE = 0.7;
+// What a vertex holds: its pixel, its depth, its height above the cut, its value and its light.
+const [X, Y, DEPTH, ABOVE, VALUE, LIGHT, STRIDE] = [0, 1, 2, 3, 4, 5, 6];
+const [EMPTY, SKIN, CUT] = [0, 1, 2];
+
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+
+// Twice the area of a triangle of the skin, along its normal.
+function areaOf(points, skin, first, out) {
+  const a = 3 * skin[first], b = 3 * skin[first + 1], c = 3 * skin[first + 2];
+  const ux = points[b] - points[a], uy = points[b + 1] - points[a + 1], uz = points[b + 2] - points[a + 2];
+  const vx = points[c] - points[a], vy = points[c + 1] - points[a + 1], vz = points[c + 2] - points[a + 2];
+  out[0] = uy * vz - uz * vy;
+  out[1] = uz * vx - ux * vz;
+  out[2] = ux * vy - uy * vx;
+  return out;
+}
+
+// The brightness of a surface, from its normal on the axes of the view.
+function light(x, y, z) {
+  const length = Math.sqrt(x * x + y * y + z * z) || 1;
+  return 0.5 + (0.3 * Math.max(z, 0) + 0.27 * Math.max(-0.45 * x + 0.55 * y + 0.7 * z, 0)) / length;
+}
+
+class Painter {
+  constructor(canvas, cells, skin, points) {
+    Object.assign(this, { canvas, cells, skin, context: canvas.getContext("2d") });
+    // Each corner of the skin shares a normal with the others at its node, but not across a crease.
+    const atNode = Array.from({ length: points.length / 3 }, () => []);
+    let count = 0;
+    this.groups = Uint32Array.from(skin, (node, corner) => {
+      const area = areaOf(points, skin, corner - (corner % 3), []);
+      const normal = area.map((part) => part / (Math.hypot(...area) || 1));
+      let group = atNode[node].find((other) => dot(other.normal, normal) > CREASE);
+      if (!group) atNode[node].push((group = { normal, index: count++ }));
+      return group.index;
+    });
+    this.normals = new Float32Array(3 * count);
+    // Four more vertices hold the cut through one cell.
+    this.vertices = new Float32Array(STRIDE * (points.length / 3 + 4));
+  }
+
+  resize(width, height) {
+    if (this.image?.width === width && this.image.height === height) return;
+    Object.assign(this.canvas, { width, height });
+    this.image = new ImageData(width, height);
+    this.pixels = new Uint32Array(this.image.data.buffer);
+    this.depths = new Float32Array(width * height);
+    this.kinds = new Uint8Array(width * height);
+  }
+
+  // `axes` are right, up and towards the viewer. `scale` is in pixels to a unit of length.
+  // `values` lie in 0..255, or are negative where there is none. `colours` end with that of no value.
+  paint({ points, values, colours, axes, centre, scale, cut }) {
+    const { vertices, image } = this;
+    this.palette = new Uint8Array(3 * (BLANK + 1));
+    for (let value = 0; value <= BLANK; value++) {
+      this.palette.set(colours?.[Math.floor((value * (colours.length - 1)) / BLANK)] ?? TISSUE, 3 * value);
+    }
+    this.pixels.fill(0xffffffff);
+    this.depths.fill(-1e30);
+    this.kinds.fill(EMPTY);
+    const offset = [0, 0, 0];
+    for (let node = 0, at = 0; node < values.length; node++, at += STRIDE) {
+      for (let i = 0; i < 3; i++) offset[i] = points[3 * node + i] - centre[i];
+      vertices[at + X] = image.width / 2 + scale * dot(offset, axes[0]);
+      vertices[at + Y] = image.height / 2 - scale * dot(offset, axes[1]);
+      vertices[at + DEPTH] = scale * dot(offset, axes[2]);
+      vertices[at + ABOVE] = cut ? dot(offset, cut.normal) - cut.level : -1;
+      vertices[at + VALUE] = values[node];
+    }
+    if (cut && dot(cut.normal, axes[2]) > 0) this.paintCut(0.9 + 0.1 * dot(cut.normal, axes[2]));
+    this.paintSkin(points, axes);
+    this.outline();
+    this.context.putImageData(image, 0, 0);
+  }
+
+  paintSkin(points, axes) {
+    const { skin, groups, normals, vertices } = this;
+    const area = [0, 0, 0];
+    normals.fill(0);
+    for (let first = 0; first < skin.length; first += 3) {
+      areaOf(points, skin, first, area);
+      for (let i = 0; i < 3; i++) {
+        const part = dot(area, axes[i]);
+        for (let corner = first; corner < first + 3; corner++) normals[3 * groups[corner] + i] += part;
+      }
+    }
+    for (let first = 0; first < skin.length; first += 3) {
+      if (dot(areaOf(points, skin, first, area), axes[2]) <= 0) continue;
+      for (let corner = first; corner < first + 3; corner++) {
+        const at = 3 * groups[corner];
+        vertices[STRIDE * skin[corner] + LIGHT] = light(normals[at], normals[at + 1], normals[at + 2]);
+      }
+      this.fill(STRIDE * skin[first], STRIDE * skin[first + 1], STRIDE * skin[first + 2], SKIN);
+    }
+  }
+
+  paintCut(brightness) {
+    const { cells, vertices } = this;
+    const spare = vertices.length - 4 * STRIDE;
+    for (let first = 0; first < cells.length; first += 4) {
+      let count = 0;
+      for (let i = first; i < first + 4; i++) {
+        const a = STRIDE * cells[i];
+        if (vertices[a + ABOVE] <= 0) continue;
+        for (let j = first; j < first + 4; j++) {
+          const b = STRIDE * cells[j];
+          if (vertices[b + ABOVE] > 0) continue;
+          const share = vertices[a + ABOVE] / (vertices[a + ABOVE] - vertices[b + ABOVE]);
+          const at = spare + STRIDE * count++;
+          for (let k = 0; k < STRIDE; k++) vertices[at + k] = vertices[a + k] + share * (vertices[b + k] - vertices[a + k]);
+          vertices[at + ABOVE] = -1;
+          vertices[at + LIGHT] = brightness;
+        }
+      }
+      if (count >= 3) this.fill(spare, spare + STRIDE, spare + 2 * STRIDE, CUT);
+      if (count === 4) this.fill(spare + STRIDE, spare + 2 * STRIDE, spare + 3 * STRIDE, CUT);
+    }
+  }
+
+  fill(a, b, c, kind) {
+    const { vertices: v, pixels, depths, kinds, palette } = this;
+    const { width, height } = this.image;
+    if (v[a + ABOVE] > 0 && v[b + ABOVE] > 0 && v[c + ABOVE] > 0) return;
+    const bx = v[b] - v[a], by = v[b + Y] - v[a + Y], cx = v[c] - v[a], cy = v[c + Y] - v[a + Y];
+    const area = bx * cy - by * cx;
+    if (Math.abs(area) < 1e-6) return;
+    const left = Math.max(Math.ceil(Math.min(v[a], v[b], v[c])), 0);
+    const right = Math.min(Math.max(v[a], v[b], v[c]), width - 1);
+    const top = Math.max(Math.ceil(Math.min(v[a + Y], v[b + Y], v[c + Y])), 0);
+    const bottom = Math.min(Math.max(v[a + Y], v[b + Y], v[c + Y]), height - 1);
+    for (let y = top; y <= bottom; y++) {
+      const dx = left - v[a], dy = y - v[a + Y];
+      let s = (dx * cy - dy * cx) / area, t = (bx * dy - by * dx) / area;
+      for (let x = left; x <= right; x++, s += cy / area, t -= by / area) {
+        const r = 1 - s - t;
+        if (r < -1e-4 || s < -1e-4 || t < -1e-4) continue;
+        const at = y * width + x;
+        const depth = r * v[a + DEPTH] + s * v[b + DEPTH] + t * v[c + DEPTH];
+        if (depth <= depths[at] || r * v[a + ABOVE] + s * v[b + ABOVE] + t * v[c + ABOVE] > 0) continue;
+        const value = r * v[a + VALUE] + s * v[b + VALUE] + t * v[c + VALUE];
+        const colour = 3 * (value < 0 ? BLANK : Math.min(value | 0, BLANK - 1));
+        const shade = Math.min(r * v[a + LIGHT] + s * v[b + LIGHT] + t * v[c + LIGHT], 1);
+        pixels[at] = 0xff000000 | (shade * palette[colour]) | ((shade * palette[colour + 1]) << 8) | ((shade * palette[colour + 2]) << 16);
+        depths[at] = depth;
+        kinds[at] = kind;
+      }
+    }
+  }
+
+  // Darkens the silhouettes and the border of the cut.
+  outline() {
+    const { pixels, depths, kinds } = this;
+    const { width } = this.image;
+    const jump = width / 40;
+    for (let at = 0; at < kinds.length - width; at++) {
+      const kind = kinds[at], depth = depths[at];
+      const isEdge = kind !== kinds[at + 1] || kind !== kinds[at + width] ||
+        (kind === SKIN && (Math.abs(depth - depths[at + 1]) > jump || Math.abs(depth - depths[at + width]) > jump));
+      if (isEdge) pixels[at] = 0xff40352c;
+    }
+  }
+}

@@ -1,0 +1,153 @@
+//! Values by segment, and through the wall.
+
+use serde_json::Value;
+
+use std::convert::identity;
+
+use super::{Saved, lengthening, strain_note};
+use crate::output::page::Shades::{self, Rising, Signed};
+use crate::output::page::{Bullseye, Content, Plot, Section, Series, Style};
+
+/// A key, a title, a label, the conversion to that label's unit, and colours.
+type Quantity = (
+    &'static str,
+    &'static str,
+    &'static str,
+    fn(f64) -> f64,
+    Shades,
+);
+
+const QUANTITIES: [Quantity; 7] = [
+    (
+        "longitudinal_strain",
+        "Longitudinal strain",
+        "Strain (%)",
+        lengthening,
+        Signed,
+    ),
+    (
+        "circumferential_strain",
+        "Circumferential strain",
+        "Strain (%)",
+        lengthening,
+        Signed,
+    ),
+    (
+        "radial_strain",
+        "Radial strain",
+        "Strain (%)",
+        lengthening,
+        Signed,
+    ),
+    (
+        "fibre_strain",
+        "Fibre strain",
+        "Strain (%)",
+        lengthening,
+        Signed,
+    ),
+    (
+        "fibre_stress_kpa",
+        "Fibre stress",
+        "Stress (kPa)",
+        identity,
+        Rising,
+    ),
+    (
+        "circumferential_stress_kpa",
+        "Circumferential stress",
+        "Stress (kPa)",
+        identity,
+        Rising,
+    ),
+    ("activation_ms", "Activation", "Time (ms)", identity, Rising),
+];
+/// The states that have profiles, with their names and colours.
+const STATES: [(&str, &str, usize); 4] = [
+    ("end_systole", "end-systole", 0),
+    ("end_diastole", "end-diastole", 1),
+    ("final", "last state", 0),
+    ("start", "first state", 1),
+];
+
+fn numbers(list: &Value, convert: fn(f64) -> f64) -> Option<Vec<f64>> {
+    let number = |value: &Value| value.as_f64().map_or(f64::NAN, convert);
+    let numbers: Vec<f64> = list.as_array()?.iter().map(number).collect();
+    numbers
+        .iter()
+        .any(|value| value.is_finite())
+        .then_some(numbers)
+}
+
+/// The runs share each quantity's colours.
+pub fn bullseyes(runs: &[Saved]) -> Section {
+    let group = |(key, title, quantity, convert, shades): Quantity| {
+        let values_of = |run: &Saved| {
+            <[f64; 17]>::try_from(numbers(
+                &run.summary["indicators"]["segments"][key],
+                factor,
+            )?)
+            .ok()
+        };
+        let all = || {
+            runs.iter()
+                .filter_map(values_of)
+                .flatten()
+                .filter(|value| value.is_finite())
+        };
+        let range = [all().reduce(f64::min)?, all().reduce(f64::max)?];
+        let bullseye = |run: &Saved| {
+            Some(Bullseye {
+                title: if run.is_alone {
+                    title.into()
+                } else {
+                    format!("{title}: {}", run.name)
+                },
+                quantity: quantity.into(),
+                range,
+                shades,
+                values: values_of(run)?,
+            })
+        };
+        Some(runs.iter().filter_map(bullseye).collect())
+    };
+    let groups = QUANTITIES.into_iter().filter_map(group).collect();
+    Section::new("The 17 segments", Content::Bullseyes(groups)).note(format!(
+        "The left ventricle as seen from its apex, with the base outermost. {}",
+        strain_note(runs)
+    ))
+}
+
+pub fn profile_note(runs: &[Saved]) -> String {
+    let diastole = match runs
+        .iter()
+        .any(|run| run.summary["indicators"]["reference"] == "end-diastole")
+    {
+        true => " Those at end-diastole itself count from the unloaded state.",
+        false => "",
+    };
+    let strains = strain_note(runs);
+    let (_, strains) = strains.split_once(". ").unwrap_or_default();
+    format!("Means around the middle of the left ventricle. {strains}{diastole}")
+}
+
+/// `profiles` is the summary's table of them, and `prefix` goes before each title.
+pub fn profile_plots(profiles: &Value, prefix: &str) -> Vec<Plot> {
+    let plot = |(key, title, quantity, convert, _): Quantity| {
+        let axis = "Depth, from endocardium to epicardium (%)";
+        let mut plot = Plot::new(format!("{prefix}{title}"), axis, quantity).including_zero();
+        for (state, name, colour) in STATES {
+            let depths = numbers(&profiles[state]["depth"], |depth| 100.0 * depth);
+            if let Some((depths, values)) = depths.zip(numbers(&profiles[state][key], convert)) {
+                let points = depths.into_iter().zip(values).map(<[f64; 2]>::from);
+                plot = plot.with(Series::new(Style::Line, name, points).colour(colour));
+            }
+        }
+        (!plot.series.is_empty()).then_some(plot)
+    };
+    QUANTITIES.into_iter().filter_map(plot).collect()
+}
+
+pub fn profiles(run: &Saved) -> Vec<Plot> {
+    profile_plots(&run.summary["indicators"]["profiles"], "")
+}
