@@ -85,7 +85,7 @@ pub fn bullseyes(runs: &[Saved]) -> Section {
         let values_of = |run: &Saved| {
             <[f64; 17]>::try_from(numbers(
                 &run.summary["indicators"]["segments"][key],
-                factor,
+                convert,
             )?)
             .ok()
         };
