@@ -119,8 +119,8 @@ def test_film(page: Page, ventricle: dict[str, float]) -> None:
     assert look(page)["flatWalls"] == 2
     page.locator("[name=cut]").select_option(label="Short axis")
     half = look(page)["tissue"]
-    page.get_by_label("Position of the cut").fill("-0.7")
-    assert 0 < look(page)["tissue"] < 0.7 * half
+    page.get_by_label("Position of the cut").fill("-1")
+    assert look(page)["tissue"] < 0.1 * half
 
     page.locator("[name=cut]").select_option(index=1)
     seen = [look(page)["hash"]]
@@ -193,8 +193,11 @@ def test_large(browser: Browser, scratch: Path) -> None:
     sets = ["activation.size=0.25", "output.every=0.5"]
     slab = run("slab", scratch / "slab", *sets, "activation.cell=aliev-panfilov")
     with opened(browser, slab / "report.html") as page:
-        page.locator("[name=field]").select_option(label="None")
-        assert look(page)["tissue"] > 0.05
+        # The map of activation unfolds with the clock.
+        seek(page, 0)
+        early = look(page)["tissue"]
+        seek(page, 1)
+        assert look(page)["tissue"] > 2 * early
     probes = (f"{{ name = 'p{n}', at = [28, 0, {n / 50}] }}" for n in range(200))
     sets = ["mesh.size=60", "mesh.layers=1", "protocol.count=15", "output.every=5"]
     long = run("human", scratch / "long", *sets, f"probe=[{', '.join(probes)}]")

@@ -1,7 +1,7 @@
 
 // Plays the scenes that `film.rs` packs, and moves the plots' dots along with them.
 
-const SECONDS_A_FILM = 2.4;
+const SECONDS_A_FILM = 2.5;
 const TURN_A_PIXEL = 0.01;
 // The most pixels across a scene while it moves, and at rest.
 const [MOVING_WIDTH, RESTING_WIDTH] = [720, 1600];
@@ -48,7 +48,7 @@ class Scene {
   }
 
   layer(index) {
-    const text = this.data.layers[index];
+    const text = this.data.layers[index]?.values;
     this.layers[index] ??= text
       ? Float32Array.from(decode(text, Uint8Array), (byte) => (byte === BLANK ? NO_VALUE : byte + 0.5))
       : new Float32Array(this.values.length).fill(NO_VALUE);
@@ -63,15 +63,18 @@ class Scene {
     const density = Math.min(Math.max(devicePixelRatio, 2), widest / (canvas.clientWidth || 1));
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.max(Math.round(density * size), 1));
     const cut = normal && { normal, level: (level * Math.abs(dot(normal, this.extent))) / 2 };
-    painter.resize(width, height);
-    painter.paint({ points, values, colours, axes, centre, cut, scale: (0.48 * Math.min(width, height)) / radius });
-    this.drawCompass(axes, density);
-
     const [[start, end], unit] = data.clock;
     const reached = Math.min(share, data.shares.at(-1));
+    const time = start + reached * (end - start);
+    const times = reached < data.shares.at(-1) && data.layers[field]?.times;
+    const limit = times ? (BLANK * (time - times[0])) / (times[1] - times[0]) : BLANK;
+    painter.resize(width, height);
+    painter.paint({ points, values, colours, limit, axes, centre, cut, scale: (0.48 * Math.min(width, height)) / radius });
+    this.drawCompass(axes, density);
+
     const stage = data.stages.findLast(([from]) => from <= reached);
-    const time = (start + reached * (end - start)).toFixed(end - start < 20 ? 2 : 0);
-    this.caption.value = [`${time} ${unit}`.trim(), stage?.[1]].filter(Boolean).join(", ");
+    const reading = `${time.toFixed(end - start < 20 ? 2 : 0)} ${unit}`;
+    this.caption.value = stage ? `${reading}, ${stage[1]}` : reading;
   }
 
   drawCompass(axes, density) {
@@ -86,7 +89,7 @@ class Scene {
       const [x, y] = [dot(direction, axes[0]), -dot(direction, axes[1])];
       const length = Math.hypot(x, y);
       context.stroke(new Path2D(`M0 0L${20 * x} ${20 * y}`));
-      if (length > 0.45) context.fillText(name, 20 * x + (x / length) * (3 + 3 * name.length), 20 * y + (y / length) * 9);
+      if (length > 0.2) context.fillText(name, 20 * x + (x / length) * (3 + 3 * name.length), 20 * y + (y / length) * 9);
     }
     context.restore();
   }

@@ -53,6 +53,8 @@ pub struct Layer {
     /// With its unit.
     pub label: &'static str,
     pub shades: Shades,
+    /// Whether its values are readings of the clock, each to be shown once it has come.
+    pub unfolds: bool,
     /// At the nodes in each frame, or once if it never changes.
     pub values: Vec<Vec<f32>>,
 }
@@ -83,7 +85,11 @@ impl Scene {
                 true => (((f64::from(value) - bands.low) * scale) as u8).min(BLANK - 1),
                 false => BLANK,
             };
-            Some(text(layer.values.iter().flatten().map(byte)))
+            let span = [bands.low, bands.low + bands.step * bands.count as f64];
+            Some(json!({
+                "values": text(layer.values.iter().flatten().map(byte)),
+                "times": layer.unfolds.then_some(span),
+            }))
         };
         json!({
             "nodes": self.positions[0].len(),
@@ -169,7 +175,7 @@ impl Film {
 <div class="controls">
 <label>Colour <select name="field">{fields}<option value="">None</option></select></label>
 <label>Cut <select name="cut"><option value="">None</option>{cuts}</select></label>
-<input type="range" name="level" aria-label="Position of the cut" min="-1" max="1" step="0.01" value="0"/>
+<label>at <input type="range" name="level" aria-label="Position of the cut" min="-1" max="1" step="0.01" value="0"/></label>
 </div>
 </form>
 "#,

@@ -141,8 +141,8 @@ fn content(content: &Content) -> String {
                 filled().count(),
                 filled().map(|table| table.header.len()).max(),
             ) {
-                (2.., Some(..=4)) => "tables narrow",
-                (2.., Some(5..=6)) => "tables wide",
+                (2.., Some(..=3)) => "tables narrow",
+                (2.., Some(4..=6)) => "tables wide",
                 _ => "tables",
             };
             block(class, filled().map(one).collect())

@@ -56,12 +56,13 @@ class Painter {
   }
 
   // `axes` are right, up and towards the viewer. `scale` is in pixels to a unit of length.
-  // `values` lie in 0..255, or are negative where there is none. `colours` end with that of no value.
-  paint({ points, values, colours, axes, centre, scale, cut }) {
+  // `values` lie in 0..255, or are negative where there is none. `colours` end with that of no value,
+  // which values beyond `limit` take too.
+  paint({ points, values, colours, limit, axes, centre, scale, cut }) {
     const { vertices, image } = this;
     this.palette = new Uint8Array(3 * (BLANK + 1));
     for (let value = 0; value <= BLANK; value++) {
-      this.palette.set(colours?.[Math.floor((value * (colours.length - 1)) / BLANK)] ?? TISSUE, 3 * value);
+      this.palette.set(colours?.[Math.floor(((value < limit ? value : BLANK) * (colours.length - 1)) / BLANK)] ?? TISSUE, 3 * value);
     }
     this.pixels.fill(0xffffffff);
     this.depths.fill(-1e30);

@@ -15,7 +15,7 @@ const MS_PER_S: f64 = 1e3;
 pub fn note(runs: &[Saved]) -> &'static str {
     match runs.iter().any(|run| run.beats() > 0) {
         true => {
-            "Dots mark where the mitral and aortic valves close and open (MVC, AVO, AVC, MVO), and their right-sided fellows."
+            "The dots on the curves are the valves' events. MVC: mitral valve closes, AVO: aortic valve opens, AVC: it closes, MVO: mitral valve opens."
         }
         false => "",
     }
@@ -141,6 +141,8 @@ pub fn plots(run: &Saved) -> Vec<Plot> {
             ]
         };
         let steps = run.thinned(run.rows.clone()).skip(2).map(rate);
+        let mut steps: Vec<_> = steps.collect();
+        steps.splice(..0, steps.first().map(|first| [0.0, first[1]]));
         flow = flow.with(Series::new(Style::Line, name, steps).colour(colour));
     }
     match (pv.series.is_empty(), run.is_timed() && beats > 0) {
@@ -157,7 +159,14 @@ pub fn history(run: &Saved) -> Vec<Plot> {
         return Vec::new();
     }
     let by_beat = |title: &str, key: &str| {
-        let plot = Plot::new(title, "Beat", "Volume (ml)");
+        let plot = Plot::new(
+            title,
+            Axis {
+                counts: true,
+                ..Axis::new("Beat")
+            },
+            "Volume (ml)",
+        );
         run.cavities()
             .enumerate()
             .fold(plot, |plot, (colour, (name, ..))| {

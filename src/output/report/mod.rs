@@ -56,10 +56,28 @@ fn strain_note(runs: &[Saved]) -> String {
     format!("The wall is measured {when}. Strains are changes of length from {from}.")
 }
 
+/// A sentence to append, if nothing but a default says which way an imported ventricle faces.
+fn septum_note(runs: &[Saved]) -> &'static str {
+    let is_assumed = |run: &Saved| {
+        let mesh = run.settings.get("mesh")?;
+        let part = |key: &str, axis: usize| run.summary["mesh"][key][axis].as_f64();
+        let faces_x = match part("long_axis", 0).zip(part("septum", 0)) {
+            Some((along, across)) => along.hypot(across) > 1.0 - 1e-9,
+            None => run.cavities().count() == 1,
+        };
+        Some(mesh.get("kind")?.as_str()? == "file" && mesh.get("septum").is_none() && faces_x)
+    };
+    match runs.iter().any(|run| is_assumed(run) == Some(true)) {
+        true => " The septum is only assumed to lie towards +x; `mesh.septum` says where it is.",
+        false => "",
+    }
+}
+
 pub fn html(mut runs: Vec<Saved>) -> String {
     saved::synchronise(&mut runs);
     let runs = &runs[..];
     let mut page = heading(runs);
+    let has_cavity = runs.iter().any(|run| run.cavities().next().is_some());
     let mut notices: Vec<_> = runs
         .iter()
         .flat_map(|run| notices(run, runs.len() > 1))
@@ -67,42 +85,56 @@ pub fn html(mut runs: Vec<Saved>) -> String {
     let plots = |heading: &str, plots: fn(&Saved) -> Vec<Plot>| {
         Section::plots(heading, overlay::plots(runs, plots))
     };
-    page.sections = vec![
+    let mut sections = vec![
         plots("Pressure and volume", beats::plots).note(beats::note(runs)),
         plots("Reactions", courses::reactions),
+        plots("Specimens", specimens::plots),
+    ];
+    let mut electrics = vec![
         plots("Electrical activity", signals::plots),
         Section::pictures(
             "Maps",
             runs.iter().flat_map(|run| run.maps.clone()).collect(),
         ),
-        plots("Specimens", specimens::plots),
-        tables::results(runs).note(strain_note(runs)),
-        tables::differences(runs),
-        regional::bullseyes(runs),
-        plots("Through the wall", regional::profiles).note(regional::profile_note(runs)),
-        plots("Wall motion", courses::wall),
-        plots("The circulation in the last beat", circulation::plots),
-        plots("From beat to beat", beats::history),
-        plots("Probes", courses::probes),
-        tables::beats(runs),
     ];
+    if !has_cavity {
+        sections.append(&mut electrics);
+    }
     if let Some(film) = film::of(runs, FILM_BYTES, &mut notices) {
-        let first_plot =
-            page.sections[..3]
-                .iter_mut()
-                .find_map(|section| match &mut section.content {
-                    Content::Plots(plots) if !plots.is_empty() => Some(plots.remove(0)),
-                    _ => None,
-                });
+        let first_plot = sections
+            .iter_mut()
+            .find_map(|section| match &mut section.content {
+                Content::Plots(plots) if !plots.is_empty() => Some(plots.remove(0)),
+                _ => None,
+            });
         let heading = match runs.iter().any(|run| run.beats() > 0) {
             true => "The beating heart",
             false => "The tissue",
         };
         let note = film::note(runs, &film);
         let content = Content::Film(film, first_plot.into_iter().collect());
-        page.sections
-            .insert(0, Section::new(heading, content).note(note));
+        sections.insert(0, Section::new(heading, content).note(note));
     }
+    sections.extend([
+        tables::results(runs).note(strain_note(runs)),
+        regional::bullseyes(runs),
+        plots("Through the wall", regional::profiles).note(regional::profile_note(runs)),
+        plots("Wall motion", courses::wall),
+    ]);
+    sections.append(&mut electrics);
+    sections.extend([
+        plots("The circulation in the last beat", circulation::plots),
+        plots("From beat to beat", beats::history),
+        tables::beats(runs),
+        plots("Probes", courses::probes),
+    ]);
+    page.sections = sections;
+    // A few differences say what the page is about. Many would bury it.
+    let differences = tables::differences(runs);
+    let is_short =
+        matches!(&differences.content, Content::Tables(tables) if tables[0].rows.len() <= 5);
+    page.sections
+        .insert(if is_short { 0 } else { page.sections.len() }, differences);
     for run in runs {
         let heading = match runs.len() {
             1 => "Scenario".into(),
@@ -110,7 +142,7 @@ pub fn html(mut runs: Vec<Saved>) -> String {
         };
         page.sections.push(Section::listing(heading, &run.scenario));
     }
-    if runs.iter().any(|run| run.cavities().next().is_some()) {
+    if has_cavity {
         page.switch = Some(["Pressure in", "kPa", "mmHg"].map(String::from));
     }
     page.notices = abridged(notices);

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use std::convert::identity;
 
-use super::{Saved, lengthening, strain_note};
+use super::{Saved, lengthening, septum_note, strain_note};
 use crate::output::page::Shades::{self, Rising, Signed};
 use crate::output::page::{Bullseye, Content, Plot, Section, Series, Style};
 
@@ -95,7 +95,11 @@ pub fn bullseyes(runs: &[Saved]) -> Section {
                 .flatten()
                 .filter(|value| value.is_finite())
         };
-        let range = [all().reduce(f64::min)?, all().reduce(f64::max)?];
+        let mut range = [all().reduce(f64::min)?, all().reduce(f64::max)?];
+        // Colours that start at zero do not make a pattern of a uniform stress.
+        if key.ends_with("_kpa") {
+            range[0] = range[0].min(0.0);
+        }
         let bullseye = |run: &Saved| {
             Some(Bullseye {
                 title: if run.is_alone {
@@ -113,8 +117,9 @@ pub fn bullseyes(runs: &[Saved]) -> Section {
     };
     let groups = QUANTITIES.into_iter().filter_map(group).collect();
     Section::new("The 17 segments", Content::Bullseyes(groups)).note(format!(
-        "The left ventricle as seen from its apex, with the base outermost. {}",
-        strain_note(runs)
+        "The left ventricle as seen from its apex, with the base outermost. {}{}",
+        strain_note(runs),
+        septum_note(runs)
     ))
 }
 

@@ -14,6 +14,7 @@ use crate::text;
 
 /// The most rows of all runs that a curve is drawn through.
 const MOST_ROWS: usize = 3000;
+const CLOCKS: [&str; 2] = ["time_ms", "progress"];
 
 pub struct Saved {
     pub folder: PathBuf,
@@ -51,15 +52,22 @@ impl Columns {
         }
         // A spreadsheet has saved it again, or it is damaged.
         let table = Table::read(path)?;
-        Self(
-            table
-                .names()
-                .iter()
-                .cloned()
-                .zip(table.numeric_columns()?)
-                .collect(),
-        )
-        .checked(path)
+        let mut columns = Self::default();
+        for (column, name) in table.names().iter().enumerate() {
+            let has_digits = |row| {
+                table
+                    .text(row, column)
+                    .starts_with(|c: char| c.is_ascii_digit() || "-−".contains(c))
+            };
+            // Any other column holds someone's notes.
+            if (0..table.height()).any(has_digits) {
+                columns.0.push((name.clone(), table.numbers(column)?));
+            }
+        }
+        columns
+            .0
+            .sort_by_key(|(name, _)| !CLOCKS.contains(&name.as_str()));
+        columns.checked(path)
     }
 
     fn as_written(bytes: &[u8]) -> Option<Self> {
@@ -81,16 +89,15 @@ impl Columns {
 
     fn has_clock(&self) -> bool {
         self.0.first().is_some_and(|(name, times)| {
-            ["time_ms", "progress"].contains(&name.as_str())
-                && times.iter().all(|time| time.is_finite())
+            CLOCKS.contains(&name.as_str()) && times.iter().all(|time| time.is_finite())
         })
     }
 
     fn checked(self, path: &Path) -> Result<Self> {
         let problem = if !self.has_clock() {
-            "its first column is neither `time_ms` nor `progress`"
+            "it has no column of numbers named `time_ms` or `progress`"
         } else if !self.0[0].1.is_sorted() {
-            "its rows are not in the order of its first column"
+            "its rows are not in the order of time"
         } else {
             return Ok(self);
         };
@@ -163,7 +170,7 @@ fn read_summary(folder: &Path) -> Result<Value> {
         };
         return refuse(&path, "this is not the summary of one run", cure);
     }
-    if summary["format"] != 1 {
+    if summary["format"] != 1.0 {
         let problem = format!(
             "its `format` is {}, and this program reads 1",
             summary["format"]
@@ -172,6 +179,16 @@ fn read_summary(folder: &Path) -> Result<Value> {
             &path,
             &problem,
             "draw it with the version of cardiosim that wrote it",
+        );
+    }
+    if !["ok", "not-converged", "interrupted"]
+        .iter()
+        .any(|status| summary["status"] == *status)
+    {
+        return refuse(
+            &path,
+            &format!("no run has the `status` {}", summary["status"]),
+            "run the scenario again",
         );
     }
     Ok(summary)

@@ -154,7 +154,7 @@ pub fn headlines(summary: &Value) -> Vec<Headline> {
         let label = match values.len() {
             0 => return None,
             1 => label.to_owned(),
-            _ => format!("{label}, LV | RV"),
+            _ => format!("{label}, LV\u{a0}|\u{a0}RV"),
         };
         Some(Headline {
             second: Some(second),

@@ -120,7 +120,14 @@ impl<'a> Frame<'a> {
         let mut choices = (2..=WIDE_INTERVALS)
             .rev()
             .map(|intervals| range.ticks(intervals));
-        choices.find(apart).unwrap_or_default()
+        let mut ticks = choices.find(apart).unwrap_or_default();
+        if self.plot.x.counts {
+            ticks.retain(|tick| (tick.value - tick.value.round()).abs() < 1e-9);
+            ticks
+                .iter_mut()
+                .for_each(|tick| tick.label = tick.value.round().to_string());
+        }
+        ticks
     }
 
     fn draw_horizontal(&self, canvas: &mut Canvas, label: &str, range: Range) {

@@ -46,6 +46,8 @@ pub struct Axis {
     pub label: String,
     /// The label at the second position of the page's switch, and the positive factor that converts to it.
     pub second: Option<(String, f64)>,
+    /// Whether a horizontal axis counts things, and so has no ticks between whole numbers.
+    pub counts: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -175,7 +177,7 @@ impl Axis {
     pub fn new(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
-            second: None,
+            ..Self::default()
         }
     }
 

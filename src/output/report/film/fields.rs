@@ -30,12 +30,7 @@ const fn field(
 
 const FIELDS: [Field; 8] = [
     field("fibre_stress", "Fibre stress (kPa)", Rising, false),
-    field(
-        "fibre_strain",
-        "Fibre strain from the unloaded state (%)",
-        Signed,
-        false,
-    ),
+    field("fibre_strain", "Fibre strain (%)", Signed, false),
     field(
         "first_principal_stress",
         "First principal stress (kPa)",

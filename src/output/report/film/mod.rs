@@ -8,14 +8,14 @@ use std::path::{Component, Path};
 
 use rayon::prelude::*;
 
-use super::Saved;
 use super::saved::evenly;
+use super::{Saved, septum_note};
 use crate::circulation::Phase;
 use crate::fibres::LongAxis;
 use crate::math::{Mat3, Vec3, unit_normal_to};
 use crate::mesh::formats::{VtuFrame, read_pvd};
 use crate::mesh::{Mesh, anatomy};
-use crate::output::page::{Film, Layer, Notice, Scene};
+use crate::output::page::{Film, Layer, Notice, Scene, Shades};
 use fields::Field;
 use solid::Solid;
 
@@ -51,7 +51,7 @@ pub fn of(runs: &[Saved], bytes: usize, notices: &mut Vec<Notice>) -> Option<Fil
         true => vec![
             ("Long axis, septal to lateral", [0.0, 0.0, 1.0]),
             ("Long axis, anterior to inferior", [1.0, 0.0, 0.0]),
-            ("Short axis", [0.0, 1.0, 0.0]),
+            ("Short axis", [0.0, -1.0, 0.0]),
         ],
         false => vec![
             ("Across x", [1.0, 0.0, 0.0]),
@@ -74,8 +74,14 @@ pub fn note(runs: &[Saved], film: &Film) -> String {
         count if count < runs.len() => format!(" It shows {count} of the {} runs.", runs.len()),
         _ => String::new(),
     };
+    let layers = || film.scenes.iter().flat_map(|scene| &scene.layers);
+    let strain = match layers().any(|layer| layer.shades == Shades::Signed) {
+        true => " Strain counts from the stress-free tissue here.",
+        false => "",
+    };
     format!(
-        "Drag to turn it. The colours at the ends of the bar include the few values beyond them.{shown}"
+        "Drag to turn it. The bar's end colours include the few values beyond it.{strain}{shown}{}",
+        septum_note(runs)
     )
 }
 
@@ -234,6 +240,7 @@ fn scene(run: &Saved, series: &str, bytes: usize) -> Checked<Option<Scene>> {
         Layer {
             label: field.label,
             shades: field.shades,
+            unfolds: field.is_constant && run.beats() == 0,
             values: values.collect(),
         }
     };
@@ -257,7 +264,7 @@ fn scene(run: &Saved, series: &str, bytes: usize) -> Checked<Option<Scene>> {
             match (run.is_timed(), run.beats()) {
                 (true, _) => "ms",
                 (false, 0) => "of the load",
-                (false, _) => "",
+                (false, _) => "of 3",
             },
         ),
         stages: stages(run),
