@@ -175,7 +175,9 @@ def test_units_and_saving(page: Page, ventricle: dict[str, float]) -> None:
         for place in card, row:
             *_, value, shown = place.inner_text().split()
             assert shown == unit
-            assert abs(float(value) / factor / ventricle["peak_pressure_kpa"] - 1) < 5e-3
+            assert (
+                abs(float(value) / factor / ventricle["peak_pressure_kpa"] - 1) < 5e-3
+            )
         texts = saved_texts(page, page.locator(".stage figure"))
         assert f"Pressure ({unit})" in texts and tick in texts, texts
     assert page.locator("figure").count() == page.locator("figure button").count()

@@ -103,6 +103,11 @@ impl Run {
             Ok(()) => Status::Ok,
             Err(Error::NoEquilibrium(reason)) => Status::NotConverged(reason.clone()),
             Err(Error::Interrupted) => Status::Interrupted,
+            Err(Error::System(problem)) if out.join(checkpoint::NAME).exists() => {
+                return Err(Error::System(format!(
+                    "{problem}\n  help: once that is mended, the same command with --resume goes on from the last checkpoint"
+                )));
+            }
             Err(_) => return outcome,
         };
         output::write_results(&folder, &scenario.title, axis, &run)?;

@@ -6,8 +6,8 @@ const TISSUE = [205, 92, 88];
 // Faces that meet at a smaller cosine than this are shaded apart.
 const CREASE = 0.7;
 // What a vertex holds: its pixel, its depth, its height above the cut, its value and its light.
-const [X, Y, DEPTH, ABOVE, VALUE, LIGHT, STRIDE] = [0, 1, 2, 3, 4, 5, 6];
-const [EMPTY, SKIN, CUT] = [0, 1, 2];
+const X = 0, Y = 1, DEPTH = 2, ABOVE = 3, VALUE = 4, LIGHT = 5, STRIDE = 6;
+const EMPTY = 0, SKIN = 1, CUT = 2;
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
@@ -137,19 +137,23 @@ class Painter {
     const right = Math.min(Math.max(v[a], v[b], v[c]), width - 1);
     const top = Math.max(Math.ceil(Math.min(v[a + Y], v[b + Y], v[c + Y])), 0);
     const bottom = Math.min(Math.max(v[a + Y], v[b + Y], v[c + Y]), height - 1);
+    const a0 = v[a + ABOVE], aS = v[b + ABOVE] - a0, aT = v[c + ABOVE] - a0;
+    const d0 = v[a + DEPTH], dS = v[b + DEPTH] - d0, dT = v[c + DEPTH] - d0;
+    const v0 = v[a + VALUE], vS = v[b + VALUE] - v0, vT = v[c + VALUE] - v0;
+    const l0 = v[a + LIGHT], lS = v[b + LIGHT] - l0, lT = v[c + LIGHT] - l0;
+    const sX = cy / area, tX = -by / area;
     for (let y = top; y <= bottom; y++) {
+      // A pixel lies `s` of the way from a to b, and `t` from a to c.
       const dx = left - v[a], dy = y - v[a + Y];
       let s = (dx * cy - dy * cx) / area, t = (bx * dy - by * dx) / area;
-      for (let x = left; x <= right; x++, s += cy / area, t -= by / area) {
-        const r = 1 - s - t;
-        if (r < -1e-4 || s < -1e-4 || t < -1e-4) continue;
-        const at = y * width + x;
-        const depth = r * v[a + DEPTH] + s * v[b + DEPTH] + t * v[c + DEPTH];
-        if (depth <= depths[at] || r * v[a + ABOVE] + s * v[b + ABOVE] + t * v[c + ABOVE] > 0) continue;
-        const value = r * v[a + VALUE] + s * v[b + VALUE] + t * v[c + VALUE];
+      for (let x = left; x <= right; x++, s += sX, t += tX) {
+        if (s < -1e-4 || t < -1e-4 || s + t > 1.0001) continue;
+        const at = y * width + x, depth = d0 + s * dS + t * dT;
+        if (depth <= depths[at] || a0 + s * aS + t * aT > 0) continue;
+        const value = v0 + s * vS + t * vT, shade = Math.min(l0 + s * lS + t * lT, 1);
         const colour = 3 * (value < 0 ? BLANK : Math.min(value | 0, BLANK - 1));
-        const shade = Math.min(r * v[a + LIGHT] + s * v[b + LIGHT] + t * v[c + LIGHT], 1);
-        pixels[at] = 0xff000000 | (shade * palette[colour]) | ((shade * palette[colour + 1]) << 8) | ((shade * palette[colour + 2]) << 16);
+        const red = shade * palette[colour], green = shade * palette[colour + 1], blue = shade * palette[colour + 2];
+        pixels[at] = 0xff000000 | red | (green << 8) | (blue << 16);
         depths[at] = depth;
         kinds[at] = kind;
       }

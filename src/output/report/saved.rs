@@ -142,7 +142,7 @@ fn read_summary(folder: &Path) -> Result<Value> {
     if !path.exists() {
         let cure = match folder.join("resolved.toml").exists() {
             true => {
-                "its run is still going or was killed; let it end, or run it again with --resume"
+                "its run is still going, was killed or ran out of disk; let it end, or run it again with --resume"
             }
             false => cure,
         };

@@ -27,6 +27,13 @@ pub fn read(path: &Path) -> Checked<RawMesh> {
     for (name, file) in surface_files(path) {
         let first = raw.facets.len() as u32;
         with_file(&file, |bytes| surface(bytes, &numbering, &mut raw))?;
+        if raw.facets.len() as u32 == first {
+            let warning = format!(
+                "{} has no faces, so there is no surface `{name}`",
+                files::name(&file)
+            );
+            raw.warnings.push(warning);
+        }
         labels.facets.add(name, first..raw.facets.len() as u32);
     }
     raw.labels.push(labels);

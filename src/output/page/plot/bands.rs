@@ -79,13 +79,27 @@ impl Bands {
     }
 
     pub fn rgb(&self, band: usize) -> [u8; 3] {
-        let (middle, count) = (band as f64 + 0.5, self.count as f64);
+        self.blend(if band < self.count {
+            band as f64 + 0.5
+        } else {
+            f64::NAN
+        })
+    }
+
+    /// A value's own colour, which varies within a band.
+    pub fn shade(&self, value: f64) -> [u8; 3] {
+        self.blend((value - self.low) / self.step)
+    }
+
+    /// The colour so many `steps` above the lowest value.
+    fn blend(&self, steps: f64) -> [u8; 3] {
+        let count = self.count as f64;
         let (colours, share) = match self.shades {
-            _ if band == self.count => ([BLANK; 5], 0.0),
-            Shades::Rising => (RISING, middle / count),
+            _ if !steps.is_finite() => ([BLANK; 5], 0.0),
+            Shades::Rising => (RISING, steps / count),
             Shades::Signed => {
                 let zero = -self.low / self.step;
-                (SIGNED, 0.5 + 0.5 * (middle - zero) / zero.max(count - zero))
+                (SIGNED, 0.5 + 0.5 * (steps - zero) / zero.max(count - zero))
             }
         };
         let at = 4.0 * share.clamp(0.0, 0.999);

@@ -43,10 +43,9 @@ impl Bullseye {
         let size = self.range[0].abs().max(self.range[1].abs());
         for (segment, &value) in self.values.iter().enumerate() {
             let (ring, angle, width) = place(segment);
-            let paint = format!(
-                r##"fill="{}" stroke="#fff" stroke-width="2""##,
-                bands.colour(bands.of(value))
-            );
+            let [r, g, b] = bands.shade(value);
+            let paint =
+                format!(r##"fill="#{r:02x}{g:02x}{b:02x}" stroke="#fff" stroke-width="2""##);
             let [x, y] = if ring == 0 {
                 canvas.circle(at(0.0, 0.0), RADII[0], &paint);
                 at(0.0, 0.0)
@@ -64,7 +63,7 @@ impl Bullseye {
                 );
                 at((inner + outer) / 2.0, angle)
             };
-            let [r, g, b] = bands.rgb(bands.of(value)).map(f64::from);
+            let [r, g, b] = [r, g, b].map(f64::from);
             let font = if 0.3 * r + 0.59 * g + 0.11 * b < 135.0 {
                 Font::LIGHT
             } else {
