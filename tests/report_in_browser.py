@@ -28,14 +28,14 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
-# The runs of coloured pixels along the row a third of the way down, the count of all
+# The runs of coloured pixels along the row in the middle, the count of all
 # coloured pixels, and a hash of the picture.
 LOOK = """async (canvas) => {
   await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
   const { width, height } = canvas;
   const pixels = new Uint32Array(
     canvas.getContext("2d").getImageData(0, 0, width, height).data.buffer);
-  const row = pixels.slice(Math.round(height / 3) * width).slice(0, width);
+  const row = pixels.slice(Math.round(height / 2) * width).slice(0, width);
   const isTissue = (pixel) => (pixel & 255) - ((pixel >> 16) & 255) > 40;
   const runs = (is) => row.filter((pixel, x) => is(pixel) && !is(row[x - 1])).length;
   return {
@@ -117,10 +117,12 @@ def test_film(page: Page, ventricle: dict[str, float]) -> None:
     # A cut along the axis shows the flat faces of two walls.
     page.locator("[name=cut]").select_option(index=1)
     assert look(page)["flatWalls"] == 2
-    page.locator("[name=cut]").select_option(label="Short axis")
     half = look(page)["tissue"]
     page.get_by_label("Position of the cut").fill("-1")
     assert look(page)["tissue"] < 0.1 * half
+    # Seen from the apex, a cut across the axis is a ring.
+    page.locator("[name=cut]").select_option(label="Short axis")
+    assert look(page)["tissue"] < half and look(page)["flatWalls"] == 2
 
     page.locator("[name=cut]").select_option(index=1)
     seen = [look(page)["hash"]]
