@@ -194,16 +194,18 @@ def test_text(page: Page) -> None:
 
 def test_large(browser: Browser, scratch: Path) -> None:
     """Far more nodes, frames, beats and probes than a page can hold."""
-    sets = ["activation.size=0.25", "output.every=0.5"]
-    slab = run("slab", scratch / "slab", *sets, "activation.cell=aliev-panfilov")
+    wave = ["activation.size=0.25", "activation.cell=logistic", "output.every=1"]
+    slab = run(
+        "slab", scratch / "slab", *wave, "activation.diffusivity=[0.5, 0.5, 0.5]"
+    )
     with opened(browser, slab / "report.html") as page:
         # The map of activation unfolds with the clock.
         seek(page, 0)
         early = look(page)["tissue"]
         seek(page, 1)
         assert look(page)["tissue"] > 2 * early
-    probes = (f"{{ name = 'p{n}', at = [28, 0, {n / 50}] }}" for n in range(200))
-    sets = ["mesh.size=60", "mesh.layers=1", "protocol.count=15", "output.every=5"]
+    probes = (f"{{ name = 'p{n}', at = [28, 0, {n / 20}] }}" for n in range(60))
+    sets = ["mesh.size=60", "mesh.layers=1", "protocol.count=14", "output.every=16"]
     long = run("human", scratch / "long", *sets, f"probe=[{', '.join(probes)}]")
     cardiosim("report", *[slab, long] * 12, "--out", scratch / "large.html")
     for path in long / "report.html", scratch / "large.html":

@@ -1,7 +1,7 @@
 //! A solid mesh with its named surfaces, in millimetres.
 
-pub mod cubic;
 pub mod anatomy;
+pub mod cubic;
 pub mod formats;
 mod locate;
 mod refine;
