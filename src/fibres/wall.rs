@@ -41,9 +41,10 @@ enum Source {
     /// A piece of wall, with z through it and y upward.
     Block(Block),
     /// Harmonic fields from the endocardium to the epicardium, and from the apex to the base.
+    /// Without the second, the long axis is upward.
     Laplace {
         depth: Vec<f64>,
-        rise: Vec<f64>,
+        rise: Option<Vec<f64>>,
     },
     Distance {
         endo: Nearest,
@@ -55,6 +56,10 @@ enum Source {
 }
 
 impl Anatomy {
+    fn nodes(&self, surface: &str) -> Result<Vec<u32>, String> {
+        self.surface(surface).map(|faces| self.mesh.nodes_of(faces))
+    }
+
     fn surface(&self, name: &str) -> Result<&[Face], String> {
         self.mesh
             .surface(name)
@@ -78,18 +83,24 @@ impl Wall {
 
     /// The Laplace–Dirichlet rule of Bayer et al. (2012).
     pub fn laplace(anatomy: Anatomy) -> Result<Self, String> {
-        let nodes = |name: &str| {
-            anatomy
-                .surface(name)
-                .map(|faces| anatomy.mesh.nodes_of(faces))
-        };
-        let (endo, epi, base) = (nodes("endo")?, nodes("epi")?, nodes("base")?);
-        let apex = nodes("bottom")
-            .ok()
-            .or(anatomy.axis.map(|axis| vec![axis.apex]));
+        let surfaces = anatomy.nodes("endo").and(anatomy.nodes("epi"));
+        let base = surfaces.and(anatomy.nodes("base"))?;
+        let apex = (anatomy.nodes("bottom").ok()).or(anatomy.axis.map(|axis| vec![axis.apex]));
         let apex = apex.ok_or("a cavity that opens at the base, or a surface named `bottom`")?;
+        Self::harmonic(anatomy, Some([apex, base]))
+    }
+
+    /// The same depth with the long axis for upward, which takes a fraction of the time.
+    pub fn laplace_along_axis(anatomy: Anatomy) -> Result<Self, String> {
+        anatomy.axis.ok_or("a cavity that opens at the base")?;
+        Self::harmonic(anatomy, None)
+    }
+
+    fn harmonic(anatomy: Anatomy, ends: Option<[Vec<u32>; 2]>) -> Result<Self, String> {
+        let (endo, epi) = (anatomy.nodes("endo")?, anatomy.nodes("epi")?);
         let laplacian = Laplacian::new(&anatomy.mesh);
-        if let Ok(right) = nodes("rv_endo") {
+        let rise = || ends.map(|[apex, base]| laplacian.between(&apex, &base));
+        if let Ok(right) = anatomy.nodes("rv_endo") {
             let from = |zero: [&[u32]; 2], one: &[u32]| laplacian.between(&zero.concat(), one);
             let ((left, right), rise) = rayon::join(
                 || {
@@ -98,16 +109,13 @@ impl Wall {
                         || from([&endo, &epi], &right),
                     )
                 },
-                || laplacian.between(&apex, &base),
+                rise,
             );
             let outer = left.iter().zip(&right).map(|(l, r)| 1.0 - l - r).collect();
-            let source = Source::Pair(Pair::Laplace([left, right, outer]), Some(rise));
+            let source = Source::Pair(Pair::Laplace([left, right, outer]), rise);
             return Ok(Self { anatomy, source });
         }
-        let (depth, rise) = rayon::join(
-            || laplacian.between(&endo, &epi),
-            || laplacian.between(&apex, &base),
-        );
+        let (depth, rise) = rayon::join(|| laplacian.between(&endo, &epi), rise);
         Ok(Self {
             anatomy,
             source: Source::Laplace { depth, rise },
@@ -168,12 +176,11 @@ impl Wall {
             Source::Tube(tube) => (tube.depth(point), point.xy().push(0.0), Vec3::z()),
             Source::Block(block) => (point.z / block.lengths.z, Vec3::z(), Vec3::y()),
             Source::Laplace { depth, rise } => {
-                let ((depth, outward), (rise, upward)) = (
-                    interpolate(mesh, depth, site),
-                    interpolate(mesh, rise, site),
-                );
-                height.get_or_insert(rise);
-                (depth, outward, upward)
+                let (depth, outward) = interpolate(mesh, depth, site);
+                let rise = rise.as_ref().map(|rise| interpolate(mesh, rise, site));
+                height = height.or(rise.map(|(rise, _)| rise));
+                let along = axis.map_or(Vec3::z(), |axis| axis.direction);
+                (depth, outward, rise.map_or(along, |(_, upward)| upward))
             }
             Source::Pair(pair, rise) => {
                 let (depth, outward) = pair.across(mesh, site, part);

@@ -178,10 +178,35 @@ impl Scenario {
         wall(geometry, chosen.unwrap_or(default), node)
     }
 
+    /// The wall's coordinates for the indicators, if the mesh has any. No run waits for a rule that
+    /// its fibres do not need.
+    pub(super) fn any_wall(&self, geometry: &Geometry) -> Option<Arc<Wall>> {
+        let kind = self.document.get("fibres.kind").map(Node::text);
+        if RULES.iter().any(|(rule, _)| Some(*rule) == kind)
+            || matches!(
+                geometry.shape,
+                Some(Solid::Ventricle(_) | Solid::Tube(_) | Solid::Block(_))
+            )
+        {
+            return self.wall(geometry, &self.document.root()["mesh"]).ok();
+        }
+        Wall::laplace_along_axis(anatomy(geometry))
+            .ok()
+            .map(Arc::new)
+    }
+
     /// Whether the fibres leave the sheets' direction to chance.
     pub(super) fn lacks_sheets(&self) -> bool {
         self.get("fibres")
             .is_some_and(|node| node.get("sheet").or(node.get("sheet_direction")).is_none())
+    }
+}
+
+fn anatomy(geometry: &Geometry) -> Anatomy {
+    Anatomy {
+        mesh: geometry.mesh.clone(),
+        shape: geometry.shape,
+        axis: geometry.axis,
     }
 }
 
@@ -193,12 +218,7 @@ fn wall(geometry: &Geometry, rule: &str, node: &Node) -> Result<Arc<Wall>> {
     if let Some(wall) = geometry.walls[index].get() {
         return Ok(wall.clone());
     }
-    let wall = RULES[index].1(Anatomy {
-        mesh: geometry.mesh.clone(),
-        shape: geometry.shape,
-        axis: geometry.axis,
-    })
-    .map_err(|lack| {
+    let wall = RULES[index].1(anatomy(geometry)).map_err(|lack| {
         let help = if rule == "analytic" {
             "use kind = \"laplace\" for a biventricle or a file".to_owned()
         } else {

@@ -84,7 +84,7 @@ impl Scenario {
         let request = Request {
             fibres,
             has_sheets: !self.lacks_sheets(),
-            wall: self.wall(geometry, &self.document.root()["mesh"]).ok(),
+            wall: self.any_wall(geometry),
             axis: geometry.axis,
             reference: Reference::ALL.into_iter().find(is_chosen),
             sections: heights,

@@ -86,11 +86,19 @@ fn an_inflated_tube_has_its_thinning_and_its_profiles() {
         {TUBE}
         {SLIDING}
         protocol = {{ kind = "ramp", pressure = {} }}
-        probe = [{{ name = "p", at = [9, 12, 4], profile = true }}]"#,
+        probe = [{{ name = "p", at = {{ height = 0.4, angle = 50, depth = 0.5 }}, profile = true }}]"#,
         -radial_stress(10.0)
     ));
     let summary = desk.run(&[]);
     let found = |key: &str| figure(&summary, &format!("indicators.{key}"));
+    let (sin, cos) = 50f64.to_radians().sin_cos();
+    let exact = [radius(15.0) * cos, radius(15.0) * sin, 4.0];
+    for (actual, exact) in vector(&summary, "probes.p.position_mm")
+        .into_iter()
+        .zip(exact)
+    {
+        assert_near(actual, exact, 5e-3);
+    }
     let thickening = 10.0 * (radius(20.0) - radius(10.0)) - 100.0;
     assert_near(found("wall_thickening_pct.base"), thickening, 0.02);
     assert_near(found("wall_thickening_pct.apex"), thickening, 0.02);
@@ -228,4 +236,38 @@ fn a_beat_has_the_same_indicators_wherever_its_mesh_lies() {
     assert_eq!([twists[0], twists[systole]], [0.0, found("twist_deg")]);
     // The beat ends at the preload that it began with.
     assert_near(twists[twists.len() - 1], 0.0, 1e-3);
+}
+
+/// The front leaves the base at 1 mm/ms, and the wall's axes come from no rule of the fibres.
+#[test]
+fn two_ventricles_have_their_segments_activated_in_turn() {
+    let desk = Desk::with(&format!(
+        r#"{NEO_HOOKEAN}
+        mesh = {{ kind = "biventricle", size = 40, layers = 1 }}
+        solver = {{ element = "p1p1" }}
+        fibres = {{ kind = "uniform", fibre = [0, 0, 1] }}
+        contraction = {{ kind = "active-strain", shortening = 0.1, twitch = {{ kind = "sine-squared", duration = 400 }} }}
+        boundary = [{{ surface = "base", fix = "all" }}]
+        circulation = {{ kind = "closed-loop" }}
+        protocol = {{ kind = "beats", period = 600 }}
+        activation = {{ kind = "eikonal", velocity = [1, 1, 1], size = 5, stimulus = [{{ where = {{ surface = "base" }} }}] }}"#
+    ));
+    let summary = desk.run(&["material.a=40"]);
+    let found = |key: &str| figure(&summary, &format!("indicators.{key}"));
+    // The cavity is 75 mm long, and the basal and middle segments are thirds of it.
+    for segment in 0..12 {
+        let exact = if segment < 6 { 12.5 } else { 37.5 };
+        assert_near(
+            found(&format!("segments.activation_ms.{segment}")),
+            exact,
+            2.5,
+        );
+    }
+    // In the middle ring the wall runs along the axis, and so along these fibres.
+    for segment in 6..12 {
+        let [fibre, along] = ["fibre", "longitudinal"]
+            .map(|axis| found(&format!("segments.{axis}_strain.{segment}")));
+        assert_near(fibre, along, 0.01);
+    }
+    assert!(found("rv.dp_dt_max_kpa_per_ms") > 0.0);
 }

@@ -12,6 +12,7 @@ mod quantities;
 mod tissue;
 
 pub use findings::Findings;
+pub use outline::point_of_wall;
 
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ use crate::mesh::Site;
 use crate::protocol::Step;
 use lines::Lines;
 use local::{Local, Sampler};
-use outline::{Landmarks, Outline};
+use outline::{Landmarks, Outline, Section};
 use quantities::{Axes, Known};
 
 /// The state that strains and rotations count from.
@@ -104,8 +105,10 @@ impl Indicators {
         let lines = (axis.is_some() || wall.is_some()).then(|| Lines::new(mesh));
         if let Some((lines, axis)) = lines.as_ref().zip(axis.as_ref()) {
             landmarks = Landmarks::find(lines, axis, Request::heights(axis, request.sections));
-            let middle = axis.height_in_cavity(0.5);
-            let spokes = outline::spokes(lines, axis, middle, MERIDIANS).unwrap_or_default();
+            let middle = Section::at(lines, axis, axis.height_in_cavity(0.5));
+            let spokes = middle
+                .and_then(|plane| plane.spokes(MERIDIANS))
+                .unwrap_or_default();
             let across = spokes.iter().filter_map(|spoke| lines.sites(spoke, DEPTHS));
             let sites: Vec<Site> = across.flatten().collect();
             profiles.extend((wall.is_some() && !sites.is_empty()).then(|| (None, gauge(&sites))));

@@ -14,39 +14,70 @@ use crate::mesh::{Mesh, Site};
 
 const SPOKES: usize = 24;
 
-/// The wall along up to `count` spokes from the middle of the cavity, in the plane at a `height`.
-/// A spoke that finds no wall is left out with its opposite, so that the rest keep their centre.
-pub fn spokes(lines: &Lines, axis: &LongAxis, height: f64, count: usize) -> Option<Vec<Crossing>> {
-    let mesh = lines.mesh;
-    // A plane that only touches the wall's end would find it by chance.
-    let below = (1.0 - height).clamp(1e-7, 1.0 - 1e-7) * axis.length;
-    let above = |point: Vec3| (point - axis.base).dot(&axis.direction) + below;
-    let mut cuts = Vec::new();
-    for &face in &mesh.surface("endo")?.faces {
-        let points = || mesh.face_nodes(face).map(|node| mesh.nodes[node as usize]);
-        for low in points().filter(|&point| above(point) <= 0.0) {
-            let highs = points().filter(|&point| above(point) > 0.0);
-            cuts.extend(highs.map(|high| low.lerp(&high, above(low) / (above(low) - above(high)))));
+/// A plane normal to the long axis.
+pub struct Section<'a> {
+    lines: &'a Lines<'a>,
+    axis: &'a LongAxis,
+    /// The middle of the cavity.
+    centre: Vec3,
+}
+
+impl<'a> Section<'a> {
+    pub fn at(lines: &'a Lines<'a>, axis: &'a LongAxis, height: f64) -> Option<Self> {
+        let mesh = lines.mesh;
+        // A plane that only touches the wall's end would find it by chance.
+        let below = (1.0 - height).clamp(1e-7, 1.0 - 1e-7) * axis.length;
+        let above = |point: Vec3| (point - axis.base).dot(&axis.direction) + below;
+        let mut cuts = Vec::new();
+        for &face in &mesh.surface("endo")?.faces {
+            let points = || mesh.face_nodes(face).map(|node| mesh.nodes[node as usize]);
+            for low in points().filter(|&point| above(point) <= 0.0) {
+                let highs = points().filter(|&point| above(point) > 0.0);
+                cuts.extend(
+                    highs.map(|high| low.lerp(&high, above(low) / (above(low) - above(high)))),
+                );
+            }
         }
-    }
-    let around = |centre: Vec3, count: usize| {
-        let [septal, anterior] = axis.across();
-        let pair = |k: usize| {
-            let (sin, cos) = (TAU * k as f64 / count as f64).sin_cos();
-            let direction = septal * cos + anterior * sin;
-            Some([
-                lines.outwards(centre, direction)?,
-                lines.outwards(centre, -direction)?,
-            ])
+        let centre = (!cuts.is_empty()).then(|| mean(cuts.into_iter()))?;
+        let mut section = Self {
+            lines,
+            axis,
+            centre,
         };
+        // The cuts crowd where the mesh is fine. Spokes from beside a ring's centre have their mean halfway to it.
+        let inner = section.spokes(8)?.into_iter();
+        section.centre = 2.0 * mean(inner.map(|spoke| mesh.position(spoke.sites[0]))) - centre;
+        Some(section)
+    }
+
+    /// The wall at an angle in radians from the septum.
+    pub fn spoke(&self, angle: f64) -> Option<Crossing> {
+        let ([septal, anterior], (sin, cos)) = (self.axis.across(), angle.sin_cos());
+        self.lines
+            .outwards(self.centre, septal * cos + anterior * sin)
+    }
+
+    /// Up to `count` even spokes. One that finds no wall is left out with its opposite, so that the
+    /// rest keep their centre.
+    pub fn spokes(&self, count: usize) -> Option<Vec<Crossing>> {
+        let spoke = |k: usize| self.spoke(TAU * k as f64 / count as f64);
+        let pair = |k: usize| Some([spoke(k)?, spoke(k + count / 2)?]);
         let found: Vec<Crossing> = (0..count / 2).filter_map(pair).flatten().collect();
         (2 * found.len() >= count).then_some(found)
-    };
-    // The cuts crowd where the mesh is fine. Spokes from beside a ring's centre have their mean halfway to it.
-    let guess = (!cuts.is_empty()).then(|| mean(cuts.into_iter()))?;
-    let inner = around(guess, 8)?.into_iter();
-    let halfway = mean(inner.map(|spoke| mesh.position(spoke.sites[0])));
-    around(2.0 * halfway - guess, count)
+    }
+}
+
+/// The point of the left ventricle's wall at a height, an angle in degrees, and a share of the way
+/// along the spoke there.
+pub fn point_of_wall(
+    mesh: &Mesh,
+    axis: &LongAxis,
+    [height, angle, depth]: [f64; 3],
+) -> Option<Vec3> {
+    let lines = Lines::new(mesh);
+    let spoke = Section::at(&lines, axis, height)?.spoke(angle.to_radians())?;
+    let [inner, outer] = spoke.sites.map(|site| mesh.position(site));
+    Some(inner.lerp(&outer, depth))
 }
 
 fn mean(points: impl ExactSizeIterator<Item = Vec3>) -> Vec3 {
@@ -85,7 +116,10 @@ impl Landmarks {
     pub fn find(lines: &Lines, axis: &LongAxis, heights: [f64; 2]) -> Result<Self, usize> {
         let mesh = lines.mesh;
         let rings = |section: usize| {
-            let spokes = spokes(lines, axis, heights[section], SPOKES).ok_or(section)?;
+            let plane = Section::at(lines, axis, heights[section]);
+            let spokes = plane
+                .and_then(|plane| plane.spokes(SPOKES))
+                .ok_or(section)?;
             let ring = |side: usize| {
                 let sites = spokes.iter().map(|spoke| spoke.sites[side]);
                 sites.map(|site| (site, mesh.position(site))).collect()

@@ -5,7 +5,7 @@ use nalgebra::SVector;
 use super::local::{Local, orthonormal};
 use crate::fibres::Wall;
 use crate::math::Mat3;
-use crate::math::tensor::{COMPONENT, PAIRS};
+use crate::math::tensor::PAIRS;
 use crate::mesh::Site;
 
 /// Directions in the mesh as given, as columns.
@@ -36,8 +36,9 @@ pub struct Known {
 }
 
 /// The strain on the fibres' axes (6) and the wall's (6), the stress on the wall's (6) and along
-/// the fibres' (3), the invariants (6), and a weight. Weighted sums of them are means.
-pub type Quantities = SVector<f64, 28>;
+/// the fibres' (3), the invariants (6), the principal strains (3), the first principal stress, and
+/// a weight. Weighted sums of them are means.
+pub type Quantities = SVector<f64, 32>;
 
 /// `datum` is the gradient in the state that strains count from, unless that is the stress-free tissue.
 pub fn measure(local: &Local, axes: &Axes, datum: Option<&Mat3>) -> Quantities {
@@ -73,6 +74,8 @@ pub fn measure(local: &Local, axes: &Axes, datum: Option<&Mat3>) -> Quantities {
     ];
     all.as_mut_slice()[18..21].copy_from_slice(local.fibre_stresses.as_slice());
     all.as_mut_slice()[21..27].copy_from_slice(&invariants);
+    all.as_mut_slice()[27..30].copy_from_slice(&principal(&tensors[1]));
+    all[30] = principal(&local.stress)[0];
     all
 }
 
@@ -114,21 +117,25 @@ const SPACE: [&str; 6] = ["xx", "yy", "zz", "xy", "xz", "yz"];
 const PRINCIPAL: [&str; 3] = ["first_principal", "second_principal", "third_principal"];
 const INVARIANTS: [&str; 6] = ["i1", "i2", "i4f", "i4s", "i8fs", "j"];
 
-/// From the largest to the least.
-fn principal(components: &[f64]) -> [f64; 3] {
-    let tensor = Mat3::from_fn(|i, j| components[COMPONENT[i][j]]);
-    if !tensor.sum().is_finite() {
-        return [f64::NAN; 3];
+/// A symmetric tensor's eigenvalues from the largest to the least. The closed form is several times
+/// as fast as an iteration, and this runs at every quadrature point.
+fn principal(tensor: &Mat3) -> [f64; 3] {
+    let mean = tensor.trace() / 3.0;
+    let deviator = tensor - Mat3::identity() * mean;
+    let size = (deviator.norm_squared() / 6.0).sqrt();
+    if size < 1e-100 {
+        return [mean; 3];
     }
-    let mut values = tensor.symmetric_eigenvalues().data.0[0];
-    values.sort_by(|a, b| b.total_cmp(a));
-    values
+    let cosine = (deviator / size).determinant() / 2.0;
+    let (sin, cos) = (cosine.clamp(-1.0, 1.0).acos() / 3.0).sin_cos();
+    let side = 3f64.sqrt() * sin;
+    [2.0 * cos, side - cos, -side - cos].map(|root| mean + size * root)
 }
 
 impl Known {
     /// The means of a sum, for all that has a meaning. They are NaN if it has no weight.
     pub fn named(self, sum: &Quantities) -> Vec<(Kind, &'static str, f64)> {
-        let mean = sum / sum[27];
+        let mean = sum / sum[31];
         let mean = mean.as_slice();
         let wall = if self.wall { &WALL } else { &SPACE };
         let fibre = match (self.fibres, self.sheets) {
@@ -139,10 +146,10 @@ impl Known {
         let groups: [(Kind, &[&str], &[f64]); 7] = [
             (Kind::Strain, fibre, &mean[..6]),
             (Kind::Strain, wall, &mean[6..12]),
-            (Kind::Strain, &PRINCIPAL, &principal(&mean[6..12])),
+            (Kind::Strain, &PRINCIPAL, &mean[27..30]),
             (Kind::Stress, fibre, &mean[18..21]),
             (Kind::Stress, wall, &mean[12..18]),
-            (Kind::Stress, &PRINCIPAL[..1], &principal(&mean[12..18])),
+            (Kind::Stress, &PRINCIPAL[..1], &mean[30..31]),
             (Kind::Invariant, &INVARIANTS, &mean[21..27]),
         ];
         let mut all = Vec::new();
