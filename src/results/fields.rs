@@ -43,7 +43,7 @@ type Packed = SVector<f64, 25>;
 const VTK_ORDER: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)];
 
 /// The weight of a value at `y` in the nearest quadratic's at `x`, between 0 and 1.
-fn quadratic_kernel(x: f64, y: f64) -> f64 {
+pub(super) fn quadratic_kernel(x: f64, y: f64) -> f64 {
     let legendre = |x: f64| [2.0 * x - 1.0, 6.0 * x * (x - 1.0) + 1.0];
     let (x, y) = (legendre(x), legendre(y));
     1.0 + 3.0 * x[0] * y[0] + 5.0 * x[1] * y[1]

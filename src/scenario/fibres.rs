@@ -190,9 +190,13 @@ impl Scenario {
         {
             return self.wall(geometry, &self.document.root()["mesh"]).ok();
         }
-        Wall::laplace_along_axis(anatomy(geometry))
-            .ok()
-            .map(Arc::new)
+        // Flat cells need no more nodes than they came with.
+        let mesh = std::cmp::min_by_key(&geometry.given, &geometry.mesh, |mesh| mesh.nodes.len());
+        let anatomy = Anatomy {
+            mesh: mesh.clone(),
+            ..anatomy(geometry)
+        };
+        Wall::laplace_along_axis(anatomy).ok().map(Arc::new)
     }
 
     /// Whether the fibres leave the sheets' direction to chance.

@@ -38,7 +38,7 @@ fn a_stretched_box_has_its_strains_and_stresses_in_every_element() {
     ));
     let (along, across) = (2.25, 1.0 / 1.5);
     let (i4f, stress) = (0.36 * along + 0.64 * across, 10.0 * (along - across));
-    for element in ["p2p1", "p1p1", "q1p0"] {
+    for element in ["p2p1", "p1p1", "q1p0", "hermite"] {
         let summary = desk.run(&[&format!("solver.element={element}")]);
         for (key, exact) in [
             ("strain.xx", (along - 1.0) / 2.0),
@@ -89,39 +89,42 @@ fn an_inflated_tube_has_its_thinning_and_its_profiles() {
         probe = [{{ name = "p", at = {{ height = 0.4, angle = 50, depth = 0.5 }}, profile = true }}]"#,
         -radial_stress(10.0)
     ));
-    let summary = desk.run(&[]);
-    let found = |key: &str| figure(&summary, &format!("indicators.{key}"));
-    let (sin, cos) = 50f64.to_radians().sin_cos();
-    let exact = [radius(15.0) * cos, radius(15.0) * sin, 4.0];
-    for (actual, exact) in vector(&summary, "probes.p.position_mm")
-        .into_iter()
-        .zip(exact)
-    {
-        assert_near(actual, exact, 5e-3);
-    }
     let thickening = 10.0 * (radius(20.0) - radius(10.0)) - 100.0;
-    assert_near(found("wall_thickening_pct.base"), thickening, 0.02);
-    assert_near(found("wall_thickening_pct.apex"), thickening, 0.02);
-    assert_near(found("height_to_radius.final"), 10.0 / radius(20.0), 1e-4);
-    for key in ["long_axis_shortening_pct", "twist_deg", "apical_rocking_mm"] {
-        assert_near(found(key), 0.0, 0.03);
-    }
-    // The mean of (λ² − 1)/2 = 69 / (2 R²) over the ring.
-    assert_near(found("strain.circumferential"), 0.23 * 2f64.ln(), 2e-4);
-    for owner in ["indicators", "probes.p"] {
-        for k in 0..=10 {
-            let at = |name: &str| figure(&summary, &format!("{owner}.profiles.final.{name}.{k}"));
-            let given = 10.0 + 10.0 * at("depth");
-            let square = stretch(given).powi(2);
-            let hoop = radial_stress(given) + 10.0 * (square - 1.0 / square);
-            assert_near(at("circumferential_strain"), (square - 1.0) / 2.0, 8e-3);
-            assert_near(at("radial_strain"), (1.0 / square - 1.0) / 2.0, 8e-3);
-            assert_near(at("radial_stress_kpa"), radial_stress(given), 0.35);
-            assert_near(at("circumferential_stress_kpa"), hoop, 0.35);
+    for sets in [&[][..], &["solver.element=hermite", "mesh.size=6"]] {
+        let summary = desk.run(sets);
+        let found = |key: &str| figure(&summary, &format!("indicators.{key}"));
+        let (sin, cos) = 50f64.to_radians().sin_cos();
+        let exact = [radius(15.0) * cos, radius(15.0) * sin, 4.0];
+        for (actual, exact) in vector(&summary, "probes.p.position_mm")
+            .into_iter()
+            .zip(exact)
+        {
+            assert_near(actual, exact, 5e-3);
         }
+        assert_near(found("wall_thickening_pct.base"), thickening, 0.02);
+        assert_near(found("wall_thickening_pct.apex"), thickening, 0.02);
+        assert_near(found("height_to_radius.final"), 10.0 / radius(20.0), 1e-4);
+        for key in ["long_axis_shortening_pct", "twist_deg", "apical_rocking_mm"] {
+            assert_near(found(key), 0.0, 0.03);
+        }
+        // The mean of (λ² − 1)/2 = 69 / (2 R²) over the ring.
+        assert_near(found("strain.circumferential"), 0.23 * 2f64.ln(), 2e-4);
+        for owner in ["indicators", "probes.p"] {
+            for k in 0..=10 {
+                let at =
+                    |name: &str| figure(&summary, &format!("{owner}.profiles.final.{name}.{k}"));
+                let given = 10.0 + 10.0 * at("depth");
+                let square = stretch(given).powi(2);
+                let hoop = radial_stress(given) + 10.0 * (square - 1.0 / square);
+                assert_near(at("circumferential_strain"), (square - 1.0) / 2.0, 8e-3);
+                assert_near(at("radial_strain"), (1.0 / square - 1.0) / 2.0, 8e-3);
+                assert_near(at("radial_stress_kpa"), radial_stress(given), 0.35);
+                assert_near(at("circumferential_stress_kpa"), hoop, 0.35);
+            }
+        }
+        assert!(summary["indicators"].get("segments").is_none());
+        assert!(summary["indicators"]["strain"].get("fibre").is_none());
     }
-    assert!(summary["indicators"].get("segments").is_none());
-    assert!(summary["indicators"]["strain"].get("fibre").is_none());
 
     // The inflated tube as the mesh: its strains from the unloaded state are the same.
     let summary = desk.run(&[
@@ -244,7 +247,6 @@ fn two_ventricles_have_their_segments_activated_in_turn() {
     let desk = Desk::with(&format!(
         r#"{NEO_HOOKEAN}
         mesh = {{ kind = "biventricle", size = 40, layers = 1 }}
-        solver = {{ element = "p1p1" }}
         fibres = {{ kind = "uniform", fibre = [0, 0, 1] }}
         contraction = {{ kind = "active-strain", shortening = 0.1, twitch = {{ kind = "sine-squared", duration = 400 }} }}
         boundary = [{{ surface = "base", fix = "all" }}]

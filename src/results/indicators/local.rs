@@ -6,7 +6,8 @@ use crate::archive::stored;
 use crate::fem::{Space, quadrature};
 use crate::math::{Mat3, Vec3};
 use crate::mechanics::{Loads, PointState, Solid, State};
-use crate::mesh::Site;
+use crate::mesh::{Shape, Site};
+use crate::results::fields::quadratic_kernel;
 
 /// Tensors are on the axes of space.
 #[derive(Debug, Clone, Copy, Default)]
@@ -52,7 +53,7 @@ impl Local {
 /// Gives the values at some sites as weighted sums over quadrature points.
 ///
 /// A quadratic cell has a linear function fitted to its points, and cells that share a site share
-/// it equally. Linear cells have their means averaged at the nodes, as in the frames.
+/// it equally. A cubic cell has a quadratic. Linear cells have their means averaged at the nodes, as in the frames.
 #[derive(Default)]
 pub struct Sampler {
     sites: usize,
@@ -83,7 +84,13 @@ impl Sampler {
 
         let mut terms = Vec::new();
         for (index, &site) in sites.iter().enumerate() {
-            if mesh.shape.nodes() > mesh.shape.corners() {
+            if mesh.shape == Shape::Hex64 {
+                let kernel = |xi: Vec3| xi.zip_map(&site.xi, quadratic_kernel).product();
+                let weights = space.rule.iter().map(|&(xi, weight)| weight * kernel(xi));
+                terms.push((site.cell, index, weights.collect()));
+                continue;
+            }
+            if mesh.shape == Shape::Tet10 {
                 let twins = twins(space, site, around);
                 let share = 1.0 / twins.len() as f64;
                 let term = |twin: &Site| (twin.cell, index, fit(space, twin.xi, share));

@@ -95,7 +95,9 @@ impl Indicators {
         let (mesh, wall) = (&*space.mesh, request.wall.as_deref());
         let gauge = |sites: &[Site]| {
             let frame = |site| fibres.map_or(Mat3::identity(), |fibres| fibres.frame(site));
-            let axes = sites.iter().map(|&site| Axes::new(frame(site), wall, site));
+            let axes = sites
+                .iter()
+                .map(|&site| Axes::new(frame(site), wall.map(|wall| wall.at(site))));
             Gauge {
                 sampler: Sampler::new(space, sites),
                 axes: axes.collect(),
@@ -168,7 +170,18 @@ impl Indicators {
             state: step.state.clone(),
             loads: step.loads.clone(),
         });
-        log.activation.clone_from(&step.moment.activation);
+        let is_same_beat = row > 0 && trace.rows[row - 1].beat == step.moment.beat;
+        match (&mut log.activation, &step.moment.activation) {
+            // The next beat's stimulus fires in the last instant of this one.
+            (Some(firsts), Some(latest)) if is_same_beat => {
+                let waiting = firsts
+                    .iter_mut()
+                    .zip(latest)
+                    .filter(|(first, _)| **first < 0.0);
+                waiting.for_each(|(first, latest)| *first = *latest);
+            }
+            (firsts, latest) => firsts.clone_from(latest),
+        }
     }
 }
 
@@ -193,7 +206,7 @@ pub struct Log {
     first: usize,
     readings: Vec<Reading>,
     states: Vec<Kept>,
-    /// When each node was activated in the last beat, or −1.
+    /// When each node was first activated in the last beat, or −1.
     activation: Option<Vec<f32>>,
 }
 

@@ -3,10 +3,9 @@
 use nalgebra::SVector;
 
 use super::local::{Local, orthonormal};
-use crate::fibres::Wall;
+use crate::fibres::WallPoint;
 use crate::math::Mat3;
 use crate::math::tensor::PAIRS;
-use crate::mesh::Site;
 
 /// Directions in the mesh as given, as columns.
 #[derive(Clone, Copy)]
@@ -17,9 +16,8 @@ pub struct Axes {
 }
 
 impl Axes {
-    pub fn new(fibres: Mat3, wall: Option<&Wall>, site: Site) -> Self {
-        let wall = wall.map_or(Mat3::identity(), |wall| {
-            let point = wall.at(site);
+    pub fn new(fibres: Mat3, point: Option<WallPoint>) -> Self {
+        let wall = point.map_or(Mat3::identity(), |point| {
             let (up, out) = (point.upward, point.outward);
             Mat3::from_columns(&[up.cross(&out), up, out])
         });

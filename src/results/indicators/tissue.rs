@@ -1,16 +1,23 @@
 //! Strains and stresses in one state: their means, by segment, and through the wall.
 
-use serde_json::{Map, Value, json};
+use nalgebra::Vector2;
+use rayon::prelude::*;
+use serde_json::{Map, Value};
 
 use super::local::Local;
 use super::quantities::{Axes, Kind, Known, Quantities, measure};
 use super::{DEPTHS, Gauge, Indicators, Kept};
-use crate::fibres::WALLS;
+use crate::fibres::{WALLS, Wall};
 use crate::math::Mat3;
 use crate::mechanics::{Solid, State};
-use crate::mesh::Site;
+use crate::mesh::{Mesh, Site};
 
 const SEGMENTS: usize = 17;
+/// The cells are summed in this many parts, whatever the number of threads.
+const PARTS: usize = 8;
+
+/// For each segment, its quantities, and its activation times with their weight.
+type Sums = [(Quantities, Vector2<f64>); SEGMENTS];
 
 /// The tables `strain`, `stress_kpa` and `invariants` of a sum, as far as they are `wanted`.
 pub fn tables(known: Known, sum: &Quantities, wanted: &[Kind]) -> Map<String, Value> {
@@ -62,55 +69,94 @@ impl View<'_> {
 
     /// The means over the left ventricle, or over a solid that has none, and those of the segments.
     pub fn means(self, setup: &Indicators, activation: Option<&[f32]>) -> Map<String, Value> {
+        let space = &self.solid.body.space;
+        let axis = (setup.axis)
+            .filter(|axis| axis.septum_is_known && space.mesh.surface("bottom").is_none());
+        let mut parts = vec![0; space.mesh.cell_count()];
+        for batch in 0..space.batches() {
+            for &cell in space.batch_cells(batch) {
+                parts[cell as usize] = batch * PARTS / space.batches();
+            }
+        }
+        let of_part = |part: usize| {
+            let mut sums = Sums::default();
+            self.visit(
+                &|cell| parts[cell] == part,
+                setup.wall.as_deref(),
+                |site, volume, found| {
+                    let segment = axis.map_or(1, |axis| axis.segment(space.mesh.position(site)));
+                    let sum = &mut sums[usize::from(segment) - 1];
+                    sum.0 += found * volume;
+                    if let Some(time) =
+                        activation.and_then(|times| time_at(&space.mesh, times, site))
+                    {
+                        sum.1 += Vector2::new(time, 1.0) * volume;
+                    }
+                },
+            );
+            sums
+        };
+        let parts: Vec<Sums> = (0..PARTS).into_par_iter().map(of_part).collect();
+        let segment = |k: usize| parts.iter().map(move |part| part[k]);
+        let sums: Vec<Quantities> = (0..SEGMENTS)
+            .map(|k| segment(k).map(|sum| sum.0).sum())
+            .collect();
+        let mut figures = tables(
+            setup.known,
+            &sums.iter().sum(),
+            &[Kind::Strain, Kind::Stress],
+        );
+        if axis.is_some() && setup.known.wall {
+            let mut segments = arrays(setup.known, &sums);
+            if activation.is_some() {
+                let times =
+                    (0..SEGMENTS).map(|k| segment(k).map(|sum| sum.1).sum::<Vector2<f64>>());
+                segments.insert(
+                    "activation_ms".into(),
+                    times.map(|sum| sum.x / sum.y).collect(),
+                );
+            }
+            figures.insert("segments".into(), segments.into());
+        }
+        figures
+    }
+
+    /// Shows `visit` each quadrature point of the `chosen` cells with its volume, but for those of
+    /// a right ventricle's free wall.
+    fn visit(
+        self,
+        chosen: &dyn Fn(usize) -> bool,
+        wall: Option<&Wall>,
+        mut visit: impl FnMut(Site, f64, Quantities),
+    ) {
         let (body, loads) = (&self.solid.body, &self.now.loads);
-        let (mesh, wall) = (&body.space.mesh, setup.wall.as_deref());
         let mut data = Vec::new();
         if let Some(state) = self.datum.filter(|&state| *state != self.solid.rest()) {
-            body.survey(&state.0, loads, |_, points| {
+            body.survey_some(&state.0, loads, chosen, |_, points| {
                 data.extend(
                     (points.iter()).map(|point| point.moved_frame * point.frame.transpose()),
                 );
             });
         }
         let mut data = data.into_iter().chain(std::iter::repeat(Mat3::identity()));
-        let axis =
-            (setup.axis).filter(|axis| axis.septum_is_known && mesh.surface("bottom").is_none());
-        let (mut sums, mut times) = ([Quantities::zeros(); SEGMENTS], [[0.0; 2]; SEGMENTS]);
-        body.survey(&self.now.state.0, loads, |cell, points| {
+        body.survey_some(&self.now.state.0, loads, chosen, |cell, points| {
             for ((point, &(xi, _)), datum) in points.iter().zip(body.space.rule).zip(&mut data) {
                 let site = Site { cell, xi };
-                if wall.is_some_and(|wall| WALLS[wall.part(site)] == "rv") {
-                    continue;
-                }
-                let segment =
-                    axis.map_or(0, |axis| usize::from(axis.segment(mesh.position(site))) - 1);
-                let (axes, datum) = (
-                    Axes::new(point.frame, wall, site),
-                    self.datum.map(|_| &datum),
-                );
-                sums[segment] += measure(&Local::at(point), &axes, datum) * point.volume;
-                let time = activation.and_then(|times| {
-                    let term = |(node, basis): (usize, crate::mesh::Basis)| {
-                        (times[node] >= 0.0).then(|| f64::from(times[node]) * basis.value)
-                    };
-                    mesh.basis(site).map(term).sum::<Option<f64>>()
-                });
-                if let Some(time) = time {
-                    times[segment][0] += time * point.volume;
-                    times[segment][1] += point.volume;
+                let part = wall.map_or(0, |wall| wall.part(site));
+                if WALLS[part] != "rv" {
+                    let axes = Axes::new(point.frame, wall.map(|wall| wall.in_part(site, part)));
+                    let datum = self.datum.map(|_| &datum);
+                    visit(site, point.volume, measure(&Local::at(point), &axes, datum));
                 }
             }
         });
-        let whole = sums.iter().sum();
-        let mut figures = tables(setup.known, &whole, &[Kind::Strain, Kind::Stress]);
-        if axis.is_some() && wall.is_some() {
-            let mut segments = arrays(setup.known, &sums);
-            if activation.is_some() {
-                let means = times.map(|[sum, volume]| sum / volume);
-                segments.insert("activation_ms".into(), json!(means));
-            }
-            figures.insert("segments".into(), segments.into());
-        }
-        figures
     }
+}
+
+/// Nothing unless the whole cell has been activated.
+fn time_at(mesh: &Mesh, times: &[f32], site: Site) -> Option<f64> {
+    let terms = mesh
+        .basis(site)
+        .map(|(node, basis)| (times[node] >= 0.0).then(|| f64::from(times[node]) * basis.value));
+    terms.sum()
 }
