@@ -29,7 +29,14 @@ fn every_scenario_and_sweep_validates() {
         };
         let path = path.to_str().unwrap();
         if has("protocol") && !has("scenario") {
-            desk.ok(&["check", path]);
+            // Laying fibres on a fine electrical mesh takes seconds.
+            let coarse = ["--set=activation.size=3", "--set=activation.layers=3"];
+            let sets = if text.contains("\"monodomain\"") {
+                &coarse[..]
+            } else {
+                &[]
+            };
+            desk.ok(&[&["check", path], sets].concat());
         } else if has("scenario") && !has("find") {
             desk.ok(&["sweep", path, "--check"]);
         } else {
