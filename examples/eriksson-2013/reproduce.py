@@ -144,12 +144,12 @@ def clamped(paper: Paper) -> None:
     ]
     table(
         "The clamped cube at +30 mV. The paper: shortening and σ_I fall as κ_f rises.",
-        ["κ_f", "shortening, %", "σ_I at the centre, kPa", "σ_I of the mean, kPa"],
+        ["κ_f", "shortening, %", "σ_I at the centre, kPa", "mean σ_I, kPa"],
         rows,
         1,
     )
     kappa, shortening, _, stress = zip(*rows, strict=True)
-    curves = {"shortening, %": (kappa, shortening), "σ_I, kPa": (kappa, stress)}
+    curves = {"shortening, %": (kappa, shortening), "mean σ_I, kPa": (kappa, stress)}
     paper.curves("Clamped cube", "κ_f", "", curves)
 
 
