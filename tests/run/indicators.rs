@@ -273,3 +273,32 @@ fn two_ventricles_have_their_segments_activated_in_turn() {
     }
     assert!(found("rv.dp_dt_max_kpa_per_ms") > 0.0);
 }
+
+#[test]
+fn a_sweep_tabulates_the_single_numbers_and_no_array() {
+    let desk = Desk::with(&HEART.replace("size = 30\nlayers = 2", "size = 60\nlayers = 1"));
+    desk.write(
+        "sweep.toml",
+        r#"scenario = "scenario.toml"
+        set = { probe = [{ name = "p", at = [27, 0, 0], profile = true }] }
+        vary = { "output.reference" = ["unloaded"] }"#,
+    );
+    desk.ok(&["sweep", "sweep.toml", "--out", "out"]);
+    let table = desk.read("out/results.csv");
+    let header: Vec<_> = table.lines().next().unwrap().split(',').collect();
+    assert!(header.contains(&"indicators.wall_thickening_pct.base"));
+    assert!(header.contains(&"probes.p.strain.fibre"));
+    assert!(header.len() < 200, "{header:?}");
+}
+
+#[test]
+fn a_ventricle_along_x_has_segments_without_a_septum() {
+    let desk = Desk::with(&HEART.replace("size = 30\nlayers = 2", "size = 60\nlayers = 1"));
+    desk.move_mesh(|[x, y, z]| [z, x, y]);
+    let summary = desk.run(&[
+        r#"mesh={ kind = "file", path = "moved.msh" }"#,
+        r#"protocol={ kind = "ramp", pressure = 1 }"#,
+    ]);
+    let strains = numbers("", &summary["indicators"]["segments"]["fibre_strain"]);
+    assert!(strains.len() == 17 && strains.iter().all(|one| one.1.unwrap() < -0.1));
+}

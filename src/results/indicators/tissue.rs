@@ -70,8 +70,9 @@ impl View<'_> {
     /// The means over the left ventricle, or over a solid that has none, and those of the segments.
     pub fn means(self, setup: &Indicators, activation: Option<&[f32]>) -> Map<String, Value> {
         let space = &self.solid.body.space;
-        let axis = (setup.axis)
-            .filter(|axis| axis.septum_is_known && space.mesh.surface("bottom").is_none());
+        let axis = setup
+            .axis
+            .filter(|_| space.mesh.surface("bottom").is_none());
         let mut parts = vec![0; space.mesh.cell_count()];
         for batch in 0..space.batches() {
             for &cell in space.batch_cells(batch) {
