@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, sync_playwright
 
 LARGEST = 5_000_000
 MMHG_PER_KPA = 7.50062
@@ -28,8 +28,8 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
-# The runs of coloured pixels along the row in the middle, the count of all
-# coloured pixels, and a hash of the picture.
+# The share of red pixels, the long runs of the commonest red along the middle row,
+# which only a flat face makes, and a hash of the picture.
 LOOK = """async (canvas) => {
   await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
   const { width, height } = canvas;
@@ -37,10 +37,11 @@ LOOK = """async (canvas) => {
     canvas.getContext("2d").getImageData(0, 0, width, height).data.buffer);
   const row = pixels.slice(Math.round(height / 2) * width).slice(0, width);
   const isTissue = (pixel) => (pixel & 255) - ((pixel >> 16) & 255) > 40;
-  const runs = (is) => row.filter((pixel, x) => is(pixel) && !is(row[x - 1])).length;
+  const count = (colour) => row.filter((pixel) => pixel === colour).length;
+  const [flat] = [...new Set(row.filter(isTissue))].sort((a, b) => count(b) - count(a));
   return {
     tissue: pixels.filter(isTissue).length / pixels.length,
-    flatWalls: runs((pixel) => pixel === row.find(isTissue)),
+    flatWalls: row.join().match(new RegExp(`(${flat},){25,}`, "g"))?.length ?? 0,
     hash: pixels.reduce((hash, pixel) => (31 * hash + pixel) | 0, 0),
   };
 }"""
@@ -66,10 +67,12 @@ def opened(browser: Browser, path: Path, **options: Any) -> Iterator[Page]:
     requests: list[str] = []
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("request", lambda request: requests.append(request.url))
-    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    lines: list[ConsoleMessage] = []
+    page.on("console", lambda line: lines.append(line))
     page.goto(path.as_uri())
     yield page
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+    faults += [line.text for line in lines if line.type == "error"]
     assert not faults, faults
     assert [url for url in requests if not url.startswith("blob:")] == [path.as_uri()]
     context.close()

@@ -8,11 +8,13 @@ use crate::units::{self, Dimension};
 
 pub type Figures = Vec<(String, f64)>;
 
-/// The numbers of a summary, but for the seconds, which differ each time, and the indicators' arrays.
+/// The numbers of a summary, but for the seconds, which differ each time, the mesh's axes, and
+/// the indicators' arrays.
 pub fn flatten(summary: &Value) -> Figures {
     fn walk(key: String, value: &Value, found: &mut Figures) {
         match value {
             _ if key == "format" || key == "solver.seconds" => {}
+            _ if key == "mesh.long_axis" || key == "mesh.septum" => {}
             _ if key == "indicators.segments" => {}
             Value::Object(profile) if profile.get("depth").is_some_and(Value::is_array) => {}
             Value::Number(number) => found.extend(number.as_f64().map(|number| (key, number))),

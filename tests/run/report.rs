@@ -81,6 +81,26 @@ fn runs_of_any_kind_and_ending_are_compared() {
     }
     assert_eq!(page.matches("<canvas").count(), 2);
 
+    let members = ["0123456789abcdef", "fedcba9876543210"];
+    for (member, preload) in members.into_iter().zip([1.4, 0.95]) {
+        assert_eq!(
+            run(
+                &desk,
+                member,
+                &[
+                    "output.fields=[]",
+                    &format!("circulation.preload={preload}")
+                ]
+            ),
+            0
+        );
+    }
+    desk.ok(&["report", members[0], members[1]]);
+    assert!(
+        desk.read("report.html")
+            .contains("preload 0.95, preload 1.4")
+    );
+
     refused(&desk, &["nowhere"], "no such folder");
     refused(&desk, &["burst/summary.json"], "not a folder");
     refused(&desk, &["low"], "no summary.json");

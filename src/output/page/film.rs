@@ -175,7 +175,7 @@ impl Film {
 <div class="controls">
 <label>Colour <select name="field">{fields}<option value="">None</option></select></label>
 <label>Cut <select name="cut"><option value="">None</option>{cuts}</select></label>
-<label>at <input type="range" name="level" aria-label="Position of the cut" min="-1" max="1" step="0.01" value="0"/></label>
+<label>Position <input type="range" name="level" aria-label="Position of the cut" min="-1" max="1" step="0.01" value="0"/></label>
 </div>
 </form>
 "#,

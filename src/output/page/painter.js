@@ -22,10 +22,10 @@ function areaOf(points, skin, first, out) {
   return out;
 }
 
-// The brightness of a surface, from its normal on the axes of the view.
+// The brightness of a surface, from its normal on the axes of the view. A cut is brighter than any.
 function light(x, y, z) {
   const length = Math.sqrt(x * x + y * y + z * z) || 1;
-  return 0.5 + (0.3 * Math.max(z, 0) + 0.27 * Math.max(-0.45 * x + 0.55 * y + 0.7 * z, 0)) / length;
+  return 0.48 + (0.25 * Math.max(z, 0) + 0.23 * Math.max(-0.45 * x + 0.55 * y + 0.7 * z, 0)) / length;
 }
 
 class Painter {
@@ -76,7 +76,7 @@ class Painter {
       vertices[at + ABOVE] = cut ? dot(offset, cut.normal) - cut.level : -1;
       vertices[at + VALUE] = values[node];
     }
-    if (cut && dot(cut.normal, axes[2]) > 0) this.paintCut(0.9 + 0.1 * dot(cut.normal, axes[2]));
+    if (cut && dot(cut.normal, axes[2]) > 0) this.paintCut(0.94 + 0.06 * dot(cut.normal, axes[2]));
     this.paintSkin(points, axes);
     this.outline();
     this.context.putImageData(image, 0, 0);

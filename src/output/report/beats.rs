@@ -147,6 +147,7 @@ pub fn plots(run: &Saved) -> Vec<Plot> {
     }
     match (pv.series.is_empty(), run.is_timed() && beats > 0) {
         (true, _) => Vec::new(),
+        (false, _) if !run.advances() => vec![pv],
         (false, true) => vec![pv, pressure, volume, flow],
         (false, false) => vec![pv, pressure, volume],
     }

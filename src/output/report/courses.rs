@@ -96,6 +96,7 @@ fn course(
     prefix: &str,
     &(_, axis, convert, curves): &Course,
 ) -> Option<Plot> {
+    run.advances().then_some(())?;
     let mut plot = run.over_time(title, axis).including_zero();
     for (colour, (name, column)) in curves.iter().enumerate() {
         if let Some(values) = run.trace.get(&format!("{prefix}{column}")) {
@@ -129,7 +130,7 @@ pub fn probes(run: &Saved) -> Vec<Plot> {
                 }));
             }
         }
-        plots.extend((!plot.series.is_empty()).then_some(plot));
+        plots.extend((!plot.series.is_empty() && run.advances()).then_some(plot));
         let prefix = format!("{name}_");
         plots.extend(
             AT_PROBES

@@ -3,6 +3,7 @@
 mod beats;
 mod circulation;
 mod courses;
+mod differences;
 mod film;
 mod overlay;
 mod regional;
@@ -74,6 +75,7 @@ fn septum_note(runs: &[Saved]) -> &'static str {
 }
 
 pub fn html(mut runs: Vec<Saved>) -> String {
+    differences::name_members(&mut runs);
     saved::synchronise(&mut runs);
     let runs = &runs[..];
     let mut page = heading(runs);
@@ -130,7 +132,7 @@ pub fn html(mut runs: Vec<Saved>) -> String {
     ]);
     page.sections = sections;
     // A few differences say what the page is about. Many would bury it.
-    let differences = tables::differences(runs);
+    let differences = differences::section(runs);
     let is_short =
         matches!(&differences.content, Content::Tables(tables) if tables[0].rows.len() <= 5);
     page.sections

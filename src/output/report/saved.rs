@@ -336,6 +336,14 @@ impl Saved {
         self.trace.times()[row] - self.start()
     }
 
+    /// Whether the clock runs at all. It stands still in the filling before the first beat.
+    pub fn advances(&self) -> bool {
+        self.trace
+            .times()
+            .last()
+            .is_some_and(|&last| last > self.start())
+    }
+
     pub fn time_axis(&self) -> &'static str {
         match (self.is_timed(), self.beats()) {
             (true, 0) => "Time (ms)",

@@ -249,7 +249,9 @@ fn figures(summary: &Value, position: usize) -> Vec<(&'static str, Vec<Figure>)>
 }
 
 /// A row for each key that any run has, with a cell for each run.
-fn joined<K: Eq + std::hash::Hash + Clone>(runs: Vec<Vec<(K, String)>>) -> Vec<(K, Vec<String>)> {
+pub fn joined<K: Eq + std::hash::Hash + Clone>(
+    runs: Vec<Vec<(K, String)>>,
+) -> Vec<(K, Vec<String>)> {
     let (count, mut places, mut rows) = (runs.len(), std::collections::HashMap::new(), Vec::new());
     for (run, cells) in runs.into_iter().enumerate() {
         for (key, cell) in cells {
@@ -263,7 +265,7 @@ fn joined<K: Eq + std::hash::Hash + Clone>(runs: Vec<Vec<(K, String)>>) -> Vec<(
     rows
 }
 
-fn names(runs: &[Saved]) -> impl Iterator<Item = String> {
+pub fn names(runs: &[Saved]) -> impl Iterator<Item = String> {
     runs.iter().map(|run| {
         if run.is_alone {
             String::new()
@@ -308,43 +310,6 @@ pub fn results(runs: &[Saved]) -> Section {
         second: Some(second),
         ..Section::new("Results", first)
     }
-}
-
-fn leaves(key: String, value: &toml::Value, found: &mut Vec<(String, String)>) {
-    match value {
-        toml::Value::Table(table) => table
-            .iter()
-            .for_each(|(name, value)| leaves(format!("{key}.{name}"), value, found)),
-        toml::Value::Array(items) if items.iter().any(toml::Value::is_table) => {
-            (0..items.len())
-                .for_each(|index| leaves(format!("{key}.{index}"), &items[index], found));
-        }
-        toml::Value::Float(number) => {
-            let rounded: f64 = format!("{number:.5e}").parse().unwrap_or(*number);
-            found.push((key, rounded.to_string()));
-        }
-        toml::Value::String(text) => found.push((key, text.clone())),
-        _ => found.push((key, value.to_string())),
-    }
-}
-
-pub fn differences(runs: &[Saved]) -> Section {
-    let settings = |run: &Saved| {
-        let mut found = Vec::new();
-        run.settings
-            .iter()
-            .for_each(|(key, value)| leaves(key.clone(), value, &mut found));
-        found
-    };
-    let rows = joined(runs.iter().map(settings).collect()).into_iter();
-    let rows = rows.filter(|(_, cells)| cells.iter().any(|cell| *cell != cells[0]));
-    Section::table(
-        "How the scenarios differ",
-        ["Key".to_owned()].into_iter().chain(names(runs)),
-        rows.map(|(key, cells)| [vec![key], cells].concat())
-            .collect(),
-    )
-    .note("Numbers are in mm, ms, kPa, ml, mV and degrees, or their products.")
 }
 
 /// The last beats of a run that is shown alone.
