@@ -89,7 +89,7 @@ fn runs_of_any_kind_and_ending_are_compared() {
                 member,
                 &[
                     "output.fields=[]",
-                    &format!("circulation.preload={preload}")
+                    &format!("title=circulation.preload = {preload}")
                 ]
             ),
             0

@@ -159,7 +159,7 @@ pub fn section(section: &Section) -> String {
     );
     let (heading, note) = (element("h2", &section.heading), element("p", &section.note));
     match section.content {
-        _ if body.is_empty() => body,
+        _ if body.is_empty() && !section.is_cut => body,
         Content::Listing(_) => {
             format!(
                 "<section><details><summary>{heading}</summary>{note}{body}</details></section>\n"

@@ -43,21 +43,26 @@ impl Page {
         html::document(self, self.sections.iter().map(html::section).collect())
     }
 
-    /// The same, with the longest sections cut short until they take `bytes` in all. Films are
+    /// The same, with long and late sections cut short until they take `bytes` in all. Films are
     /// not counted.
     pub fn render_within(mut self, bytes: usize) -> String {
         let mut parts: Vec<String> = self.sections.iter().map(html::section).collect();
         let mut counted: Vec<usize> = (0..parts.len()).collect();
         counted.retain(|&at| !matches!(self.sections[at].content, Content::Film(..)));
         while counted.iter().map(|&at| parts[at].len()).sum::<usize>() > bytes
-            && let Some(&longest) = counted.iter().max_by_key(|&&at| parts[at].len())
+            && let Some(&longest) = counted.iter().max_by_key(|&&at| parts[at].len() * (at + 1))
         {
             let section = &mut self.sections[longest];
             section.content.halve();
             section.second.iter_mut().for_each(Content::halve);
             section.note =
                 "The rest is left out to keep this page small. The run's files hold it all.".into();
-            parts[longest] = html::section(section);
+            section.is_cut = true;
+            let shorter = html::section(section);
+            if shorter == parts[longest] && shorter.len() < 1000 {
+                counted.retain(|&at| at != longest);
+            }
+            parts[longest] = shorter;
         }
         html::document(&self, parts.concat())
     }
@@ -133,6 +138,8 @@ pub struct Section {
     pub content: Content,
     /// What takes the content's place at the switch's second position.
     pub second: Option<Content>,
+    /// Whether it has been cut short, and so says that even if nothing is left.
+    pub is_cut: bool,
 }
 
 /// Columns of numbers are recognised, and aligned on their decimal points.

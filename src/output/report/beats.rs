@@ -52,13 +52,22 @@ impl Saved {
         .colour(colour)
     }
 
-    /// A dot that runs along such a line with the film.
+    /// A dot that runs along such a line with the film, if the run is in it.
     pub(super) fn track(&self, colour: usize, point: impl Fn(usize) -> [f64; 2]) -> Track {
         let rows: Vec<_> = self.thinned(self.rows.clone()).collect();
         let stop = |at: usize| (self.share(self.time(rows[at])), point(rows[at]));
         Track {
             colour,
-            points: evenly(0..rows.len(), TRACK_POINTS).map(stop).collect(),
+            points: evenly(
+                0..rows.len(),
+                if self.series.is_some() {
+                    TRACK_POINTS
+                } else {
+                    0
+                },
+            )
+            .map(stop)
+            .collect(),
         }
     }
 

@@ -35,7 +35,7 @@ fn rows(runs: &[Saved]) -> Vec<(String, Vec<String>)> {
         found
     };
     let mut rows = joined(runs.iter().map(settings).collect());
-    rows.retain(|(_, cells)| cells.iter().any(|cell| *cell != cells[0]));
+    rows.retain(|(key, cells)| key != "title" && cells.iter().any(|cell| *cell != cells[0]));
     rows
 }
 
@@ -48,28 +48,29 @@ pub fn section(runs: &[Saved]) -> Section {
         .note("Numbers are in mm, ms, kPa, ml, mV and degrees, or their products.")
 }
 
-/// A study's members lie in folders named by a hash. They are sorted by the values that tell them
-/// apart, and named after those if they are short.
+/// A study's members lie in folders named by a hash, and have titles such as `a.b = 1, c = 2`. They
+/// are named after those values and sorted by them.
 pub fn name_members(runs: &mut [Saved]) {
-    let is_hash =
-        |run: &Saved| run.name.len() == 16 && run.name.chars().all(|c| c.is_ascii_hexdigit());
-    let rows = if runs.iter().all(is_hash) {
-        rows(runs)
-    } else {
-        Vec::new()
+    let name = |run: &Saved| {
+        let is_hash = run.name.len() == 16 && run.name.chars().all(|c| c.is_ascii_hexdigit());
+        let changes: Vec<_> = run
+            .title
+            .split(", ")
+            .map(|change| change.split_once(" = "))
+            .collect::<Option<_>>()?;
+        let name = match changes[..] {
+            [(key, value)] => format!("{} {value}", key.rsplit('.').next()?),
+            _ => changes
+                .iter()
+                .map(|change| change.1)
+                .collect::<Vec<_>>()
+                .join(" / "),
+        };
+        (is_hash && name.len() <= LONGEST_NAME).then_some(name)
     };
-    let name = |run: usize| match &rows[..] {
-        [(key, cells)] => format!("{} {}", key.rsplit('.').next().unwrap_or(key), cells[run]),
-        _ => rows
-            .iter()
-            .map(|(_, cells)| cells[run].as_str())
-            .collect::<Vec<_>>()
-            .join(" / "),
-    };
-    let names: Vec<_> = (0..runs.len()).map(name).collect();
-    if rows.is_empty() || names.iter().any(|name| name.len() > LONGEST_NAME) {
+    let Some(names) = runs.iter().map(name).collect::<Option<Vec<_>>>() else {
         return;
-    }
+    };
     runs.iter_mut()
         .zip(names)
         .for_each(|(run, name)| run.name = name);

@@ -2,6 +2,7 @@
 
 mod beats;
 mod circulation;
+mod columns;
 mod courses;
 mod differences;
 mod film;
@@ -47,7 +48,7 @@ fn strain_note(runs: &[Saved]) -> String {
     };
     let from = match references.all(|other| other == first) {
         true => first,
-        false => "each run's own `output.reference`, and these differ",
+        false => "each run's own output.reference, and these differ",
     };
     let when = if runs.iter().any(|run| run.beats() > 0) {
         "at end-systole"
@@ -69,7 +70,9 @@ fn septum_note(runs: &[Saved]) -> &'static str {
         Some(mesh.get("kind")?.as_str()? == "file" && mesh.get("septum").is_none() && faces_x)
     };
     match runs.iter().any(|run| is_assumed(run) == Some(true)) {
-        true => " The septum is only assumed to lie towards +x; `mesh.septum` says where it is.",
+        true => {
+            " The septum is only assumed to lie towards +x; the key mesh.septum says where it is."
+        }
         false => "",
     }
 }

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::columns::Columns;
 use crate::circulation::Phase;
 use crate::error::{Error, Result};
 use crate::output::page::Picture;
 use crate::results::CAVITIES;
-use crate::table::Table;
 use crate::text;
 
 /// The most rows of all runs that a curve is drawn through.
 const MOST_ROWS: usize = 3000;
-const CLOCKS: [&str; 2] = ["time_ms", "progress"];
+const MOST_FILMED: usize = 6;
 
 pub struct Saved {
     pub folder: PathBuf,
@@ -30,94 +30,14 @@ pub struct Saved {
     pub activation: Columns,
     /// Only the run itself can draw these.
     pub maps: Vec<Picture>,
+    /// The collection of its frames, if it is in the film.
+    pub series: Option<&'static str>,
     /// The rows in focus: the last of timed beats, or else all.
     pub rows: Range<usize>,
     /// The time that the film covers from the first of them.
     pub span: f64,
     pub is_alone: bool,
     most_rows: usize,
-}
-
-/// A CSV file of ours. An empty cell is NaN.
-#[derive(Default)]
-pub struct Columns(pub Vec<(String, Vec<f64>)>);
-
-impl Columns {
-    fn read(path: &Path) -> Result<Self> {
-        if let Some(columns) = std::fs::read(path)
-            .ok()
-            .and_then(|bytes| Self::as_written(&bytes))
-        {
-            return columns.checked(path);
-        }
-        // A spreadsheet has saved it again, or it is damaged.
-        let table = Table::read(path)?;
-        let mut columns = Self::default();
-        for (column, name) in table.names().iter().enumerate() {
-            let has_digits = |row| {
-                table
-                    .text(row, column)
-                    .starts_with(|c: char| c.is_ascii_digit() || "-−".contains(c))
-            };
-            // Any other column holds someone's notes.
-            if (0..table.height()).any(has_digits) {
-                columns.0.push((name.clone(), table.numbers(column)?));
-            }
-        }
-        columns
-            .0
-            .sort_by_key(|(name, _)| !CLOCKS.contains(&name.as_str()));
-        columns.checked(path)
-    }
-
-    fn as_written(bytes: &[u8]) -> Option<Self> {
-        let mut reader = csv::Reader::from_reader(bytes);
-        let names = reader.headers().ok()?.iter();
-        let mut columns = Self(names.map(|name| (name.to_owned(), Vec::new())).collect());
-        let mut record = csv::StringRecord::new();
-        while reader.read_record(&mut record).ok()? {
-            for ((_, column), cell) in columns.0.iter_mut().zip(&record) {
-                column.push(if cell.is_empty() {
-                    f64::NAN
-                } else {
-                    cell.parse().ok()?
-                });
-            }
-        }
-        columns.has_clock().then_some(columns)
-    }
-
-    fn has_clock(&self) -> bool {
-        self.0.first().is_some_and(|(name, times)| {
-            CLOCKS.contains(&name.as_str()) && times.iter().all(|time| time.is_finite())
-        })
-    }
-
-    fn checked(self, path: &Path) -> Result<Self> {
-        let problem = if !self.has_clock() {
-            "it has no column of numbers named `time_ms` or `progress`"
-        } else if !self.0[0].1.is_sorted() {
-            "its rows are not in the order of time"
-        } else {
-            return Ok(self);
-        };
-        let message = format!(
-            "{problem}\n  help: restore the file as the run wrote it, or run the scenario again"
-        );
-        Err(Error::in_file(path, message))
-    }
-
-    /// A name that looks like a formula was written with an apostrophe.
-    pub fn get(&self, name: &str) -> Option<&[f64]> {
-        let find = |is_it: &dyn Fn(&str) -> bool| self.0.iter().find(|(own, _)| is_it(own));
-        let found =
-            find(&|own| own == name).or_else(|| find(&|own| own.strip_prefix('\'') == Some(name)));
-        found.map(|(_, values)| &values[..])
-    }
-
-    pub fn times(&self) -> &[f64] {
-        self.0.first().map_or(&[], |(_, times)| times)
-    }
 }
 
 fn read_summary(folder: &Path) -> Result<Value> {
@@ -223,6 +143,9 @@ impl Saved {
             activation: optional("activation.csv")
                 .map_or(Ok(Columns::default()), |path| Columns::read(&path))?,
             maps: Vec::new(),
+            series: ["fields.pvd", "maps.pvd"]
+                .into_iter()
+                .find(|name| folder.join(name).exists()),
             rows: 0..0,
             span: 0.0,
             is_alone: true,
@@ -374,13 +297,15 @@ pub fn evenly(range: Range<usize>, most: usize) -> impl Iterator<Item = usize> {
     (0..kept).map(move |at| range.end - 1 - (kept - 1 - at) * (all - 1) / (kept - 1).max(1))
 }
 
-/// Gives runs with the same kind of clock the same span, and each its share of the rows to draw.
+/// Gives runs with the same kind of clock the same span, and each its share of the page.
 pub fn synchronise(runs: &mut [Saved]) {
     let length = |run: &Saved| run.rows.clone().last().map_or(0.0, |row| run.time(row));
     let spans: Vec<_> = runs
         .iter()
         .map(|run| (run.time_axis(), length(run)))
         .collect();
+    let filmed = runs.iter_mut().filter(|run| run.series.is_some());
+    filmed.skip(MOST_FILMED).for_each(|run| run.series = None);
     for run in runs {
         let alike = spans.iter().filter(|(axis, _)| *axis == run.time_axis());
         run.span = alike.fold(0.0, |longest, &(_, span)| span.max(longest));

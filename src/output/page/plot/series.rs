@@ -18,6 +18,12 @@ const DASHES: [&str; 3] = [
 /// Bars go behind lines, and dots in front, so that a fit never hides its data.
 pub fn draw(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
     draw_bars(canvas, frame, all);
+    // The washes of many loops would add up to mud.
+    let is_washed = all
+        .iter()
+        .filter(|series| series.style == Style::Loop)
+        .count()
+        <= 4;
     for style in [Style::Faint, Style::Loop, Style::Line, Style::Dots] {
         for series in all.iter().filter(|series| series.style == style) {
             let pen = Pen(series.colour);
@@ -32,7 +38,14 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
                 let piece = thin::line(piece);
                 // What a loop with gaps encloses is unknown, so it stays open.
                 if style == Style::Loop && pieces.len() == 1 {
-                    canvas.polygon(&piece, &pen.outline());
+                    canvas.polygon(
+                        &piece,
+                        &if is_washed {
+                            pen.outline()
+                        } else {
+                            pen.stroke()
+                        },
+                    );
                 } else if style == Style::Faint {
                     canvas.line(&piece, &pen.faint());
                 } else {
@@ -74,7 +87,7 @@ pub fn draw_labels(canvas: &mut Canvas, frame: &Frame, labels: &[([f64; 2], Stri
 
 /// The dots are hidden until the page's script moves them.
 pub fn draw_tracks(canvas: &mut Canvas, frame: &Frame, tracks: &[Track]) {
-    for track in tracks {
+    for track in tracks.iter().filter(|track| !track.points.is_empty()) {
         let stops = track.points.iter().map(|&(share, point)| {
             let [x, y] = frame.pixel(point);
             format!("{share:.4},{x:.1},{y:.1}")

@@ -19,7 +19,6 @@ use crate::output::page::{Film, Layer, Notice, Scene, Shades};
 use fields::Field;
 use solid::Solid;
 
-const MOST_SCENES: usize = 6;
 /// The most frames, and the most where they would cost nodes.
 const MOST_FRAMES: [usize; 2] = [41, 21];
 /// More would be slow to draw.
@@ -29,13 +28,10 @@ type Checked<T> = Result<T, String>;
 
 /// Nothing if no run has frames. Frames that cannot be read get a notice.
 pub fn of(runs: &[Saved], bytes: usize, notices: &mut Vec<Notice>) -> Option<Film> {
-    let series = |run| {
-        let names = ["fields.pvd", "maps.pvd"].into_iter();
-        names
-            .map(|name| (run, name))
-            .find(|(run, name): &(&Saved, _)| run.folder.join(name).exists())
-    };
-    let filmed: Vec<_> = runs.iter().filter_map(series).take(MOST_SCENES).collect();
+    let filmed: Vec<_> = runs
+        .iter()
+        .filter_map(|run| Some((run, run.series?)))
+        .collect();
     let mut film = Film::default();
     for &(run, series) in &filmed {
         match scene(run, series, bytes / filmed.len()) {
