@@ -58,7 +58,11 @@ impl Scenario {
         };
         too_large(geometry.mesh.cell_count() as f64 * least_bytes_a_cell(geometry.mesh.shape))?;
 
-        let space = Space::new(geometry.mesh.clone());
+        // Ordering the nodes takes one thread. A wall that cannot be found is reported where it is needed.
+        let (space, _) = rayon::join(
+            || Space::new(geometry.mesh.clone()),
+            || geometry.axis.map(|_| self.wall(&geometry, &root["mesh"])),
+        );
         let (tissue, symmetry, mut scales) = self.myocardium(&geometry, &space)?;
         let needs_fibres = symmetry > Symmetry::Isotropic
             || self.gives_fibres()
