@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::{BlockMatrix, Constraints, SLOTS, add_scaled, dot};
 use crate::math::{Mat3, Vec3};
 
-/// `[sparse, columns; rows, corner]`. Only the symmetric part of the sparse matrix is factored.
+/// `[sparse, columns; rows, corner]`. The sparse matrix is factored without its `skew_entries`.
 pub struct Jacobian {
     pub symmetric: BlockMatrix,
     /// The skew part of a tissue that has no energy.

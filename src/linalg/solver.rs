@@ -63,6 +63,8 @@ type Product<'a> = &'a dyn Fn(&[f64], &mut [f64]);
 
 /// The iterations that a solve takes soon after a factorisation.
 const FRESH_ITERATIONS: f64 = 2.0;
+/// More than this many beyond those show that the factors lack something.
+const SKEW_ITERATIONS: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Precision {
@@ -77,6 +79,8 @@ pub struct LinearSolver {
     structure: Structure,
     preconditioner: Preconditioner,
     precision: Precision,
+    /// Whether the factors hold the skew part, at twice the cost, since fresh ones have missed it.
+    with_skew: bool,
     gmres: Gmres,
     /// The cost of a factorisation, in Krylov iterations. It comes from counts and not from a
     /// clock, so that a run can be repeated exactly.
@@ -89,13 +93,14 @@ pub struct LinearSolver {
 
 impl Stored for LinearSolver {
     fn store(&mut self, archive: &mut Archive) {
-        let mut precision = self.precision as u8;
-        precision.store(archive);
-        self.set_precision(match precision {
+        let mut kind = self.precision as u8 + 4 * u8::from(self.with_skew);
+        kind.store(archive);
+        let precision = match kind % 4 {
             0 => Precision::Single,
             1 => Precision::Double,
             _ => Precision::SingleAgain,
-        });
+        };
+        self.choose(precision, kind >= 4);
         self.regret.store(archive);
     }
 }
@@ -109,11 +114,12 @@ impl LinearSolver {
             factor_cost: 10.0 + 0.05 * structure.operations() / entries + border,
             structure,
             preconditioner: Preconditioner {
-                factors: Box::new(Ldlt::<f32>::default()),
+                factors: Ldlt::<f32>::boxed(false),
                 scales: Vec::new(),
                 responses: Vec::new(),
             },
             precision: Precision::Single,
+            with_skew: false,
             gmres: Gmres::default(),
             regret: f64::INFINITY,
             factored: false,
@@ -243,6 +249,12 @@ impl LinearSolver {
                 f64::NAN
             };
             jacobian.settle_prescribed(b, x);
+            if fresh && self.regret > SKEW_ITERATIONS && jacobian.skew.is_some() && !self.with_skew
+            {
+                self.choose(Precision::Single, true);
+                self.expire();
+                continue;
+            }
             if reached <= reduction {
                 return true;
             }
@@ -261,14 +273,19 @@ impl LinearSolver {
     }
 
     fn set_precision(&mut self, precision: Precision) {
+        self.choose(precision, self.with_skew);
+    }
+
+    fn choose(&mut self, precision: Precision, with_skew: bool) {
         let is_double = precision == Precision::Double;
-        if is_double != (std::mem::replace(&mut self.precision, precision) == Precision::Double) {
+        if (is_double, with_skew) != (self.precision == Precision::Double, self.with_skew) {
             self.factored = false;
             self.preconditioner.factors = match is_double {
-                true => Box::new(Ldlt::<f64>::default()),
-                false => Box::new(Ldlt::<f32>::default()),
+                true => Ldlt::<f64>::boxed(with_skew),
+                false => Ldlt::<f32>::boxed(with_skew),
             };
         }
+        (self.precision, self.with_skew) = (precision, with_skew);
     }
 
     /// Forgets the factors, and the precision that they were found to need.

@@ -1,4 +1,4 @@
-//! LDLᵀ factors of a Jacobian's symmetric part.
+//! LDLᵀ factors of a Jacobian's symmetric part, or LDUᵀ factors with its tissue's skew part too.
 //!
 //! There is no pivoting: the nodes come in their order of elimination, with each pressure after
 //! the displacements that it constrains. The factors only precondition, so single precision
@@ -11,9 +11,9 @@ mod symbolic;
 
 pub use symbolic::Structure;
 
-use super::{Jacobian, SLOTS};
+use super::{Jacobian, SLOTS, add_scaled};
 use real::Real;
-use substitution::{Packed, WIDTH};
+use substitution::{Side, WIDTH};
 use symbolic::Supernode;
 
 /// Taken from each scaled pressure's diagonal, for the pressures that supports leave undetermined.
@@ -73,13 +73,24 @@ pub trait Factors: Send + Sync {
     fn solve(&self, structure: &Structure, scales: &[f64], x: &mut [f64]);
 }
 
-#[derive(Default)]
-pub struct Ldlt<T>(Packed<T>);
+pub struct Ldlt<T> {
+    sides: Vec<Side<T>>,
+    inverse_pivots: Vec<T>,
+}
 
-/// Sets a supernode's panel to the scaled matrix. `places` has the panel's row for each row.
+impl<T: Real + 'static> Ldlt<T> {
+    pub fn boxed(with_skew: bool) -> Box<dyn Factors> {
+        Box::new(Self {
+            sides: vec![Side::default(); 1 + usize::from(with_skew)],
+            inverse_pivots: Vec::new(),
+        })
+    }
+}
+
+/// Sets a supernode's panel to the scaled matrix, with `skew` times its skew part. `places` has the panel's row for each row.
 fn load<T: Real>(
     (structure, jacobian, scales): (&Structure, &Jacobian, &[f64]),
-    supernode: &Supernode,
+    (skew, supernode): (f64, &Supernode),
     places: &[u32],
     panel: &mut [T],
 ) {
@@ -91,8 +102,13 @@ fn load<T: Real>(
             .map(|(slot, row)| (slot, places[row] as usize))
     };
     for column in supernode.nodes.clone() {
-        for (row, block) in jacobian.symmetric.column(column) {
-            let block = jacobian.constraints.restrict(row, column, block);
+        let skews = jacobian.skew.iter().filter(|_| skew != 0.0);
+        let mut skews = skews.flat_map(|matrix| matrix.column(column));
+        for (row, &(mut block)) in jacobian.symmetric.column(column) {
+            if let Some((_, part)) = skews.next() {
+                add_scaled(block.as_flattened_mut(), skew, part.as_flattened());
+            }
+            let block = jacobian.constraints.restrict(row, column, &block);
             for (j, across) in rows(column) {
                 let (scale, values) = (scales[SLOTS * column + j], &mut panel[across * height..]);
                 for (i, down) in rows(row) {
@@ -112,20 +128,40 @@ fn load<T: Real>(
 
 impl<T: Real> Factors for Ldlt<T> {
     fn update(&mut self, structure: &Structure, jacobian: &Jacobian, scales: &[f64]) -> Option<()> {
-        let Packed { lower, pivots, .. } = &mut self.0;
-        if lower.is_empty() {
-            *lower = vec![T::default(); structure.entries() + WIDTH];
-            *pivots = vec![T::default(); structure.slots.len()];
+        if self.inverse_pivots.is_empty() {
+            for side in &mut self.sides {
+                side.values = vec![T::default(); structure.entries() + WIDTH];
+            }
+            self.inverse_pivots = vec![T::default(); structure.slots.len()];
         }
+        let skews = if self.sides.len() == 2 {
+            [1.0, -1.0]
+        } else {
+            [0.0; 2]
+        };
         numeric::factorise(
             structure,
-            &|supernode, places, panel| {
-                load((structure, jacobian, scales), supernode, places, panel)
+            &|side, supernode, places, panel| {
+                load(
+                    (structure, jacobian, scales),
+                    (skews[side], supernode),
+                    places,
+                    panel,
+                )
             },
-            lower,
-            pivots,
+            self.sides
+                .iter_mut()
+                .map(|side| &mut side.values[..])
+                .collect(),
+            &mut self.inverse_pivots,
         )?;
-        self.0.pack(structure)
+        self.sides.iter_mut().for_each(|side| side.pack(structure));
+        for pivot in &mut self.inverse_pivots {
+            *pivot = T::round(1.0 / (*pivot).into());
+        }
+        (self.inverse_pivots.iter())
+            .all(|&inverse| f64::is_normal(inverse.into()))
+            .then_some(())
     }
 
     fn solve(&self, structure: &Structure, scales: &[f64], x: &mut [f64]) {
@@ -134,7 +170,7 @@ impl<T: Real> Factors for Ldlt<T> {
             .iter()
             .map(|&slot| T::round(x[slot] * scales[slot]))
             .collect();
-        self.0.solve(structure, &mut packed);
+        substitution::solve(structure, &self.sides, &self.inverse_pivots, &mut packed);
         x.fill(0.0);
         for (&slot, value) in structure.slots.iter().zip(packed) {
             x[slot] = value.into() * scales[slot];

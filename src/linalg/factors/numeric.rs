@@ -1,4 +1,7 @@
 //! The left-looking supernodal factorisation, on the branches of the tree at once.
+//!
+//! An unsymmetric matrix is L D Uᵀ, with two `sides` of one structure. A symmetric one has one side,
+//! which stands for both.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -15,12 +18,13 @@ use crate::math::{keep_loop_scalar, vectorised};
 /// The rows of a panel that one task takes. It is fixed, so that threads do not change the rounding.
 const STRIP: usize = 384;
 
-/// Sets a supernode's panel to the matrix's entries, given the panel's row for each row.
-pub type Load<'a, T> = &'a (dyn Fn(&Supernode, &[u32], &mut [T]) + Sync);
+/// Sets a side's panel of a supernode to the matrix's entries, or for the second side its transpose's,
+/// given the panel's row for each row.
+pub type Load<'a, T> = &'a (dyn Fn(usize, &Supernode, &[u32], &mut [T]) + Sync);
 
 /// The panels and pivots of consecutive supernodes.
 struct Part<'a, T> {
-    lower: &'a mut [T],
+    sides: Vec<&'a mut [T]>,
     pivots: &'a mut [T],
     /// The entries and the pivots before them.
     before: (usize, usize),
@@ -29,25 +33,33 @@ struct Part<'a, T> {
 impl<T> Part<'_, T> {
     fn split_at(&mut self, supernode: &Supernode) -> [Part<'_, T>; 2] {
         let before = (supernode.offset, supernode.columns.start);
-        let lower = self.lower.split_at_mut(before.0 - self.before.0);
+        let sides = self.sides.iter_mut();
+        let sides: (Vec<_>, Vec<_>) = sides
+            .map(|side| side.split_at_mut(before.0 - self.before.0))
+            .unzip();
         let pivots = self.pivots.split_at_mut(before.1 - self.before.1);
-        let part = |lower, pivots, before| Part {
-            lower,
+        let part = |sides, pivots, before| Part {
+            sides,
             pivots,
             before,
         };
         [
-            part(lower.0, pivots.0, self.before),
-            part(lower.1, pivots.1, before),
+            part(sides.0, pivots.0, self.before),
+            part(sides.1, pivots.1, before),
         ]
+    }
+
+    fn panel(&self, side: usize, supernode: &Supernode) -> &[T] {
+        let side = &self.sides[side % self.sides.len()];
+        &side[supernode.offset - self.before.0..][..supernode.entries()]
     }
 }
 
-/// Sets `lower` to L without its unit diagonal, and `pivots` to D. Gives nothing at a zero pivot.
+/// Sets `sides` to L and U without their unit diagonals, and `pivots` to D. Gives nothing at a zero pivot.
 pub fn factorise<T: Real>(
     structure: &Structure,
     load: Load<T>,
-    lower: &mut [T],
+    sides: Vec<&mut [T]>,
     pivots: &mut [T],
 ) -> Option<()> {
     let before = (0, 0);
@@ -56,7 +68,7 @@ pub fn factorise<T: Real>(
         &structure.tree,
         load,
         Part {
-            lower,
+            sides,
             pivots,
             before,
         },
@@ -87,28 +99,32 @@ fn grow<T: Real>(
             .chain(target.below.iter().map(|&row| row as usize));
         rows.zip(0..).for_each(|(row, place)| places[row] = place);
         let [done, own] = part.split_at(target);
-        let panel = &mut own.lower[..target.entries()];
-        panel.fill(T::default());
-        load(target, &places, panel);
-        let mut panel = MatMut::from_column_major_slice_mut(panel, height, width);
-        let update = |work: &mut Work<T>, (index, mut strip): (usize, MatMut<T>)| {
-            for &[source, from] in &target.sources {
-                let source = (&supernodes[source as usize], from as usize);
-                work.subtract(
-                    source,
-                    &done,
-                    (target, &places),
-                    (STRIP * index, strip.rb_mut()),
-                );
+        let mut panels = Vec::new();
+        for (side, panel) in own.sides.into_iter().enumerate() {
+            let panel = &mut panel[..target.entries()];
+            panel.fill(T::default());
+            load(side, target, &places, panel);
+            let mut panel = MatMut::from_column_major_slice_mut(panel, height, width);
+            let update = |work: &mut Work<T>, (index, mut strip): (usize, MatMut<T>)| {
+                for &[source, from] in &target.sources {
+                    let source = (&supernodes[source as usize], from as usize);
+                    work.subtract(
+                        source,
+                        (&done, side),
+                        (target, &places),
+                        (STRIP * index, strip.rb_mut()),
+                    );
+                }
+            };
+            if height <= STRIP {
+                update(&mut work, (0, panel.rb_mut()));
+            } else {
+                let strips = strips(panel.rb_mut()).into_par_iter().enumerate();
+                strips.for_each_init(Work::default, update);
             }
-        };
-        if height <= STRIP {
-            update(&mut work, (0, panel.rb_mut()));
-        } else {
-            let strips = strips(panel.rb_mut()).into_par_iter().enumerate();
-            strips.for_each_init(Work::default, update);
+            panels.push(panel);
         }
-        eliminate(panel, &mut own.pivots[..width])?;
+        eliminate(panels, &mut own.pivots[..width])?;
     }
     Some(())
 }
@@ -124,38 +140,68 @@ fn strips<T>(mut panel: MatMut<'_, T>) -> Vec<MatMut<'_, T>> {
     strips
 }
 
-/// Factors a panel that has had all its updates.
-fn eliminate<T: Real>(panel: MatMut<T>, pivots: &mut [T]) -> Option<()> {
+/// Factors a supernode's panels, which have had all their updates.
+fn eliminate<T: Real>(panels: Vec<MatMut<T>>, pivots: &mut [T]) -> Option<()> {
     let width = pivots.len();
-    let (mut top, rest) = panel.split_at_row_mut(width);
-    let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<T>(
-        width,
-        Par::Seq,
-        Default::default(),
-    ));
-    let stack = MemStack::new(&mut scratch);
-    cholesky_in_place(
-        top.rb_mut(),
-        Default::default(),
-        Par::Seq,
-        stack,
-        Default::default(),
-    )
-    .ok()?;
-    for j in 0..width {
-        pivots[j] = top[(j, j)];
-        (0..=j).for_each(|i| top[(i, j)] = T::default());
+    let halves = panels
+        .into_iter()
+        .map(|panel| panel.split_at_row_mut(width));
+    let (mut tops, rests): (Vec<_>, Vec<_>) = halves.unzip();
+    if let [lower, upper] = &mut tops[..] {
+        factor_unsymmetric([lower, upper]);
+    } else {
+        let room = cholesky_in_place_scratch::<T>(width, Par::Seq, Default::default());
+        let (top, mut scratch) = (tops[0].rb_mut(), MemBuffer::new(room));
+        let stack = MemStack::new(&mut scratch);
+        cholesky_in_place(top, Default::default(), Par::Seq, stack, Default::default()).ok()?;
     }
-    strips(rest).into_par_iter().for_each(|mut strip| {
-        solve_unit_lower_triangular_in_place(top.rb(), strip.rb_mut().transpose_mut(), Par::Seq);
-        for (j, &pivot) in pivots.iter().enumerate() {
-            let inverse = T::round(1.0 / pivot.into());
-            column(&mut strip, j)
-                .iter_mut()
-                .for_each(|value| *value *= inverse);
-        }
-    });
+    for j in 0..width {
+        pivots[j] = tops[0][(j, j)];
+        tops.iter_mut()
+            .for_each(|top| column(top, j)[..=j].fill(T::default()));
+    }
+    for (rest, other) in rests.into_iter().zip(tops.iter().rev()) {
+        strips(rest).into_par_iter().for_each(|mut strip| {
+            solve_unit_lower_triangular_in_place(
+                other.rb(),
+                strip.rb_mut().transpose_mut(),
+                Par::Seq,
+            );
+            for (j, &pivot) in pivots.iter().enumerate() {
+                let inverse = T::round(1.0 / pivot.into());
+                column(&mut strip, j)
+                    .iter_mut()
+                    .for_each(|value| *value *= inverse);
+            }
+        });
+    }
     Some(())
+}
+
+/// From the lower triangles of a square matrix and of its transpose, to L and U with D on their diagonals.
+fn factor_unsymmetric<T: Real>(mut sides: [&mut MatMut<T>; 2]) {
+    let (mut sum, mut weights) = (Vec::new(), Vec::new());
+    for j in 0..sides[0].ncols() {
+        for side in 0..2 {
+            weights.clear();
+            weights.extend((0..j).map(|k| sides[1 - side][(j, k)] * sides[0][(k, k)]));
+            sum.clear();
+            sum.extend_from_slice(&column(sides[side], j)[j..]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (k, &weight) in weights.iter().enumerate() {
+                        for (sum, &value) in sum.iter_mut().zip(&column(sides[side], k)[j..]) {
+                            *sum -= value * weight;
+                        }
+                    }
+                },
+            );
+            let inverse = T::round(1.0 / sum[0].into());
+            sum[1..].iter_mut().for_each(|value| *value *= inverse);
+            column(sides[side], j)[j..].copy_from_slice(&sum);
+        }
+    }
 }
 
 #[inline(always)]
@@ -183,11 +229,11 @@ struct Run {
 }
 
 impl<T: Real> Work<T> {
-    /// Takes a source's L D Lᵀ from the strip of a target's panel that starts at its row `top`.
+    /// Takes a source's L D Uᵀ, or its transpose, from the strip of a target's panel that starts at its row `top`.
     fn subtract(
         &mut self,
         (source, from): (&Supernode, usize),
-        done: &Part<T>,
+        (done, side): (&Part<T>, usize),
         (target, places): (&Supernode, &[u32]),
         (top, mut strip): (usize, MatMut<T>),
     ) {
@@ -202,10 +248,10 @@ impl<T: Real> Work<T> {
         if rows.is_empty() || width == 0 {
             return;
         }
-        let panel = &done.lower[source.offset - done.before.0..][..source.entries()];
+        let [panel, other] = [side, side + 1].map(|side| done.panel(side, source));
         let pivots = &done.pivots[source.columns.start - done.before.1..];
         self.scaled.clear();
-        for (column, &pivot) in panel.chunks_exact(height).zip(pivots) {
+        for (column, &pivot) in other.chunks_exact(height).zip(pivots) {
             self.scaled.extend(
                 column[width + from..][..across]
                     .iter()

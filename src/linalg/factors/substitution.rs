@@ -11,50 +11,43 @@ use crate::math::{keep_loop_scalar, vectorised};
 /// The rows that one vector operation covers. The factors need this much padding at their end.
 pub const WIDTH: usize = 16;
 
-/// Complete factors, with their columns packed.
-#[derive(Default)]
-pub struct Packed<T> {
-    /// L without its unit diagonal. Before [`Self::pack`] it has the panels as they were factored.
-    pub lower: Vec<T>,
-    /// The inverse of D, and before that D.
-    pub pivots: Vec<T>,
+/// L or U, without its unit diagonal.
+#[derive(Default, Clone)]
+pub struct Side<T> {
+    /// The panels as they were factored, and after [`Self::pack`] their packed columns.
+    pub values: Vec<T>,
     /// That of each column.
     units: Vec<T>,
-    /// Where each panel starts.
+    /// Where each packed panel starts.
     starts: Vec<usize>,
 }
 
-impl<T: Real> Packed<T> {
-    /// Gives nothing if a pivot has no inverse.
-    pub fn pack(&mut self, structure: &Structure) -> Option<()> {
-        self.units.resize(self.pivots.len(), T::default());
+impl<T: Real> Side<T> {
+    pub fn pack(&mut self, structure: &Structure) {
+        self.units.resize(structure.slots.len(), T::default());
         self.starts.clear();
         let mut end = 0;
         for supernode in &structure.supernodes {
             self.starts.push(end);
             let (mut from, height) = (supernode.offset, supernode.height());
             for units in self.units[supernode.columns.clone()].chunks_mut(T::PACKED) {
-                T::pack(&mut self.lower[from..], height, units);
-                self.lower.copy_within(from..from + height, end);
+                T::pack(&mut self.values[from..], height, units);
+                self.values.copy_within(from..from + height, end);
                 (from, end) = (from + T::PACKED * height, end + height);
             }
         }
-        for pivot in &mut self.pivots {
-            *pivot = T::round(1.0 / (*pivot).into());
-        }
-        let is_normal = |&inverse: &T| f64::is_normal(inverse.into());
-        self.pivots.iter().all(is_normal).then_some(())
     }
+}
 
-    /// Solves L D Lᵀ x = b in place.
-    pub fn solve(&self, structure: &Structure, x: &mut [T]) {
-        let substitution = Substitution {
-            supernodes: &structure.supernodes,
-            factors: self,
-        };
-        substitution.forward(&structure.tree, x);
-        substitution.backward(&structure.tree, x);
-    }
+/// Solves L D Uᵀ x = b in place, with one side for both or with two.
+pub fn solve<T: Real>(structure: &Structure, sides: &[Side<T>], inverse_pivots: &[T], x: &mut [T]) {
+    let with = |side| Substitution {
+        supernodes: &structure.supernodes,
+        side,
+        inverse_pivots,
+    };
+    with(&sides[0]).forward(&structure.tree, x);
+    with(&sides[sides.len() - 1]).backward(&structure.tree, x);
 }
 
 struct Panel<'a, T> {
@@ -187,7 +180,8 @@ fn total<T: Real>(parts: &[T; WIDTH]) -> T {
 /// copy, so that both branches can reach the rows of the trunks above them.
 struct Substitution<'a, T> {
     supernodes: &'a [Supernode],
-    factors: &'a Packed<T>,
+    side: &'a Side<T>,
+    inverse_pivots: &'a [T],
 }
 
 impl<T: Real> Substitution<'_, T> {
@@ -195,8 +189,8 @@ impl<T: Real> Substitution<'_, T> {
     fn panel(&self, index: usize) -> (&Supernode, Panel<'_, T>) {
         let supernode = &self.supernodes[index];
         let panel = Panel {
-            values: &self.factors.lower[self.factors.starts[index]..],
-            units: &self.factors.units[supernode.columns.clone()],
+            values: &self.side.values[self.side.starts[index]..],
+            units: &self.side.units[supernode.columns.clone()],
             height: supernode.height(),
         };
         (supernode, panel)
@@ -248,7 +242,7 @@ impl<T: Real> Substitution<'_, T> {
                         _ => {}
                     }
                     for (column, &value) in columns.zip(&work) {
-                        x[column - start] = value * self.factors.pivots[column];
+                        x[column - start] = value * self.inverse_pivots[column];
                     }
                     for (&row, &change) in supernode.below.iter().zip(&work[width..]) {
                         x[row as usize - start] += change;
