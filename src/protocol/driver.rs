@@ -87,8 +87,14 @@ impl Told {
 const EASY_ITERATIONS: f64 = 6.0;
 /// After this many failures in a row, shorter steps are not the cure: the path has met an instability.
 const QUICK_FAILURES: usize = 2;
-/// The first persistent attempt takes at least this share of the longest step.
-const LEAP: f64 = 0.1;
+/// So it has after one, of a step that was already below this share of the longest.
+const SHORT: f64 = 0.4;
+/// The first persistent attempt takes at least this share of the longest step, and each defeat
+/// shortens the next by the factor.
+const LEAP: f64 = 0.5;
+const RETREAT: f64 = 0.25;
+/// After a persistent attempt of more iterations than this, the wall is taken to be still unstable.
+const UNSETTLED: usize = 8;
 /// After this many defeats at one barrier, there is no equilibrium behind it.
 const MOST_DEFEATS: usize = 4;
 
@@ -100,26 +106,11 @@ impl<'a> Driver<'a> {
         state: State,
         axis: Option<LongAxis>,
     ) -> Self {
-        let progress = Progress {
-            path: Path::new(Knot {
-                state,
-                ..Knot::default()
-            }),
-            beyond: None,
-            misses: 0,
-            length: None,
-            failures: 0,
-            rejections: 0,
-            defeats: 0,
-            barrier: 0.0,
-            told: Vec::new(),
-            factored: None,
-        };
         Self {
             solid,
             newton,
             axis,
-            progress,
+            progress: Progress::new(state),
         }
     }
 
@@ -256,6 +247,24 @@ impl<'a> Driver<'a> {
 }
 
 impl Progress {
+    fn new(state: State) -> Self {
+        Self {
+            path: Path::new(Knot {
+                state,
+                ..Knot::default()
+            }),
+            beyond: None,
+            misses: 0,
+            length: None,
+            failures: 0,
+            rejections: 0,
+            defeats: 0,
+            barrier: 0.0,
+            told: Vec::new(),
+            factored: None,
+        }
+    }
+
     /// The end of the next step, and a guess of the state there. It is the event that was passed,
     /// or the first of some equal steps to the protocol's stop.
     fn propose(&self, reach: Reach) -> (f64, State) {
@@ -275,33 +284,41 @@ impl Progress {
 
     /// Notes a step to `at` that found no equilibrium, and tells whether a shorter one may.
     fn retreat(&mut self, at: f64, reach: Reach) -> bool {
+        let (length, was_quick) = (at - reach.from, self.failures < QUICK_FAILURES);
         self.failures += 1;
         self.rejections += 1;
-        (self.length, self.beyond) = (Some(0.4 * (at - reach.from)), None);
-        if self.failures == QUICK_FAILURES {
-            // Short steps would creep up to a limit point, where the wall leaves its path most slowly.
-            let leap = LEAP * reach.longest * 0.5f64.powi(self.defeats as i32);
-            self.length = self.length.map(|length| length.max(leap));
-        }
-        if self.failures > QUICK_FAILURES {
-            if self.defeats == 0 {
-                self.barrier = at;
-            }
+        if !was_quick {
+            self.barrier = if self.defeats == 0 {
+                at
+            } else {
+                self.barrier.min(at)
+            };
             self.defeats += 1;
+            (self.length, self.beyond) = (Some(RETREAT * length), None);
+        } else if self.beyond.is_some() {
+            // A leap would pass the event again, and again. The same step is tried harder.
+            self.failures = QUICK_FAILURES;
+        } else if self.failures == QUICK_FAILURES || length < SHORT * reach.longest {
+            // Short steps would creep up to a limit point, where the wall leaves its path most slowly.
+            let leap = LEAP * reach.longest * RETREAT.powi(self.defeats as i32);
+            (self.length, self.failures) = (Some(leap.max(0.4 * length)), QUICK_FAILURES);
+        } else {
+            self.length = Some(0.4 * length);
         }
         self.defeats < MOST_DEFEATS && at - reach.from >= 1e-5 * reach.longest
     }
 
     /// Chooses the next step's length after a solved one of this `length`.
     fn adapt(&mut self, length: f64, iterations: usize, effort: Effort) {
-        self.failures = 0;
+        let is_unsettled = effort == Effort::Persistent && iterations > UNSETTLED;
+        self.failures = if is_unsettled { QUICK_FAILURES } else { 0 };
         if self.beyond.is_none() {
             let ease = EASY_ITERATIONS / iterations.max(1) as f64;
             let growth = ease.powf(0.7).clamp(0.7, 2.0);
             // A step that was shortened to land on a stop says little about longer ones.
             let kept = self.length.filter(|_| growth >= 1.0).unwrap_or(0.0);
             let growth = if effort == Effort::Persistent {
-                1.5
+                2.0
             } else {
                 growth
             };
@@ -335,5 +352,37 @@ impl Progress {
             Course::Kink => self.length.map(|length| 0.5 * length.min(reach.longest)),
             Course::Fresh => None,
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Only persistent attempts succeed, and all beyond 0.1 pass an event.
+    #[test]
+    fn an_event_within_a_snap_is_closed_in_on() {
+        let reach = Reach {
+            from: 0.0,
+            stop: 10.0,
+            longest: 10.0,
+            needs_rates: false,
+        };
+        let mut progress = Progress::new(State::default());
+        let lands = (0..40).any(|_| {
+            let (at, state) = progress.propose(reach);
+            if progress.failures < QUICK_FAILURES {
+                assert!(progress.retreat(at, reach));
+                return false;
+            }
+            progress.adapt(at, 1, Effort::Persistent);
+            progress.overshoot(Knot {
+                at,
+                state,
+                events: vec![2.0],
+            });
+            at < 0.1
+        });
+        assert!(lands);
     }
 }
