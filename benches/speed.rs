@@ -212,10 +212,7 @@ fn reading() {
 }
 
 fn main() {
-    let filter = std::env::args()
-        .skip(1)
-        .find(|word| !word.starts_with('-'))
-        .unwrap_or_default();
+    let filter = common::filter();
     for (name, group) in [
         ("mechanics", mechanics as fn()),
         ("threads", threads),

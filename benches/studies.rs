@@ -73,10 +73,7 @@ fn specimens() {
 }
 
 fn main() {
-    let filter = std::env::args()
-        .skip(1)
-        .find(|word| !word.starts_with('-'))
-        .unwrap_or_default();
+    let filter = common::filter();
     for (name, group) in [("members", members as fn()), ("specimens", specimens)] {
         if name.contains(&filter) {
             group();

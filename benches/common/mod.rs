@@ -15,6 +15,14 @@ fn peak_megabytes(process: u32) -> Option<f64> {
     Some(kilobytes * 1.024e-3)
 }
 
+/// The word on the command line that chooses groups by their names. It may be empty.
+pub fn filter() -> String {
+    let mut words = std::env::args().skip(1);
+    words
+        .find(|word| !word.starts_with('-'))
+        .unwrap_or_default()
+}
+
 /// Runs a command that must succeed. Gives its seconds, and its peak memory where the system tells.
 pub fn watch(command: &mut Command) -> (f64, Option<f64>) {
     command.stdout(Stdio::null());

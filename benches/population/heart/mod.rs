@@ -120,12 +120,20 @@ impl Heart {
             put!(self, "base_height = {:.3}", long * self.between(0.1, 0.45));
         }
         let mesh = self.choose("mesh", &[("coarse", 34), ("default", 5), ("fine", 1)]);
-        let elements = [("p2p1", 2), ("p1p1", 1), ("q1p0", 1)];
+        let elements = [("p2p1", 2), ("p1p1", 1), ("q1p0", 1), ("hermite", 1)];
         // Large straight hexahedra cannot follow the thin right wall, and are refused.
-        let needs_tetrahedra = self.is_pair && mesh == "coarse";
-        let element = self.choose("element", &elements[..3 - usize::from(needs_tetrahedra)]);
+        let choices = match (self.is_pair, mesh) {
+            (true, "coarse") => 2,
+            (true, _) => 3,
+            _ => 4,
+        };
+        let element = self.choose("element", &elements[..choices]);
         // Linear cells are halved, for about as many unknowns.
-        let split = if element == "p2p1" { 1 } else { 2 };
+        let split = if matches!(element, "p2p1" | "hermite") {
+            1
+        } else {
+            2
+        };
         let size = short / f64::from(split);
         match mesh {
             "coarse" => put!(self, "size = {:.3}\nlayers = 2", 1.6 * size),
