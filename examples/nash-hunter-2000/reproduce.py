@@ -29,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--refine",
         action="store_true",
-        help="use cells of half the size, which takes some twenty times as long",
+        help="use finer meshes, which take about fifteen times as long",
     )
 
 
