@@ -154,3 +154,19 @@ fn constraints_that_carry_a_load_give_a_warning() {
         assert!(warnings.contains(expected), "{warnings}");
     }
 }
+
+/// A tension across the fibres that follows the fibres' stretch has no energy. Factors of the
+/// symmetric part alone would have to be renewed in every iteration.
+#[test]
+fn a_strongly_unsymmetric_tissue_keeps_its_factors() {
+    let summary = Desk::with(include_str!("../../examples/guan-2021/human.toml")).run(&[
+        r#"material={ preset = "guan-2021-human-case-2" }"#,
+        "contraction.measure=second-piola",
+    ]);
+    let count = |key: &str| figure(&summary, &format!("solver.{key}"));
+    assert!(
+        count("factorisations") < count("steps"),
+        "{}",
+        summary["solver"]
+    );
+}
