@@ -11,8 +11,8 @@ from papers import Paper, Run
 
 # Each element with the beam's size, and the ventricle's size and layers where they are not the default.
 MESHES: list[tuple[str, float, tuple[float, int] | None]] = [
-    ("p2p1", 0.34, None),
-    ("hermite", 0.5, None),
+    ("p2p1", 0.2, None),
+    ("hermite", 0.334, None),
     ("q1p0", 0.334, (3, 2)),
     ("q1p0", 0.167, (1.5, 4)),
     ("p1p1", 0.334, (1.5, 4)),

@@ -116,6 +116,10 @@ struct Direction {
 
 /// How far each linear solve reduces its residual.
 const LINEAR_REDUCTION: f64 = 0.08;
+/// The same once a small residual has been found to hide a large error.
+const STRICT_REDUCTION: f64 = 1e-3;
+/// Stale factors overstate the error, so theirs may exceed the tolerance by this much.
+const DOUBT: f64 = 10.0;
 const RESPONSE_REDUCTION: f64 = 0.01;
 /// Damping starts at this share of the typical stress, and rises or falls by the factor.
 const FIRST_DAMPING: f64 = 3e-3;
@@ -126,10 +130,13 @@ const DAMPING_FACTOR: f64 = 4.0;
 const STEEP: f64 = 0.5;
 const LONGEST_STEP: f64 = 64.0;
 
-/// A wall is bursting once it has gone this many iterations without progress, and moved by more
-/// than this share of its displacement. One that snaps through moves less, and may take longer.
+/// A wall is bursting once it has gone this many iterations without progress, and its first displacement
+/// has become this share of its present one. One that snaps through does not swell so, and may take longer.
 const PATIENCE: usize = 25;
-const RUNAWAY: f64 = 0.3;
+const RUNAWAY: f64 = 0.6;
+/// An imbalance near 1 means that a guess has overstrained some cells, whose forces dwarf all others.
+/// Each iteration would take only 1 from the exponent of their stress.
+const WILD: f64 = 0.9;
 
 impl Newton {
     pub fn new(jacobian: Jacobian, tolerance: f64) -> Self {
@@ -197,38 +204,53 @@ impl Newton {
         })
     }
 
+    /// Starts from `guess`, or from `fallback` if that is the only possible state or much the better.
     /// Damping changes only the Jacobian, so it leaves no trace in the solution.
     pub fn solve(
         &mut self,
         problem: &impl Problem,
-        guess: Vec<f64>,
+        (guess, fallback): (Vec<f64>, Option<&[f64]>),
         effort: Effort,
     ) -> Result<Solution, Failure> {
-        let mut now = self.evaluate(problem, guess).ok_or(Failure::Inadmissible)?;
+        let mut first = self.evaluate(problem, guess);
+        let imbalance = first
+            .as_ref()
+            .map_or(f64::INFINITY, |first| first.imbalance);
+        if let Some(fallback) = fallback.filter(|_| imbalance > WILD) {
+            let other = self.evaluate(problem, fallback.to_vec());
+            first = other
+                .filter(|other| other.imbalance < 0.5 * imbalance)
+                .or(first);
+        }
+        let mut now = first.ok_or(Failure::Inadmissible)?;
         let (most_iterations, most_setbacks) = if effort == Effort::Quick {
             (14, 2)
         } else {
-            (300, 100)
+            (600, 100)
         };
         let (mut damping, mut setbacks) = (0.0f64, 0);
-        let start = now.x.clone();
+        let (start, mut is_strict) = (now.x.clone(), false);
         // The least imbalance so far, and the iteration that reached it.
         let mut record = (f64::INFINITY, 0);
         for iteration in 1..=most_iterations {
             if now.imbalance < record.0 {
                 record = (now.imbalance, iteration);
-            } else if iteration > record.1 + PATIENCE {
-                let mut moved = now.x.clone();
-                add_scaled(&mut moved, -1.0, &start);
-                if problem.relative_size(&now.x, &moved) > RUNAWAY {
-                    break;
-                }
+            } else if iteration > record.1 + PATIENCE
+                && problem.relative_size(&now.x, &start) < RUNAWAY
+            {
+                break;
             }
             let violation = problem.violation(&now.x);
             if now.imbalance < 1e-3 * self.tolerance && violation.is_none() {
                 return Ok(now.after(iteration - 1));
             }
-            let direction = self.direction(problem, &now, damping, violation.as_deref());
+            let reduction = if is_strict {
+                STRICT_REDUCTION
+            } else {
+                LINEAR_REDUCTION
+            };
+            let direction =
+                self.direction(problem, &now, (damping, reduction), violation.as_deref());
             let Some((direction, (next, length, reduction))) = direction.and_then(|direction| {
                 let found = self.search(problem, &now, &direction, violation.is_some())?;
                 Some((direction, found))
@@ -248,7 +270,11 @@ impl Newton {
                     && error < self.tolerance * problem.tightening(&now.x)
                     && now.imbalance < 10.0 * self.tolerance
                 {
-                    return Ok(now.after(iteration));
+                    if !self.hides_error(problem, &now) {
+                        return Ok(now.after(iteration));
+                    }
+                    is_strict = true;
+                    self.solver.expire();
                 }
                 // While the residual grows the wall is unstable, and less damping would fail.
                 damping = if reduction > 1.0 && iteration % 4 != 0 {
@@ -266,6 +292,15 @@ impl Newton {
         Err(Failure::Stalled(now.x))
     }
 
+    /// Whether a small residual still bends a soft mode far. In a slender or thin-walled body the
+    /// stiff modes swamp the residual's norm, so a loose linear solve can leave that mode out.
+    fn hides_error(&mut self, problem: &impl Problem, now: &Iterate) -> bool {
+        let error = self
+            .solver
+            .estimate(&self.jacobian, &now.residual, &mut self.statistics);
+        error.is_some_and(|error| problem.relative_size(&now.x, &error) > DOUBT * self.tolerance)
+    }
+
     /// Solves the linearised equations, with the constrained directions moved by `violation`.
     ///
     /// A residual costs a sixth of a Jacobian, so while the factors last, differences of residuals
@@ -274,7 +309,7 @@ impl Newton {
         &mut self,
         problem: &impl Problem,
         now: &Iterate,
-        damping: f64,
+        (damping, reduction): (f64, f64),
         violation: Option<&[f64]>,
     ) -> Option<Direction> {
         let Self {
@@ -286,7 +321,6 @@ impl Newton {
         statistics.iterations += 1;
         let mut right: Vec<f64> = now.residual.iter().map(|r| -r).collect();
         let mut step = vec![0.0; right.len()];
-        let reduction = LINEAR_REDUCTION;
         let by_differences = damping == 0.0 && violation.is_none() && solver.has_factors() && {
             problem.linearise_border(&now.x, jacobian);
             let product =

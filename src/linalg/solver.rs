@@ -150,7 +150,7 @@ impl LinearSolver {
     }
 
     /// Makes the next solve start with new factors.
-    fn expire(&mut self) {
+    pub fn expire(&mut self) {
         self.regret = f64::INFINITY;
     }
 
@@ -223,6 +223,23 @@ impl LinearSolver {
             self.expire();
         }
         reached <= reduction.sqrt()
+    }
+
+    /// What the factors alone make of J x = b.
+    pub fn estimate(
+        &self,
+        jacobian: &Jacobian,
+        b: &[f64],
+        statistics: &mut Statistics,
+    ) -> Option<Vec<f64>> {
+        let (start, mut x) = (Instant::now(), b.to_vec());
+        let preconditioner = self.factored.then_some(&self.preconditioner)?;
+        let schur_inverse = preconditioner.schur_complement(jacobian).try_inverse()?;
+        (statistics.substitutions)
+            .time(|| preconditioner.apply(&self.structure, jacobian, &schur_inverse, &mut x));
+        statistics.solves.count += 1;
+        statistics.solves.seconds += start.elapsed().as_secs_f64();
+        Some(x)
     }
 
     /// Solves J x = b until the residual has shrunk by `reduction`, and tells whether it came near.

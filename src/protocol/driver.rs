@@ -187,10 +187,7 @@ impl<'a> Driver<'a> {
             Effort::Persistent
         };
         let factorisations = newton.statistics.factorisations.count;
-        let mut result = newton.solve(&problem, guess.0, effort);
-        if matches!(result, Err(Failure::Inadmissible)) {
-            result = newton.solve(&problem, last.0.clone(), effort);
-        }
+        let result = newton.solve(&problem, (guess.0, Some(&last.0)), effort);
         if newton.statistics.factorisations.count > factorisations {
             progress.factored = Some((loads.clone(), velocity.clone()));
         }

@@ -243,11 +243,10 @@ impl Protocol for Excited<'_, '_> {
                 .filter(|time| (self.beat_start..=moment.time).contains(time))
         };
         let times = self.wave.sample(&self.nodes).into_iter().map(in_beat);
-        moment.activation = Some(
-            times
-                .map(|time| time.map_or(-1.0, |time| (time - self.beat_start) as f32))
-                .collect(),
-        );
+        // A stimulus at the start of a beat has fired again by its last moment.
+        let period = self.excitation.activation.period.unwrap_or(f64::MAX) as f32;
+        let since = |time: f64| (time - self.beat_start) as f32 % period;
+        moment.activation = Some(times.map(|time| time.map_or(-1.0, since)).collect());
         (moment, course)
     }
 

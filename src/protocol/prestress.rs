@@ -77,7 +77,9 @@ impl Bench<'_> {
             since: None,
             velocity: None,
         };
-        Some(State(self.newton.solve(&problem, guess.0, effort).ok()?.x))
+        Some(State(
+            self.newton.solve(&problem, (guess.0, None), effort).ok()?.x,
+        ))
     }
 
     fn distance(&self, state: &State) -> f64 {

@@ -56,6 +56,22 @@ pub fn instants(rows: &[Row], cavity: usize) -> [usize; 3] {
     [fullest(systole), systole, fullest(rows.len() - 1)]
 }
 
+/// The pressure at which a Windkessel's valve shut, and a clearly higher one that followed.
+pub fn rebound(rows: &[Row], cavity: usize) -> Option<[f64; 2]> {
+    let pressure = |row: &Row| row.cavities[cavity].pressure;
+    let shut = rows
+        .iter()
+        .rposition(|row| row.phases[cavity] == Phase::Ejection)?;
+    let relaxing = rows[shut..]
+        .iter()
+        .filter(|row| row.phases[cavity] == Phase::Relaxation);
+    let (peak, shut) = (
+        relaxing.map(pressure).reduce(f64::max)?,
+        pressure(&rows[shut]),
+    );
+    (rows[0].readings.is_none() && peak > 1.05 * shut).then_some([shut, peak])
+}
+
 impl Beat {
     /// `rows` starts with the state in which the beat began.
     pub fn measure(rows: &[Row], cavity: usize) -> Self {

@@ -89,6 +89,11 @@ impl Run {
                     },
                     beat.peak_pressure
                 ))
+            } else if let Some([shut, peak]) = super::beat::rebound(rows, cavity) {
+                Some(format!(
+                    "the outflow valve of the {name} shuts at {shut:.2} kPa, and its pressure then rises to {peak:.2} kPa. \
+                     A Windkessel's valve opens once a beat; a `closed-loop` circulation's would open again"
+                ))
             } else {
                 let pressure = rows[rows.len() - 1].cavities[cavity].pressure;
                 (!beat.refilled).then(|| format!(

@@ -219,3 +219,16 @@ fn a_follower_pressure_bends_the_benchmark_beam() {
         0.021,
     );
 }
+
+/// Bending is a million times softer than stretching, so a small residual says little about it.
+#[test]
+fn a_slender_beam_is_as_accurate_as_the_tolerance_says() {
+    let desk = Desk::with(include_str!("../../examples/land-2015/beam.toml"));
+    for element in ["solver.element=p2p1", "solver.element=hermite"] {
+        let [usual, tight] = ["solver.tolerance=1e-4", "solver.tolerance=1e-7"].map(|tolerance| {
+            let summary = desk.run(&["mesh.size=0.5", element, tolerance]);
+            figure(&summary, "probes.tip.position_mm.2")
+        });
+        assert_near(usual, tight, 3e-3);
+    }
+}
