@@ -203,6 +203,8 @@ impl Element for Splines {
                         nodal[a][i] = sums[a];
                     }
                 }
+                // A collapsed apex has its pressure at points that are no corners too.
+                nodal.iter_mut().for_each(|slots| slots[3] = Lanes::ZERO);
                 for k in 0..8 {
                     let mut sum = Lanes::ZERO;
                     for q in 0..64 {
