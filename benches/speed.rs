@@ -43,10 +43,11 @@ fn stages(name: &str, run: &Measured, (bandwidth, arithmetic): (f64, f64)) {
             run.solver("factor_operations") / arithmetic,
         ),
         ("krylov", "krylov_iterations", 0.0),
+        // It reads the 16-bit factors twice.
         (
             "substitution",
             "krylov_iterations",
-            8.0 * run.solver("factor_entries") / bandwidth,
+            4.0 * run.solver("factor_entries") / bandwidth,
         ),
     ] {
         let count = run.solver(counter);

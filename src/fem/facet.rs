@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::quadrature::{FOUR_POINTS, GAUSS, TRIANGLE};
+use super::quadrature::{FOUR_POINTS, GAUSS, TRIANGLE, gauss};
 use super::spline::{self, Ends};
 use crate::mesh::{Shape, cubic};
 
@@ -15,7 +15,8 @@ pub struct FacetBasis {
 
 #[derive(Debug)]
 pub struct Facet {
-    /// Each quadrature point's weight and shape functions.
+    /// Each quadrature point's weight and shape functions. They are exact for the volume enclosed, and
+    /// so a pressure is conservative away from a rim.
     pub points: Vec<(f64, Vec<FacetBasis>)>,
     /// The shape functions at each node.
     pub at_nodes: Vec<Vec<FacetBasis>>,
@@ -54,10 +55,12 @@ impl EdgeRule {
     }
 }
 
+/// A pressure's work on a cubic facet has the degree 8.
+const CUBIC_ORDER: usize = 5;
+
 /// Two coordinates and a weight.
-fn square_rule(line: &[(f64, f64)]) -> Vec<[f64; 3]> {
-    let row =
-        |&(t, across): &(f64, f64)| line.iter().map(move |&(s, along)| [s, t, along * across]);
+fn square_rule(line: &[[f64; 2]]) -> Vec<[f64; 3]> {
+    let row = |&[t, across]: &[f64; 2]| line.iter().map(move |&[s, along]| [s, t, along * across]);
     line.iter().flat_map(row).collect()
 }
 
@@ -103,8 +106,8 @@ impl Facet {
             Shape::Tet10 => TRIANGLE
                 .map(|point| [point.shares[1], point.shares[2], point.weight])
                 .to_vec(),
-            Shape::Hex8 => square_rule(&GAUSS.map(|x| (x, 0.5))),
-            Shape::Hex64 => square_rule(&FOUR_POINTS),
+            Shape::Hex8 => square_rule(&GAUSS.map(|x| [x, 0.5])),
+            Shape::Hex64 => square_rule(&gauss(CUBIC_ORDER)),
         };
         let point =
             |[s, t, weight]: [f64; 3]| (weight, bases(place(0) + axes[0] * s + axes[1] * t));
@@ -149,7 +152,7 @@ impl Facet {
             (ends[0][0], [12, 8, 4, 0]),
         ];
         let open = edges.into_iter().filter(|(is_open, _)| *is_open);
-        let rule = square_rule(&FOUR_POINTS).into_iter();
+        let rule = square_rule(&gauss(CUBIC_ORDER)).into_iter();
         Self {
             points: rule.map(|[s, t, weight]| (weight, bases(s, t))).collect(),
             at_nodes: (0..16).map(|k| bases(ss[k % 4], ts[k / 4])).collect(),

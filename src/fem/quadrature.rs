@@ -1,5 +1,7 @@
 //! Quadrature on the reference cells. All weights are positive.
 
+use std::f64::consts::PI;
+
 use crate::math::Vec3;
 use crate::mesh::{Mesh, Shape, Site};
 
@@ -63,6 +65,27 @@ pub type Weighted = (Vec3, f64);
 
 /// The middle of a tetrahedron.
 pub const CENTROID: [Weighted; 1] = [(Vec3::new(0.25, 0.25, 0.25), 1.0 / 6.0)];
+
+/// The nodes and weights of Gauss and Legendre's rule on 0 to 1.
+pub fn gauss(order: usize) -> Vec<[f64; 2]> {
+    let n = order as f64;
+    let node = |i: usize| {
+        let (mut x, mut slope) = ((PI * (i as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+        for _ in 0..6 {
+            let (mut before, mut value) = (1.0, x);
+            for k in (2..=order).map(|k| k as f64) {
+                (before, value) = (
+                    value,
+                    ((2.0 * k - 1.0) * x * value - (k - 1.0) * before) / k,
+                );
+            }
+            slope = n * (x * value - before) / (x * x - 1.0);
+            x -= value / slope;
+        }
+        [0.5 * (1.0 - x), 1.0 / ((1.0 - x * x) * slope * slope)]
+    };
+    (0..order).map(node).collect()
+}
 
 /// The two Gauss points between 0 and 1.
 pub const GAUSS: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];

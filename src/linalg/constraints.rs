@@ -7,6 +7,8 @@ use crate::math::Mat3;
 #[derive(Clone)]
 pub struct Constraints {
     free: Vec<[bool; SLOTS]>,
+    /// The other slots.
+    held: Vec<u32>,
     /// Nodes that slide along directions other than the axes, sorted, each with its projector.
     oblique: Vec<(usize, Mat3)>,
 }
@@ -16,6 +18,7 @@ impl Constraints {
     pub fn new(nodes: usize, node: impl Fn(usize) -> (Mat3, bool)) -> Self {
         let mut constraints = Self {
             free: Vec::new(),
+            held: Vec::new(),
             oblique: Vec::new(),
         };
         for index in 0..nodes {
@@ -26,6 +29,11 @@ impl Constraints {
             }
             constraints.free.push([free[0], free[1], free[2], pressure]);
         }
+        let slots = (0..).zip(constraints.free.as_flattened());
+        constraints.held = slots
+            .filter(|(_, free)| !**free)
+            .map(|(slot, _)| slot)
+            .collect();
         constraints
     }
 
@@ -50,8 +58,8 @@ impl Constraints {
             let projected = projector * crate::math::Vec3::from_column_slice(part);
             part.copy_from_slice(projected.as_slice());
         }
-        for (x, &free) in x.iter_mut().zip(self.free.as_flattened()) {
-            *x = if free { *x } else { 0.0 };
+        for &slot in &self.held {
+            x[slot as usize] = 0.0;
         }
     }
 

@@ -1,6 +1,7 @@
 //! Flexible GMRES, which tolerates a preconditioner of lower precision.
 
 use super::{add_scaled, dot};
+use crate::math::vectorised;
 
 /// Storage that successive solves reuse.
 #[derive(Default)]
@@ -51,9 +52,15 @@ impl Gmres {
         let mut projection = vec![size];
         for k in 0..goal.most_iterations {
             let direction = vector(&mut self.directions, k, b.len());
-            for i in 0..b.len() {
-                direction[i] = self.basis[k][i] / goal.weights[i];
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    let known = self.basis[k].iter().zip(goal.weights);
+                    for (value, (known, weight)) in direction.iter_mut().zip(known) {
+                        *value = known / weight;
+                    }
+                },
+            );
             precondition(direction);
             vector(&mut self.basis, k + 1, b.len());
             let (known, next) = self.basis.split_at_mut(k + 1);

@@ -139,9 +139,9 @@ impl LinearSolver {
         self.structure.slots.len()
     }
 
-    /// The memory that the factors and the Krylov vectors will take.
-    pub fn bytes(&self) -> usize {
-        4 * self.structure.entries() + 700 * self.unknowns()
+    /// The memory that factors with so many `sides` and the Krylov vectors will take.
+    pub fn bytes(&self, sides: usize) -> usize {
+        4 * sides * self.structure.entries() + 700 * self.unknowns()
     }
 
     /// Whether the factors will serve for another solve.

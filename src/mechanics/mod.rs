@@ -144,6 +144,7 @@ impl Solid {
             self.constraints.clone(),
             self.rigid.anchors.clone(),
         );
+        jacobian.skew = self.body.skew_matrix();
         jacobian.rows[self.cavities()..].clone_from_slice(&self.rigid.rows);
         jacobian.columns[self.cavities()..].clone_from_slice(&self.rigid.rows);
         jacobian

@@ -178,11 +178,11 @@ impl Scenario {
         wall(geometry, chosen.unwrap_or(default), node)
     }
 
-    /// The wall's coordinates for the indicators, if the mesh has any. No run waits for a rule that
-    /// its fibres do not need.
+    /// The wall's coordinates for the indicators, if the mesh has any. Fibres that follow no rule
+    /// get cheaper ones.
     pub(super) fn any_wall(&self, geometry: &Geometry) -> Option<Arc<Wall>> {
         let kind = self.document.get("fibres.kind").map(Node::text);
-        if RULES.iter().any(|(rule, _)| Some(*rule) == kind)
+        if kind.is_none_or(|kind| RULES.iter().any(|(rule, _)| *rule == kind))
             || matches!(
                 geometry.shape,
                 Some(Solid::Ventricle(_) | Solid::Tube(_) | Solid::Block(_))

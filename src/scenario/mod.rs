@@ -3,13 +3,6 @@
 //! Each table has one file, with its keys and the code that reads them.
 
 mod activation;
-mod activation_cells;
-mod activation_conduction;
-mod activation_keys;
-mod activation_mesh;
-mod activation_protocols;
-mod activation_regions;
-mod activation_stimuli;
 mod arrays;
 mod biventricle;
 mod boundary;
@@ -42,7 +35,7 @@ mod twitch;
 mod values;
 mod variant;
 
-pub use activation_protocols::{CellJob, TissueJob};
+pub use activation::{CellJob, TissueJob};
 pub use mesh::Geometry;
 pub use mesh_file::{UNITS, doubts};
 pub use model::Model;
@@ -95,7 +88,7 @@ static SCHEMA: Type = Table(&[
     ),
     Key::optional(
         "activation",
-        activation_keys::ACTIVATION,
+        activation::keys::ACTIVATION,
         "The electrical wave. Without it, all tissue activates at the start of each beat.",
     ),
     Key::optional(

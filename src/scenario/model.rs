@@ -59,9 +59,9 @@ impl Scenario {
         too_large(geometry.mesh.cell_count() as f64 * least_bytes_a_cell(geometry.mesh.shape))?;
 
         // Ordering the nodes takes one thread. A wall that cannot be found is reported where it is needed.
-        let (space, _) = rayon::join(
+        let (space, wall) = rayon::join(
             || Space::new(geometry.mesh.clone()),
-            || geometry.axis.map(|_| self.wall(&geometry, &root["mesh"])),
+            || self.any_wall(&geometry),
         );
         let (tissue, symmetry, mut scales) = self.myocardium(&geometry, &space)?;
         let needs_fibres = symmetry > Symmetry::Isotropic
@@ -117,7 +117,12 @@ impl Scenario {
                     .as_ref()
                     .map_or(0.0, |excitation| excitation.activation.bytes),
         )?;
-        let indicators = self.indicators(&geometry, &solid.body.space, fibres.as_ref(), &probes)?;
+        let indicators = self.indicators(
+            (&geometry, wall),
+            &solid.body.space,
+            fibres.as_ref(),
+            &probes,
+        )?;
         Ok(Model {
             indicators,
             geometry,

@@ -1,11 +1,13 @@
 //! `[output]`
 
+use std::sync::Arc;
+
 use super::document::Type::{Choice, List, Number, Table};
 use super::document::{Key, Node, POSITIVE, Range, Type};
 use super::{Geometry, Scenario};
 use crate::error::Result;
 use crate::fem::Space;
-use crate::fibres::Fibres;
+use crate::fibres::{Fibres, Wall};
 use crate::results::indicators::{Indicators, Reference, Request};
 use crate::results::{FIELDS, Probe, WAVE_FIELDS};
 use crate::units::{NONE, TIME};
@@ -58,7 +60,7 @@ pub const OUTPUT: Type = Table(&[
 impl Scenario {
     pub(super) fn indicators(
         &mut self,
-        geometry: &Geometry,
+        (geometry, wall): (&Geometry, Option<Arc<Wall>>),
         space: &Space,
         fibres: Option<&Fibres>,
         probes: &[Probe],
@@ -84,7 +86,7 @@ impl Scenario {
         let request = Request {
             fibres,
             has_sheets: !self.lacks_sheets(),
-            wall: self.any_wall(geometry),
+            wall,
             axis: geometry.axis,
             reference: Reference::ALL.into_iter().find(is_chosen),
             sections: heights,

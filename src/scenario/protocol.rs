@@ -83,8 +83,8 @@ pub const PROTOCOL: Type = Type::Kinds(Kinds::new(&[
         ],
     ),
     super::specimen::KIND,
-    super::activation_keys::TISSUE_PROTOCOL,
-    super::activation_keys::CELL_PROTOCOL,
+    super::activation::keys::TISSUE_PROTOCOL,
+    super::activation::keys::CELL_PROTOCOL,
 ]));
 
 /// What a protocol needs to know of the tissue.

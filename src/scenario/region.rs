@@ -31,7 +31,7 @@ pub const REGION: Type = Table(&[
     ),
     Key::optional(
         "activation",
-        super::activation_keys::IN_REGION,
+        super::activation::keys::IN_REGION,
         "Its conduction and its cell.",
     ),
 ]);

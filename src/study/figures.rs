@@ -64,6 +64,11 @@ pub fn principal<'a>(keys: &[&'a str]) -> Vec<&'a str> {
         "peak_pressure_kpa",
         "stroke_work_mj",
     ];
+    const MOTION: [&str; 3] = [
+        "wall_thickening_pct",
+        "long_axis_shortening_pct",
+        "twist_deg",
+    ];
     let beats = keys.iter().any(|key| key.starts_with("beats."));
     let rank = |key: &str| match key.split('.').collect::<Vec<_>>()[..] {
         ["cavities", _, name] if beats => BEAT.contains(&name).then_some(0),
@@ -73,6 +78,7 @@ pub fn principal<'a>(keys: &[&'a str]) -> Vec<&'a str> {
         ["probes", .., "activation_ms"] => Some(3),
         // After a beat the wall is back where it began.
         ["probes", .., "displacement_mm", _] if !beats => Some(3),
+        ["indicators", name, ..] if beats => MOTION.contains(&name).then_some(4),
         _ => None,
     };
     let mut found: Vec<&str> = keys

@@ -4,12 +4,15 @@
 //! rows in whole vectors, with no loop for a remainder: the panel is zero on and above its
 //! diagonal, and what a vector reads past a column's end meets padding in the work array.
 
+use rayon::prelude::*;
+
 use super::real::Real;
 use super::symbolic::{Structure, Supernode, Tree};
 use crate::math::{keep_loop_scalar, vectorised};
 
 /// The rows that one vector operation covers. The factors need this much padding at their end.
 pub const WIDTH: usize = 16;
+const PACKING_TASKS: usize = 8;
 
 /// L or U, without its unit diagonal.
 #[derive(Default, Clone)]
@@ -23,20 +26,42 @@ pub struct Side<T> {
 }
 
 impl<T: Real> Side<T> {
+    /// Each share of the supernodes closes up towards its own start.
     pub fn pack(&mut self, structure: &Structure) {
         self.units.resize(structure.slots.len(), T::default());
-        self.starts.clear();
-        let mut end = 0;
-        for supernode in &structure.supernodes {
-            self.starts.push(end);
-            let (mut from, height) = (supernode.offset, supernode.height());
-            for units in self.units[supernode.columns.clone()].chunks_mut(T::PACKED) {
-                T::pack(&mut self.values[from..], height, units);
-                self.values.copy_within(from..from + height, end);
-                (from, end) = (from + T::PACKED * height, end + height);
-            }
+        let (mut values, mut units) = (&mut self.values[..], &mut self.units[..]);
+        let length = structure.entries().div_ceil(PACKING_TASKS).max(1);
+        let shares = (structure.supernodes)
+            .chunk_by(|a, b| a.offset / length == b.offset / length)
+            .map(|share| {
+                let entries = share.iter().map(Supernode::entries).sum();
+                let columns = share.iter().map(|one| one.columns.len()).sum();
+                let parts = values
+                    .split_off_mut(..entries)
+                    .zip(units.split_off_mut(..columns));
+                (share, parts.expect("the supernodes tile the factors"))
+            });
+        let shares = Vec::from_iter(shares).into_par_iter().with_max_len(1);
+        self.starts = shares
+            .flat_map_iter(|(share, (values, units))| pack(share, values, units))
+            .collect();
+    }
+}
+
+/// Packs consecutive supernodes, and tells where each then starts in the whole factors.
+fn pack<T: Real>(supernodes: &[Supernode], values: &mut [T], units: &mut [T]) -> Vec<usize> {
+    let (first, mut starts, mut end) = (&supernodes[0], Vec::new(), 0);
+    for supernode in supernodes {
+        starts.push(first.offset + end);
+        let (mut from, height) = (supernode.offset - first.offset, supernode.height());
+        let units = &mut units[supernode.columns.start - first.columns.start..];
+        for units in units[..supernode.columns.len()].chunks_mut(T::PACKED) {
+            T::pack(&mut values[from..], height, units);
+            values.copy_within(from..from + height, end);
+            (from, end) = (from + T::PACKED * height, end + height);
         }
     }
+    starts
 }
 
 /// Solves L D Uᵀ x = b in place, with one side for both or with two.

@@ -153,7 +153,8 @@ impl Newton {
 
     /// The memory that solving will take.
     pub fn bytes(&self) -> usize {
-        self.solver.bytes() + size_of_val(self.jacobian.symmetric.blocks.as_slice())
+        let sides = 1 + usize::from(self.jacobian.skew.is_some());
+        self.solver.bytes(sides) + sides * size_of_val(self.jacobian.symmetric.blocks.as_slice())
     }
 
     /// Makes again the factors that a restored solver had, which were those of `problem`.

@@ -247,16 +247,14 @@ impl Body {
     /// Sets the derivative of the forces, with a resistance `damping` to any change of F.
     pub fn stiffness(&self, x: &[f64], loads: &Loads, damping: f64, jacobian: &mut Jacobian) {
         self.assemble(x, loads, damping, &mut jacobian.symmetric);
-        if !self.tissue.is_symmetric() {
-            self.assemble(
-                x,
-                loads,
-                0.0,
-                jacobian
-                    .skew
-                    .get_or_insert_with(|| BlockMatrix::zeros(self.space.pattern.clone(), -1.0)),
-            );
+        if let Some(skew) = &mut jacobian.skew {
+            self.assemble(x, loads, 0.0, skew);
         }
+    }
+
+    /// Room for the stiffness's skew part, if it has one.
+    pub fn skew_matrix(&self) -> Option<BlockMatrix> {
+        (!self.tissue.is_symmetric()).then(|| BlockMatrix::zeros(self.space.pattern.clone(), -1.0))
     }
 
     /// Sets the symmetric or the skew part of the stiffness, whichever `matrix` holds.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::bundles::{self, Orbit};
 use super::{eigenspace, octant};
+use crate::fem::quadrature::gauss;
 use crate::math::tensor::Symmetric;
 use crate::math::{Lanes, Vec3, vectorised};
 use crate::tissue::laws::Exponential;
@@ -46,7 +47,7 @@ impl Discrete {
     pub fn new(concentrations: [Parameter; 2], bundles: usize, algorithm: Algorithm) -> Self {
         let triangles = octant::triangles(bundles / 4);
         // Large triangles need many nodes to resolve a narrow density.
-        let rule = octant::gauss(6 + (100.0 / (bundles as f64).sqrt()) as usize);
+        let rule = gauss(6 + (100.0 / (bundles as f64).sqrt()) as usize);
         let nodes: Vec<_> = triangles
             .iter()
             .map(|triangle| octant::quadrature(triangle, &rule))
@@ -72,7 +73,7 @@ impl Discrete {
             orbits: triangles.iter().zip(weights).map(orbit).collect(),
             concentrations,
             total: values[3].clone(),
-            polar_rule: octant::gauss(order),
+            polar_rule: gauss(order),
             azimuths: (0..4 * order).map(azimuth).collect(),
             structure: std::array::from_fn(|k| values[k].clone()),
         }

@@ -7,7 +7,6 @@ mod moments;
 mod octant;
 
 pub use density::{Algorithm, Discrete};
-pub(super) use octant::gauss;
 
 use super::laws::Exponential;
 use super::{Parameter, Response};

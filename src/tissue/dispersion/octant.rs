@@ -3,7 +3,7 @@
 //! Their corners lie on rings about f. Mirrored in the material planes, m triangles give a
 //! hemisphere of 4m, so that the bundles keep the tissue's symmetry for any m.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::FRAC_PI_2;
 
 use crate::math::Vec3;
 
@@ -96,30 +96,10 @@ pub fn quadrature(&[a, b, c]: &Triangle, rule: &[[f64; 2]]) -> Vec<(Vec3, f64)> 
         .collect()
 }
 
-/// The nodes and weights of Gauss and Legendre's rule on 0 to 1.
-pub fn gauss(order: usize) -> Vec<[f64; 2]> {
-    let n = order as f64;
-    let node = |i: usize| {
-        let (mut x, mut slope) = ((PI * (i as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
-        for _ in 0..6 {
-            let (mut before, mut value) = (1.0, x);
-            for k in (2..=order).map(|k| k as f64) {
-                (before, value) = (
-                    value,
-                    ((2.0 * k - 1.0) * x * value - (k - 1.0) * before) / k,
-                );
-            }
-            slope = n * (x * value - before) / (x * x - 1.0);
-            x -= value / slope;
-        }
-        [0.5 * (1.0 - x), 1.0 / ((1.0 - x * x) * slope * slope)]
-    };
-    (0..order).map(node).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fem::quadrature::gauss;
 
     #[test]
     fn any_count_covers_the_octant_evenly_and_treats_s_and_n_alike() {

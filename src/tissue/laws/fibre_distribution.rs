@@ -4,9 +4,9 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::{Law, PoleZero};
+use crate::fem::quadrature::gauss;
 use crate::math::tensor::{self, Symmetric};
 use crate::math::{Lanes, vectorised};
-use crate::tissue::dispersion::gauss;
 use crate::tissue::response::Slopes;
 use crate::tissue::{Parameter, Response};
 

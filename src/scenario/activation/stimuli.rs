@@ -1,10 +1,10 @@
 //! `[[activation.stimulus]]` and `[[activation.electrode]]`, placed on the electrical mesh.
 
-use super::activation_cells::{rounded, train};
-use super::{Geometry, Scenario, vector};
+use super::cells::{rounded, train};
 use crate::activation::{Grid, Onset};
 use crate::error::Result;
 use crate::math::Vec3;
+use crate::scenario::{Geometry, Scenario, vector};
 
 impl Scenario {
     pub(super) fn onsets(

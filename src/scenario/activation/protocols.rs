@@ -1,12 +1,12 @@
 //! The protocols `activation` and `cell`.
 
-use super::activation_cells::{rounded, train};
-use super::activation_mesh::Source;
-use super::{Geometry, Scenario};
+use super::cells::{rounded, train};
+use super::mesh::Source;
 use crate::activation::cells::Stimulus;
 use crate::activation::{Activation, Membrane};
 use crate::error::Result;
 use crate::results::{Probe, WAVE_FIELDS};
+use crate::scenario::{Geometry, Scenario};
 
 const MECHANICS: [&str; 7] = [
     "start",
@@ -39,7 +39,7 @@ pub struct CellJob {
 }
 
 impl Scenario {
-    pub(super) fn tissue_job(&mut self) -> Result<TissueJob> {
+    pub(in crate::scenario) fn tissue_job(&mut self) -> Result<TissueJob> {
         let duration = self.document.root()["protocol"]["duration"].number();
         let node = self.require("activation")?;
         self.unread(&MECHANICS);
@@ -124,7 +124,7 @@ impl Scenario {
         })
     }
 
-    pub(super) fn cell_job(&mut self) -> Result<CellJob> {
+    pub(in crate::scenario) fn cell_job(&mut self) -> Result<CellJob> {
         let node = self.require("activation")?;
         if node.kind() != "monodomain" {
             return Err(node["kind"].error(
@@ -160,7 +160,7 @@ impl Scenario {
         })
     }
 
-    pub(super) fn check_step_count(&self, duration: f64) -> Result<()> {
+    pub(in crate::scenario) fn check_step_count(&self, duration: f64) -> Result<()> {
         match self.get("activation.time_step") {
             Some(step) if duration / step.number() > MOST_STEPS => Err(step.error(
                 format!("this would take more than {MOST_STEPS:e} steps"),

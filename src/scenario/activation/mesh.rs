@@ -1,9 +1,7 @@
 //! The electrical mesh. A mesh from a file is divided. A generated shape is meshed anew, coarsely,
 //! and that is divided, so that the elements are about as long as they are wide.
 
-use super::activation_cells::rounded;
-use super::document::Node;
-use super::{Geometry, Scenario, mesh, vector};
+use super::cells::rounded;
 use crate::activation::Plane;
 use crate::error::Result;
 use crate::fem::quadrature;
@@ -11,6 +9,8 @@ use crate::machine;
 use crate::math::{Vec3, unit_normal_to};
 use crate::mesh::shapes::{Resolution, Solid};
 use crate::mesh::{Mesh, Shape, Site};
+use crate::scenario::document::Node;
+use crate::scenario::{Geometry, Scenario, mesh, vector};
 
 /// Six in the bulk, and fewer with the nodes on the surface.
 const CELLS_A_NODE: f64 = 5.5;

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::document::Node;
-use super::{Geometry, Scenario};
 use crate::activation::{Grid, Membrane};
 use crate::error::Result;
 use crate::fibres::{Criterion, Selector};
+use crate::scenario::document::Node;
+use crate::scenario::{Geometry, Scenario};
 
 /// A node's regions are the bits of one word.
 const MOST_REGIONS: usize = 64;

@@ -1,22 +1,32 @@
 //! `[activation]`: puts the mesh, the tissue and the stimuli together.
 
-use super::activation_cells::train;
-use super::activation_conduction::{Conduction, conduction};
-use super::activation_mesh::{self, Needs, Source, order};
-use super::document::Node;
-use super::{Geometry, Scenario, arrays};
+mod cells;
+mod conduction;
+pub mod keys;
+mod mesh;
+mod protocols;
+mod regions;
+mod stimuli;
+
+pub use protocols::{CellJob, TissueJob};
+
 use crate::activation::monodomain::{CONSISTENT_SHARE, Cable, Monodomain, Operator, coarse_share};
 use crate::activation::{Activation, Grid, Medium, Membrane, Propagation, ecg, eikonal};
 use crate::error::Result;
 use crate::fibres::Fibres;
 use crate::math::Vec3;
 use crate::mesh::{Shape, Support};
+use crate::scenario::document::Node;
+use crate::scenario::{Geometry, Scenario, arrays};
+use cells::train;
+use conduction::{Conduction, conduction};
+use mesh::{Needs, Source, order};
 
 /// The eikonal equation has no length of its own, so its default mesh has about this many nodes.
 const EIKONAL_NODES: f64 = 40e3;
 
 /// The electrics, with what was made on the way.
-pub(super) struct Built {
+struct Built {
     pub activation: Activation,
     /// The carrier, if it is not the given mesh.
     pub carrier: Option<Geometry>,
@@ -61,7 +71,7 @@ impl Scenario {
         Ok(Some(activation))
     }
 
-    pub(super) fn electrics(&mut self, source: Source, period: Option<f64>) -> Result<Built> {
+    fn electrics(&mut self, source: Source, period: Option<f64>) -> Result<Built> {
         let node = self.require("activation")?;
         if let (Source::Divided(geometry), "file") = (source, node.kind()) {
             return self.known_times(&node, geometry, period);
@@ -78,7 +88,7 @@ impl Scenario {
             division.parts * order(needs.element),
             needs.element,
         );
-        let size = activation_mesh::cell_size(&carrier.mesh) / division.parts as f64;
+        let size = mesh::cell_size(&carrier.mesh) / division.parts as f64;
         // The eikonal's error is of first order, and small until the mesh is several times as coarse.
         let tolerance = if tissues.membranes.is_empty() {
             2.5
@@ -178,7 +188,7 @@ impl Scenario {
             period,
             stimuli,
             electrodes: ecg::electrodes(&medium, places),
-            planes: activation_mesh::planes(carrier),
+            planes: mesh::planes(carrier),
             size,
             diffusivity: tissues
                 .membranes
@@ -366,7 +376,7 @@ impl Scenario {
                 .unwrap_or(f64::INFINITY)
         };
         let times = grid.sites().into_iter().map(time).collect();
-        let size = activation_mesh::cell_size(&geometry.mesh) / parts as f64;
+        let size = mesh::cell_size(&geometry.mesh) / parts as f64;
         let places = self.electrodes(&grid, size)?;
         let medium = Medium {
             kinds: vec![0; grid.element_count()],
@@ -380,7 +390,7 @@ impl Scenario {
             period,
             stimuli: Vec::new(),
             electrodes: ecg::electrodes(&medium, places),
-            planes: activation_mesh::planes(geometry),
+            planes: mesh::planes(geometry),
             size,
             diffusivity: None,
             bytes: 30e6 + 500.0 * medium.grid.nodes.len() as f64,

@@ -1,11 +1,11 @@
 //! `activation.cell`, and the timing of its stimuli.
 
-use super::Scenario;
-use super::document::Node;
 use crate::activation::cells::{self, CellError, CellKind, CellSpec, Layer, Roles, Stimulus};
 use crate::activation::{Membrane, Reaction};
 use crate::error::Result;
 use crate::names;
+use crate::scenario::Scenario;
+use crate::scenario::document::Node;
 
 impl Scenario {
     /// The cell at `node`, pre-paced if it asks for that.

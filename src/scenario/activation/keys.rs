@@ -1,10 +1,10 @@
 //! The keys of `[activation]`.
 
-use super::document::Type::{
+use crate::scenario::document::Type::{
     Choice, Either, Integer, List, Map, Number, Partial, Path, Table, Text, Tuple,
 };
-use super::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, POSITIVE, Range, Type};
-use super::selector::WHERE;
+use crate::scenario::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, POSITIVE, Range, Type};
+use crate::scenario::selector::WHERE;
 use crate::units::{
     CAPACITANCE, CONDUCTIVITY, DIFFUSIVITY, LENGTH, NONE, PER_LENGTH, RATE, TIME, VELOCITY,
     VOLTAGE_RATE,

@@ -1,12 +1,12 @@
 //! Diffusivities, conductivities or velocities, and the mesh size that they call for.
 
-use super::Scenario;
-use super::activation_cells::rounded;
-use super::document::Node;
+use super::cells::rounded;
 use crate::activation::Membrane;
 use crate::activation::monodomain::Cable;
 use crate::error::Result;
 use crate::math::Vec3;
+use crate::scenario::Scenario;
+use crate::scenario::document::Node;
 
 const KEYS: [&str; 3] = ["diffusivity", "conductivity", "velocity"];
 /// The spacings of nodes that resolve a front's speed to 5 %, in widths D/c of its foot. An ionic
@@ -39,7 +39,7 @@ pub fn conduction(table: &Node, activation: &Node) -> Result<Option<Conduction>>
             "keep one of them",
         ));
     }
-    let mut values = super::vector(node);
+    let mut values = crate::scenario::vector(node);
     if key == "conductivity" && activation.kind() == "monodomain" {
         let (Some(area), Some(capacitance)) = (
             activation.get("surface_to_volume"),
