@@ -36,6 +36,11 @@ impl Archive {
         (!archive.mismatched && archive.cursor == Some(archive.bytes.len())).then_some(())
     }
 
+    /// While restoring, passes over all that is left.
+    pub fn skip_rest(&mut self) {
+        self.cursor = self.cursor.map(|_| self.bytes.len());
+    }
+
     /// Stores a value that the restoring side knows already, and tells whether it has the same.
     pub fn agree<T: Stored + PartialEq + Clone>(&mut self, value: &T) -> bool {
         let mut stored = value.clone();

@@ -96,6 +96,17 @@ impl Checkpoint {
         Some(self.sections.swap_remove(at).bytes)
     }
 
+    /// The value with which a section starts.
+    pub fn first_of<T: Stored + Default>(&self, name: &str) -> Option<T> {
+        let section = self.sections.iter().find(|section| section.name == name)?;
+        let mut value = T::default();
+        Archive::restore(section.bytes.clone(), |archive| {
+            value.store(archive);
+            archive.skip_rest();
+        })?;
+        Some(value)
+    }
+
     pub fn size(&self) -> usize {
         self.sections
             .iter()

@@ -6,6 +6,7 @@ mod facet;
 mod hermite;
 mod laplace;
 mod linear;
+mod order;
 mod patch;
 pub mod quadrature;
 mod scatter;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::element::{Element, Nodal, PairBlock, PointTangent, Sample};
 use super::linear::{Brick, EqualOrder};
+use super::order;
 use super::patch::Patch;
 use super::quadrature::{self, Weighted};
 use super::scatter::Scatter;
@@ -43,8 +44,8 @@ struct Scratch<T> {
 }
 
 impl Space {
-    /// The element follows from the shape of the cells.
-    pub fn new(mesh: Arc<Mesh>) -> Self {
+    /// The element follows from the shape of the cells. `ranks` are those of an earlier run.
+    pub fn new(mesh: Arc<Mesh>, ranks: Option<&[u32]>) -> Self {
         let splines = (mesh.shape == Shape::Hex64).then(|| Arc::new(Splines::new(&mesh)));
         let element: Arc<dyn Element> = match (&splines, mesh.shape) {
             (Some(splines), _) => splines.clone(),
@@ -66,7 +67,10 @@ impl Space {
             }
         }
         let nodes = places.len();
-        let ranks = elimination_ranks(nodes, &connectivity, &*element);
+        let ranks = match ranks.filter(|ranks| order::is_permutation(ranks, nodes)) {
+            Some(ranks) => ranks.to_vec(),
+            None => order::ranks(nodes, &connectivity, mesh.shape, &*element),
+        };
         for node in &mut connectivity {
             *node = ranks[*node as usize];
         }
@@ -348,24 +352,4 @@ impl Space {
 
 fn pairs(nodes: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..nodes).flat_map(|a| (0..=a).map(move |b| (a, b)))
-}
-
-/// Nested dissection, with nodes moved forward where the element asks for it.
-fn elimination_ranks(nodes: usize, connectivity: &[u32], element: &dyn Element) -> Vec<u32> {
-    let graph = Graph::new(nodes, connectivity, element.nodes());
-    let mut ranks = graph.dissection_ranks();
-    let mut keys: Vec<u64> = ranks.iter().map(|&rank| 2 * u64::from(rank) + 1).collect();
-    let precedence = element.precedence();
-    for cell in connectivity.chunks_exact(element.nodes()) {
-        for &[first, second] in &precedence {
-            let key = &mut keys[cell[first] as usize];
-            *key = (*key).min(2 * u64::from(ranks[cell[second] as usize]));
-        }
-    }
-    let mut order: Vec<usize> = (0..ranks.len()).collect();
-    order.sort_by_key(|&node| (keys[node], ranks[node]));
-    for (rank, node) in graph.postorder(&order).into_iter().enumerate() {
-        ranks[node] = rank as u32;
-    }
-    ranks
 }

@@ -54,20 +54,13 @@ impl Graph {
         &self.neighbours[self.range(node)]
     }
 
-    /// Rearranges an order of elimination, with no change of its fill, so that the nodes on which
-    /// each depends come just before it.
-    pub fn postorder(&self, order: &[usize]) -> Vec<usize> {
-        let count = order.len();
-        let mut ranks = vec![0; count];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(rank, &node)| ranks[node] = rank);
-        // Liu's elimination tree, with a root `count` above all.
+    /// The parent of each rank in Liu's elimination tree. A root above all has the rank `order.len()`.
+    pub fn tree(&self, order: &[usize]) -> Vec<usize> {
+        let (count, ranks) = (order.len(), ranks_in(order));
         let (mut parents, mut ancestors) = (vec![count; count], vec![count; count]);
         for (rank, &node) in order.iter().enumerate() {
             for &other in self.neighbours(node) {
-                let mut below = ranks[other as usize];
+                let mut below = ranks[other as usize] as usize;
                 while below < rank {
                     let next = std::mem::replace(&mut ancestors[below], rank);
                     if next == count {
@@ -77,6 +70,13 @@ impl Graph {
                 }
             }
         }
+        parents
+    }
+
+    /// Rearranges an order of elimination, with no change of its fill, so that the nodes on which
+    /// each depends come just before it.
+    pub fn postorder(&self, order: &[usize]) -> Vec<usize> {
+        let (count, parents) = (order.len(), self.tree(order));
         let mut sizes = vec![1; count + 1];
         (0..count).for_each(|rank| sizes[parents[rank]] += sizes[rank]);
         // Each subtree fills its range from the end, which `ends` follows.
@@ -89,8 +89,8 @@ impl Graph {
         result
     }
 
-    /// The position of each node in an order of elimination by nested dissection.
-    pub fn dissection_ranks(&self) -> Vec<u32> {
+    /// An order of elimination by nested dissection, down to parts of `smallest` nodes.
+    pub fn dissect(&self, smallest: u32) -> Vec<usize> {
         let (mut starts, mut others) = (vec![0], Vec::with_capacity(self.entries()));
         for node in 0..self.nodes() {
             let neighbours = self
@@ -101,12 +101,23 @@ impl Graph {
             starts.push(others.len() as i32);
         }
         let pattern = feral_metis::CscPattern::new(self.nodes(), &starts, &others);
-        let order = pattern.and_then(|pattern| feral_metis::metis_order(&pattern).ok());
-        // Any order gives the right factors, so the nodes' own serves if dissection fails.
-        let mut ranks: Vec<u32> = (0..self.nodes() as u32).collect();
-        for (rank, node) in order.into_iter().flatten().enumerate() {
-            ranks[node as usize] = rank as u32;
+        let options = feral_metis::MetisOptions {
+            nd_to_amd_switch: smallest,
+            ..Default::default()
+        };
+        match pattern.and_then(|pattern| feral_metis::metis_order_full(&pattern, &options).ok()) {
+            Some((order, ..)) => order.into_iter().map(|node| node as usize).collect(),
+            // Any order gives the right factors.
+            None => (0..self.nodes()).collect(),
         }
-        ranks
     }
+}
+
+/// The position of each node in an order.
+pub fn ranks_in(order: &[usize]) -> Vec<u32> {
+    let mut ranks = vec![0; order.len()];
+    (0..)
+        .zip(order)
+        .for_each(|(rank, &node)| ranks[node] = rank);
+    ranks
 }

@@ -17,7 +17,7 @@ mod solver;
 pub use anderson::Anderson;
 pub use block::{Block, BlockMatrix, Pattern, SLOTS};
 pub use constraints::Constraints;
-pub use graph::Graph;
+pub use graph::{Graph, ranks_in};
 pub use jacobian::Jacobian;
 pub use newton::{Balance, Effort, Failure, Newton, Problem};
 pub use scalar::ScalarMatrix;

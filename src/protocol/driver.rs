@@ -135,7 +135,7 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// After restoring, [`Self::catch_up`] must follow.
+    /// It starts with the order of the nodes. After restoring, [`Self::catch_up`] must follow.
     pub fn store(&mut self, archive: &mut Archive) {
         archive.agree(&self.solid.body.space.ranks);
         self.progress.store(archive);

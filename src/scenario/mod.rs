@@ -127,6 +127,8 @@ pub struct Scenario {
     warnings: Vec<String>,
     /// Whether its job will only be looked at, and so may skip what is slow.
     is_plan: bool,
+    /// The order of the wall's nodes, if a checkpoint dictates it.
+    pub ranks: Option<Vec<u32>>,
 }
 
 /// What a scenario asks for, checked and ready to run.
@@ -167,6 +169,7 @@ impl Scenario {
             title,
             warnings: Vec::new(),
             is_plan: false,
+            ranks: None,
         }
     }
 
