@@ -22,7 +22,7 @@ pub use supports::{Boundary, Condition, Conflict};
 use crate::archive::stored;
 use crate::fem::{Enclosure, Patch};
 use crate::linalg::{BlockMatrix, Constraints, Jacobian, SLOTS};
-use crate::math::Vec3;
+use crate::math::{Mat3, Vec3};
 use crate::mesh::{Face, Site};
 use follower::Follower;
 use rigid::RigidMotions;
@@ -177,6 +177,16 @@ impl Solid {
     /// The displacement of a node of the mesh.
     pub fn node_displacement(&self, state: &State, node: usize) -> Vec3 {
         self.body.space.at_node(node, |rank| vector(&state.0, rank))
+    }
+
+    /// The derivative of the deformed position along the reference cell's coordinates.
+    pub fn slopes(&self, state: &State, site: Site) -> Mat3 {
+        let space = &self.body.space;
+        let moved = |node: usize| space.positions[node] + vector(&state.0, node);
+        let terms = space.basis(site).into_iter();
+        terms
+            .map(|(node, basis)| moved(node) * basis.gradient.transpose())
+            .sum()
     }
 
     pub fn displacement(&self, state: &State, site: Site) -> Vec3 {

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::Probe;
 use crate::activation::cells::{self, ActionPotential};
-use crate::activation::monodomain::Effort;
-use crate::activation::{Grid, History, Plane, Point, Times, Wave};
+use crate::activation::monodomain::{Effort, Misses};
+use crate::activation::{Grid, History, Onset, Plane, Point, Times, Wave};
 
 /// The names of the electrics' fields that `output.fields` may list.
 pub const WAVE_FIELDS: &[&str] = &[
@@ -126,23 +126,38 @@ fn stimulus_warnings(wave: &Wave) -> Vec<String> {
     } else {
         "another front is there first, so give it an earlier `start`"
     };
-    let idle = (activation.stimuli.iter())
-        .filter(|onset| onset.start >= wave.time() || !wave.fired_since(&onset.nodes, onset.start));
-    idle.map(
-        |onset| match onset.start >= wave.time() && onset.start > 0.0 {
-            true => format!(
-                "`{}` starts at {} ms, when the run is over; lengthen the run",
-                onset.name, onset.start
-            ),
-            false => format!("`{}` captures no tissue; {cure}", onset.name),
-        },
-    )
-    .collect()
+    let warning = |(onset, misses): (&Onset, &Misses)| {
+        let name = &onset.name;
+        if onset.start >= wave.time() && onset.start > 0.0 {
+            let start = onset.start;
+            Some(format!(
+                "`{name}` starts at {start} ms, when the run is over; lengthen the run"
+            ))
+        } else if !wave.fired_since(&onset.nodes, onset.start) {
+            Some(format!("`{name}` captures no tissue; {cure}"))
+        } else {
+            let cure = match activation.repolarises() || misses.first == onset.start {
+                true => cure,
+                false => "the `logistic` cell fires only once, so use `aliev-panfilov` for a train",
+            };
+            (misses.count > 0).then(|| {
+                format!(
+                    "`{name}` captures no tissue with {} of its pulses, first at {} ms; {cure}",
+                    misses.count, misses.first
+                )
+            })
+        }
+    };
+    (activation.stimuli.iter().zip(&wave.misses))
+        .filter_map(warning)
+        .collect()
 }
 
 fn missed_warning(wave: &Wave, grid: &Grid, node: usize, share: f64) -> String {
     let cure = if wave.activation.stimuli.is_empty() && wave.activation.diffusivity.is_some() {
         "Add an [[activation.stimulus]]"
+    } else if wave.activation.stimuli.is_empty() && wave.front_has_finished() {
+        "A negative time in `activation.times` means never"
     } else if wave.front_has_finished() {
         "No front is left. Unless that tissue is meant to block it, use a stronger or wider stimulus, or a smaller `activation.size`"
     } else {

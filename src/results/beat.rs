@@ -35,7 +35,8 @@ fn empties(rows: &[Row], at: usize, cavity: usize) -> bool {
 }
 
 /// The rows of a beat's end-diastole and end-systole, and the row that is the end-diastole of any
-/// later end-systole. Where no blood leaves, end-systole is at the peak of the pressure.
+/// later end-systole. End-systole is the end of ejection, even if a valve leaks after it. Where no
+/// blood leaves, it is at the peak of the pressure.
 pub fn instants(rows: &[Row], cavity: usize) -> [usize; 3] {
     let state = |at: usize| rows[at].cavities[cavity];
     let by_volume = |&a: &usize, &b: &usize| state(a).volume.total_cmp(&state(b).volume);
@@ -43,9 +44,14 @@ pub fn instants(rows: &[Row], cavity: usize) -> [usize; 3] {
     let emptiest = steps
         .clone()
         .filter(|&at| empties(rows, at, cavity) || rows[at].phases[cavity] == Phase::Loading);
-    let systole = (emptiest.min_by(by_volume))
-        .or_else(|| steps.max_by(|&a, &b| state(a).pressure.total_cmp(&state(b).pressure)))
-        .unwrap_or(0);
+    let ejection = steps
+        .clone()
+        .filter(|&at| rows[at].phases[cavity] == Phase::Ejection);
+    let systole = (ejection
+        .min_by(by_volume)
+        .or_else(|| emptiest.min_by(by_volume)))
+    .or_else(|| steps.max_by(|&a, &b| state(a).pressure.total_cmp(&state(b).pressure)))
+    .unwrap_or(0);
     let fullest = |last: usize| {
         let fills = |&at: &usize| at == 0 || rows[at].phases[cavity] == Phase::Filling;
         let rows = (0..=last)

@@ -302,3 +302,43 @@ fn a_ventricle_along_x_has_segments_without_a_septum() {
     let strains = numbers("", &summary["indicators"]["segments"]["fibre_strain"]);
     assert!(strains.len() == 17 && strains.iter().all(|one| one.1.unwrap() < -0.1));
 }
+
+/// The spokes near the apex cross the wall at a slant. A sliding base makes the hemisphere half of a sphere.
+#[test]
+fn an_inflated_sphere_thins_alike_at_every_height() {
+    let summary = Desk::with(&format!(
+        r#"{NEO_HOOKEAN}
+        mesh = {{ kind = "ellipsoid", endo_radii = [10, 10], epi_radii = [14, 14], base_height = 0, size = 2.5, layers = 2 }}
+        boundary = [{{ surface = "base", fix = "normal" }}]
+        protocol = {{ kind = "ramp", pressure = 3 }}
+        probe = [{{ name = "pole", at = [0, 0, -10] }}]"#
+    ))
+    .run(&[]);
+    let inner = -figure(&summary, "probes.pole.position_mm.2");
+    let outer = (inner.powi(3) + 14f64.powi(3) - 1e3).cbrt();
+    for section in ["base", "apex"] {
+        let found = figure(
+            &summary,
+            &format!("indicators.wall_thickening_pct.{section}"),
+        );
+        assert_near(found, 25.0 * (outer - inner) - 100.0, 0.1);
+    }
+    assert!(inner > 11.0 && summary["probes"]["pole"]["stress_kpa"].is_null());
+}
+
+#[test]
+fn a_leaking_ventricle_is_measured_as_its_outflow_valve_shuts() {
+    let desk = Desk::with(include_str!("../../configs/valve-disease.toml"));
+    let summary = desk.run(&["mesh.size=40", "mesh.layers=1", "protocol.count=1"]);
+    let shut = desk
+        .column("lv_phase")
+        .iter()
+        .rposition(|&phase| phase == 2.0)
+        .unwrap();
+    assert!(desk.column("lv_volume_ml")[shut] > figure(&summary, "cavities.lv.esv_ml"));
+    assert_near(
+        figure(&summary, "indicators.twist_deg"),
+        desk.column("twist_deg")[shut],
+        1e-3,
+    );
+}

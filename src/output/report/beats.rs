@@ -149,6 +149,8 @@ pub fn plots(run: &Saved) -> Vec<Plot> {
                 MS_PER_S * (volumes[row - 1] - volumes[row]) / (to - from),
             ]
         };
+        // A tenth of the volume in a second, so that a ventricle that ejects nothing shows no flow.
+        flow = flow.including(0.1 * volumes[run.rows.start]);
         let steps = run.thinned(run.rows.clone()).skip(2).map(rate);
         let mut steps: Vec<_> = steps.collect();
         steps.splice(..0, steps.first().map(|first| [0.0, first[1]]));

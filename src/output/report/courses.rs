@@ -10,6 +10,8 @@ use crate::output::page::Plot;
 
 /// More would not fit in the page.
 const MOST_PROBES: usize = 200;
+/// In %, degrees or mm. An axis is no shorter, so that a still wall looks still.
+const LEAST_MOTION: f64 = 0.2;
 const SPACE: [&str; 3] = ["x", "y", "z"];
 
 /// A plot's title, its axis, the conversion to that axis's unit, and each curve's name and column.
@@ -100,7 +102,12 @@ fn course(
     let mut plot = run.over_time(title, axis).including_zero();
     for (colour, (name, column)) in curves.iter().enumerate() {
         if let Some(values) = run.trace.get(&format!("{prefix}{column}")) {
-            plot = plot.with(run.line(name, colour, |row| [run.time(row), convert(values[row])]));
+            let mut line = run.line(name, colour, |row| [run.time(row), convert(values[row])]);
+            // The state in which a later beat began counts from the end-diastole before.
+            if run.is_timed() && run.rows.start > run.start_of(1) && line.points.len() > 2 {
+                line.points.remove(0);
+            }
+            plot = plot.with(line);
         }
     }
     (!plot.series.is_empty()).then_some(plot)
@@ -109,6 +116,7 @@ fn course(
 pub fn wall(run: &Saved) -> Vec<Plot> {
     WALL.iter()
         .filter_map(|what| course(run, what.0, "", what))
+        .map(|plot| plot.including(LEAST_MOTION))
         .collect()
 }
 

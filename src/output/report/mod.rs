@@ -70,9 +70,7 @@ fn septum_note(runs: &[Saved]) -> &'static str {
         Some(mesh.get("kind")?.as_str()? == "file" && mesh.get("septum").is_none() && faces_x)
     };
     match runs.iter().any(|run| is_assumed(run) == Some(true)) {
-        true => {
-            " The septum is only assumed to lie towards +x; the key mesh.septum says where it is."
-        }
+        true => " The septum's direction is only assumed; the key mesh.septum says where it is.",
         false => "",
     }
 }

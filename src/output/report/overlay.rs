@@ -46,7 +46,7 @@ fn combine(runs: &[Saved], group: Vec<(usize, Plot)>) -> Vec<Plot> {
     }
     let first = &group[0].1;
     let mut merged = Plot::new(&first.title, first.x.clone(), first.y.clone());
-    merged.from_zero = first.from_zero;
+    merged.included.clone_from(&first.included);
     for (index, plot) in group {
         let colour = |own: usize| {
             if runs.len() <= COLOURS {

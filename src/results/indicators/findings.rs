@@ -61,7 +61,9 @@ impl Indicators {
             reference,
             unloaded: unloaded.map(|(state, any)| (state, self.read(solid, state, &any.loads))),
         };
-        let is_measured = review.summarise(trace, instants, &mut findings).is_some();
+        let is_measured = review
+            .summarise((trace, probes), instants, &mut findings)
+            .is_some();
         match review.columns(trace, probes) {
             Some(columns) => findings.columns = columns,
             None => findings.warnings.push(format!(
@@ -144,7 +146,8 @@ impl Review<'_> {
             for (name, value) in motion.iter().flat_map(Motion::columns) {
                 add(&|| name.into(), value);
             }
-            for (probe, sum) in probes.iter().zip(&sums) {
+            let all = probes.iter().zip(&sums);
+            for (probe, sum) in all.filter(|(probe, _)| self.setup.has_axes(probe)) {
                 for (kind, name, value) in self.setup.known.named(sum) {
                     add(&|| format!("{}_{}", probe.name, kind.column(name)), value);
                 }
@@ -155,7 +158,12 @@ impl Review<'_> {
     }
 
     /// Adds nothing unless the log holds both instants.
-    fn summarise(&self, trace: &Trace, instants: Instants, findings: &mut Findings) -> Option<()> {
+    fn summarise(
+        &self,
+        (trace, probes): (&Trace, &[Probe]),
+        instants: Instants,
+        findings: &mut Findings,
+    ) -> Option<()> {
         let kept = |row: usize| self.log.states.iter().find(|kept| kept.row == row);
         let (start, end) = (kept(instants.start)?, kept(instants.end)?);
         let names = match instants.is_beat {
@@ -198,7 +206,11 @@ impl Review<'_> {
         let views = [view(start, unloaded), view(end, Some(&start.state))];
         figures.extend(views[1].means(self.setup, self.log.activation.as_deref()));
         let (known, kinds) = (self.setup.known, [Kind::Strain, Kind::Stress]);
-        findings.probes = sums.iter().map(|sum| tables(known, sum, &kinds)).collect();
+        let of_probe = |(probe, sum)| match self.setup.has_axes(probe) {
+            true => tables(known, sum, &kinds),
+            false => Map::new(),
+        };
+        findings.probes = probes.iter().zip(&sums).map(of_probe).collect();
         // Only a prestress leaves anything to see at the start of a ramp.
         let first = usize::from(!instants.is_beat && self.solid.body.prestrain == 0.0);
         for (probe, gauge) in &self.setup.profiles {

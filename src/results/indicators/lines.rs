@@ -1,7 +1,7 @@
 //! Straight lines through the wall, in the mesh as given.
 
 use crate::math::{Mat3, Vec3};
-use crate::mesh::{Face, Mesh, Site};
+use crate::mesh::{Face, Mesh, Shape, Site};
 
 /// The surfaces that bound a wall. The first holds the left ventricle's cavity.
 const SURFACES: [&str; 3] = ["endo", "rv_endo", "epi"];
@@ -35,9 +35,16 @@ impl Ball {
 #[derive(Clone, Copy)]
 pub struct Crossing {
     pub sites: [Site; 2],
+    pub faces: [Face; 2],
     /// How far along the line they lie.
     distances: [f64; 2],
     starts_in_cavity: bool,
+}
+
+/// Two edges of a face in its reference cell, whose cross product points outwards.
+pub fn edges(shape: Shape, face: Face) -> [Vec3; 2] {
+    let corner = |k: usize| shape.node_position(shape.side(face.side.into())[k]);
+    [1, shape.side_corners() - 1].map(|k| corner(k) - corner(0))
 }
 
 pub struct Lines<'a> {
@@ -72,13 +79,13 @@ impl<'a> Lines<'a> {
     /// Finds where a line meets a curved face, by Newton's method.
     fn hit(&self, face: Face, origin: Vec3, direction: Vec3) -> Option<(f64, Site)> {
         let shape = self.mesh.shape;
-        let corner = |k: usize| shape.node_position(shape.side(face.side.into())[k]);
-        let edges = [1, shape.side_corners() - 1].map(|k| corner(k) - corner(0));
+        let corner = shape.node_position(shape.side(face.side.into())[0]);
+        let edges = edges(shape, face);
         let mut unknowns = Vec3::new(0.4, 0.4, 0.0);
         for _ in 0..12 {
             let site = Site {
                 cell: face.cell as usize,
-                xi: corner(0) + edges[0] * unknowns.x + edges[1] * unknowns.y,
+                xi: corner + edges[0] * unknowns.x + edges[1] * unknowns.y,
             };
             let jacobian = self.mesh.jacobian(site);
             let slopes =
@@ -105,14 +112,17 @@ impl<'a> Lines<'a> {
     /// The walls along a line with a unit `direction`, in their order.
     fn crossings(&self, origin: Vec3, direction: Vec3) -> Vec<Crossing> {
         let near = (self.faces.iter()).filter(|(.., ball)| ball.meets(origin, direction));
-        let mut hits: Vec<(usize, (f64, Site))> = near
-            .filter_map(|&(surface, face, _)| Some((surface, self.hit(face, origin, direction)?)))
+        let mut hits: Vec<((usize, Face), (f64, Site))> = near
+            .filter_map(|&(surface, face, _)| {
+                Some(((surface, face), self.hit(face, origin, direction)?))
+            })
             .collect();
         hits.sort_by(|(_, a), (_, b)| a.0.total_cmp(&b.0));
         // Between two hits of one surface lies a cavity, or a papillary muscle.
-        let walls = hits.array_windows().filter(|[a, b]| a.0 != b.0);
+        let walls = hits.array_windows().filter(|[a, b]| a.0.0 != b.0.0);
         walls
-            .map(|[(surface, a), (_, b)]| Crossing {
+            .map(|[((surface, first), a), ((_, second), b)]| Crossing {
+                faces: [*first, *second],
                 sites: [a.1, b.1],
                 distances: [a.0, b.0],
                 starts_in_cavity: *surface == 0,

@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix4, Vector4};
 
+use super::quantities::principal;
 use crate::archive::stored;
 use crate::fem::{Space, quadrature};
 use crate::math::{Mat3, Vec3};
@@ -19,9 +20,11 @@ pub struct Local {
     pub stress: Mat3,
     /// Along the deformed fibre, sheet and normal. These vary less across a cell than the tensor does.
     pub fibre_stresses: Vec3,
+    /// So does the first principal stress.
+    pub largest_stress: f64,
 }
 
-stored!(Local: gradient, total, stress, fibre_stresses);
+stored!(Local: gradient, total, stress, fibre_stresses, largest_stress);
 
 /// The columns made orthonormal, in their order.
 pub fn orthonormal(axes: &Mat3) -> Mat3 {
@@ -39,6 +42,7 @@ impl Local {
             total: point.deformed_frame * back,
             stress: point.cauchy_stress,
             fibre_stresses: Vec3::from_fn(|k, _| axes.column(k).dot(&tractions.column(k))),
+            largest_stress: principal(&point.cauchy_stress)[0],
         }
     }
 
@@ -47,6 +51,7 @@ impl Local {
         self.total += other.total * weight;
         self.stress += other.stress * weight;
         self.fibre_stresses += other.fibre_stresses * weight;
+        self.largest_stress += other.largest_stress * weight;
     }
 }
 

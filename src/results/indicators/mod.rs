@@ -147,6 +147,13 @@ impl Indicators {
         self.profiles.iter().any(|(of, _)| *of == Some(probe))
     }
 
+    /// On the long axis the wall has no directions, and the stress of its fibres no bound.
+    fn has_axes(&self, probe: &Probe) -> bool {
+        self.axis.is_none_or(|axis| {
+            (probe.at - axis.base).cross(&axis.direction).norm() > 0.01 * axis.length
+        })
+    }
+
     fn read(&self, solid: &Solid, state: &State, loads: &Loads) -> Reading {
         Reading {
             outline: (self.landmarks.as_ref().ok()).map(|marks| marks.measure(solid, state)),

@@ -4,13 +4,13 @@ use std::f64::consts::TAU;
 
 use nalgebra::Rotation3;
 
-use super::lines::{Crossing, Lines};
+use super::lines::{Crossing, Lines, edges};
 use crate::archive::stored;
 use crate::fem::Patch;
 use crate::fibres::LongAxis;
 use crate::math::Vec3;
 use crate::mechanics::{Solid, State};
-use crate::mesh::{Mesh, Site};
+use crate::mesh::Mesh;
 
 const SPOKES: usize = 24;
 
@@ -88,8 +88,10 @@ fn mean(points: impl ExactSizeIterator<Item = Vec3>) -> Vec3 {
 /// The material points that are followed.
 pub struct Landmarks {
     axis: LongAxis,
-    /// Of the basal and the apical section: the inner ring and the outer one, with their positions.
-    rings: [[Vec<(Site, Vec3)>; 2]; 2],
+    /// Of the basal and the apical section.
+    spokes: [Vec<Crossing>; 2],
+    /// Where their outer ends lie in the mesh as given.
+    rings: [Vec<Vec3>; 2],
     /// The nodes around the cavity's opening, and those of the apex.
     ends: [Vec<usize>; 2],
 }
@@ -115,19 +117,15 @@ impl Landmarks {
     /// `heights` are those of the basal and the apical section. An error is the one that has no wall.
     pub fn find(lines: &Lines, axis: &LongAxis, heights: [f64; 2]) -> Result<Self, usize> {
         let mesh = lines.mesh;
-        let rings = |section: usize| {
+        let spokes = |section: usize| {
             let plane = Section::at(lines, axis, heights[section]);
-            let spokes = plane
-                .and_then(|plane| plane.spokes(SPOKES))
-                .ok_or(section)?;
-            let ring = |side: usize| {
-                let sites = spokes.iter().map(|spoke| spoke.sites[side]);
-                sites.map(|site| (site, mesh.position(site))).collect()
-            };
-            Ok::<_, usize>([0, 1].map(ring))
+            plane.and_then(|plane| plane.spokes(SPOKES)).ok_or(section)
         };
+        let spokes = [spokes(0)?, spokes(1)?];
+        let outer_end = |spoke: &Crossing| mesh.position(spoke.sites[1]);
         Ok(Self {
-            rings: [rings(0)?, rings(1)?],
+            rings: (spokes.each_ref()).map(|spokes| spokes.iter().map(outer_end).collect()),
+            spokes,
             ends: ends(mesh, axis),
             axis: *axis,
         })
@@ -138,13 +136,12 @@ impl Landmarks {
         let [base, apex] = self.ends.each_ref().map(|end| {
             mean((end.iter()).map(|&node| nodes[node] + solid.node_displacement(state, node)))
         });
-        let moved = |&(site, at): &(Site, Vec3)| at + solid.displacement(state, site);
-        let rings = self
-            .rings
-            .each_ref()
-            .map(|rings| (rings.each_ref()).map(|ring| ring.iter().map(moved).collect::<Vec<_>>()));
-        let centres = [0, 1].map(|k| mean(rings[k][1].iter().copied()));
-        let given = [0, 1].map(|k| mean(self.rings[k][1].iter().map(|&(_, at)| at)));
+        let rings = [0, 1].map(|k| {
+            let ends = self.spokes[k].iter().zip(&self.rings[k]);
+            Vec::from_iter(ends.map(|(spoke, at)| at + solid.displacement(state, spoke.sites[1])))
+        });
+        let [centres, given] = [&rings, &self.rings]
+            .map(|rings| rings.each_ref().map(|ring| mean(ring.iter().copied())));
 
         // The axis leans with the line between the sections' centres.
         let upright =
@@ -159,18 +156,33 @@ impl Landmarks {
             offset: self.axis.across().map(|side| side.dot(&(apex - base))),
             ..Outline::default()
         };
-        for (k, [inner, outer]) in rings.iter().enumerate() {
-            let (middle, share) = (mean(inner.iter().copied()), 1.0 / inner.len() as f64);
-            for ((inner, outer), (_, at)) in inner.iter().zip(outer).zip(&self.rings[k][1]) {
-                let radius = |point: &Vec3| flat(upright * (point - middle)).norm();
+        for (k, ring) in rings.iter().enumerate() {
+            let share = 1.0 / ring.len() as f64;
+            for ((outer, at), spoke) in ring.iter().zip(&self.rings[k]).zip(&self.spokes[k]) {
                 let (now, then) = (flat(upright * (outer - centres[k])), flat(at - given[k]));
-                outline.thicknesses[k] += share * (radius(outer) - radius(inner));
+                outline.thicknesses[k] += share * thickness(solid, state, spoke);
                 outline.radii[k] += share * now.norm();
                 outline.rotations[k] += share * now.cross(&then).dot(&up).atan2(now.dot(&then));
             }
         }
         outline
     }
+}
+
+/// The distance between the deformed surfaces at a spoke's ends. It is exact for concentric spheres
+/// or cylinders, however far one end has slid along the other's surface.
+fn thickness(solid: &Solid, state: &State, spoke: &Crossing) -> f64 {
+    let mesh = &solid.body.space.mesh;
+    let [(inner, inward), (outer, outward)] = [0, 1].map(|end| {
+        let (site, [a, b]) = (spoke.sites[end], edges(mesh.shape, spoke.faces[end]));
+        let slopes = solid.slopes(state, site);
+        let normal = (slopes * a).cross(&(slopes * b)).normalize();
+        (
+            mesh.position(site) + solid.displacement(state, site),
+            normal,
+        )
+    });
+    (outer - inner).dot(&(outward - inward)) / (1.0 - outward.dot(&inward))
 }
 
 fn ends(mesh: &Mesh, axis: &LongAxis) -> [Vec<usize>; 2] {

@@ -73,7 +73,7 @@ pub fn measure(local: &Local, axes: &Axes, datum: Option<&Mat3>) -> Quantities {
     all.as_mut_slice()[18..21].copy_from_slice(local.fibre_stresses.as_slice());
     all.as_mut_slice()[21..27].copy_from_slice(&invariants);
     all.as_mut_slice()[27..30].copy_from_slice(&principal(&tensors[1]));
-    all[30] = principal(&local.stress)[0];
+    all[30] = local.largest_stress;
     all
 }
 
@@ -117,7 +117,7 @@ const INVARIANTS: [&str; 6] = ["i1", "i2", "i4f", "i4s", "i8fs", "j"];
 
 /// A symmetric tensor's eigenvalues from the largest to the least. The closed form is several times
 /// as fast as an iteration, and this runs at every quadrature point.
-fn principal(tensor: &Mat3) -> [f64; 3] {
+pub fn principal(tensor: &Mat3) -> [f64; 3] {
     let mean = tensor.trace() / 3.0;
     let deviator = tensor - Mat3::identity() * mean;
     let size = (deviator.norm_squared() / 6.0).sqrt();

@@ -53,7 +53,7 @@ impl<'a> Frame<'a> {
             .iter()
             .all(|series| matches!(series.style, Style::Line | Style::Faint));
         let x = Range::covering(xs.into_iter(), if traces { 0.0 } else { PADDING })?;
-        let y = Range::covering(ys.into_iter().chain(plot.from_zero.then_some(0.0)), PADDING)?;
+        let y = Range::covering(ys.into_iter().chain(plot.included.iter().copied()), PADDING)?;
 
         let gutter = |range: Range| MARGIN + 23.0 + widest(&range.ticks(INTERVALS));
         // The outermost labels of the x axis may be centred on its very ends.

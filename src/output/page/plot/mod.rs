@@ -36,8 +36,8 @@ pub struct Plot {
     /// Points with a name, which is written on the side of the plot's middle.
     pub labels: Vec<([f64; 2], String)>,
     pub tracks: Vec<Track>,
-    /// Whether the y axis includes 0. With bars it always does.
-    pub from_zero: bool,
+    /// Values that the y axis includes. With bars it includes 0.
+    pub included: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -110,9 +110,13 @@ impl Plot {
         self
     }
 
-    pub fn including_zero(mut self) -> Self {
-        self.from_zero = true;
+    pub fn including(mut self, y: f64) -> Self {
+        self.included.push(y);
         self
+    }
+
+    pub fn including_zero(self) -> Self {
+        self.including(0.0)
     }
 
     /// The plot at the second position of the page's switch, if an axis heeds that.

@@ -1,7 +1,7 @@
 //! The range of an axis, and its round ticks.
 
-/// A spread below this fraction of the values is round-off, which a plot should not magnify.
-const RELATIVE_NOISE: f64 = 1e-7;
+/// A spread below this fraction of the values is the solver's error, which a plot should not magnify.
+const RELATIVE_NOISE: f64 = 1e-5;
 /// Round-off about zero has no size to be compared with; nothing in our units is this small.
 const ABSOLUTE_NOISE: f64 = 1e-12;
 
