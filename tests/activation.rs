@@ -292,3 +292,82 @@ fn mistakes_name_their_key() {
         );
     }
 }
+
+#[test]
+fn a_box_and_its_mirror_image_conduct_alike() {
+    let keys = "kind = 'eikonal'\nvelocity = [0.6, 0.2, 0.2]\nstimulus = [{ where.sphere = { centre = [0, 0, 0], radius = 0 } }]";
+    for (y, z) in [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)] {
+        let scenario = block(keys, [2.0; 3], [[1.0, y, z], [0.0, y, -z]], 20.0);
+        let [from, to] =
+            [-1.0, 1.0].map(|end| format!("{:?}", [1.0 + end, 1.0 + end * y, 1.0 + end * z]));
+        let sets = [
+            format!("activation.stimulus.0.where.sphere.centre={from}"),
+            format!("probe.0.at={to}"),
+        ];
+        let outcome = run(&scenario, &["--set", &sets[0], "--set", &sets[1]]);
+        assert_near(outcome.time("far"), 12f64.sqrt() / 0.6, 1e-6);
+    }
+}
+
+#[test]
+fn each_pulse_that_captures_nothing_is_reported() {
+    let keys = "cell = 'aliev-panfilov'\ndiffusivity = [1, 1, 1]";
+    let second_lead = "activation.stimulus=[{ where.box = [[0, 0, 0], [4, 1, 1]], strength = 1, duration = 1 }, { where.box = [[78, 0, 0], [80, 1, 1]], strength = 1e-3, duration = 1 }]";
+    for (pulses, sets, expected) in [
+        ("period = 600, count = 2", &[][..], None),
+        (
+            "period = 100, count = 3",
+            &[],
+            Some("with 2 of its pulses, first at 100 ms"),
+        ),
+        (
+            "period = 600, count = 2",
+            &["--set", "activation.cell=logistic"],
+            Some("fires only once"),
+        ),
+        (
+            "period = 600, count = 3",
+            &[],
+            Some("the last pulse starts at 1200 ms"),
+        ),
+        (
+            "count = 1",
+            &["--set", second_lead],
+            Some("`activation.stimulus.1` captures no tissue"),
+        ),
+        (
+            "count = 1",
+            &["--set", "activation.stimulus.0.strength=1 mV/ms"],
+            Some("write 0.01"),
+        ),
+    ] {
+        let stderr = run(
+            &bar(80.0, 1.0, 700.0, keys, &format!("{KICK}, {pulses}")),
+            sets,
+        )
+        .stderr;
+        assert!(
+            expected.map_or(stderr.is_empty(), |words| stderr.contains(words)),
+            "{pulses}: {stderr}"
+        );
+    }
+}
+
+#[test]
+fn a_regions_fibres_turn_the_conduction() {
+    let keys = "cell = 'logistic'\ndiffusivity = [4, 1, 1]
+        [[region]]\nname = 'all'\nwhere.box = [[0, 0, 0], [40, 1, 1]]\nfibres = { fibre = [0, 0, 1] }";
+    let [turned, slow] = [keys, LOGISTIC].map(|keys| run(&bar(40.0, 1.0, 200.0, keys, KICK), &[]));
+    assert_near(turned.time("b"), slow.time("b"), 5e-3);
+    assert_eq!(turned.stderr, "");
+}
+
+#[test]
+fn a_foreign_frame_is_refused_before_the_solve() {
+    let folder = TempDir::new().unwrap();
+    fs::create_dir_all(folder.path().join("out/maps")).unwrap();
+    fs::write(folder.path().join("out/maps/frame_0000.vtu"), "mine").unwrap();
+    let outcome = run_in(folder, &bar(20.0, 1.0, 10.0, LOGISTIC, KICK), &[]);
+    assert!(outcome.code == Some(2) && outcome.stderr.contains("maps/frame_0000.vtu"));
+    assert_eq!(outcome.read("maps/frame_0000.vtu"), "mine");
+}

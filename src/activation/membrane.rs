@@ -88,12 +88,18 @@ impl Membrane {
         matches!(self, Self::Ionic(model, start) if model.calcium(&start.batch()).is_some())
     }
 
-    /// In mV.
+    /// In mV: the model's own, or the higher one at which this cell settles when it is left alone.
     pub fn resting_potential(&self) -> f64 {
-        match self {
-            Self::Simple(..) => REST_MV,
-            Self::Ionic(model, _) => model.resting_potential(),
-        }
+        const SETTLING: f64 = 1000.0;
+        let Self::Ionic(model, _) = self else {
+            return REST_MV;
+        };
+        let alone = self.simulate(&[], 2.0 * SETTLING, Some(self.default_step()));
+        let settled = alone.ok().and_then(|trace| {
+            let late = trace.time.partition_point(|&time| time < SETTLING);
+            trace.potential[late..].iter().copied().reduce(f64::min)
+        });
+        settled.unwrap_or(f64::MIN).max(model.resting_potential())
     }
 
     /// A time step that costs a front at most 2 % of its speed.

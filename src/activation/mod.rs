@@ -18,7 +18,7 @@ mod wave;
 pub use cut::Plane;
 pub use grid::{Grid, Point};
 pub use medium::Medium;
-pub use membrane::{Membrane, Reaction};
+pub use membrane::{Membrane, Reaction, SPAN_MV};
 pub use wave::{History, Reading, Times, Wave};
 
 use std::sync::Arc;
@@ -97,8 +97,17 @@ impl Activation {
         self.repolarises() && self.membranes().iter().all(Membrane::has_calcium)
     }
 
-    /// In mV, of the cell outside all regions.
-    pub fn resting_potential(&self) -> f64 {
-        (self.membranes().first()).map_or(membrane::REST_MV, Membrane::resting_potential)
+    /// In mV, of the cells at some points.
+    pub fn resting_potentials(&self, points: &[Point]) -> Vec<f64> {
+        let Propagation::Monodomain(model) = &self.propagation else {
+            return vec![membrane::REST_MV; points.len()];
+        };
+        let rests: Vec<f64> = model
+            .membranes
+            .iter()
+            .map(Membrane::resting_potential)
+            .collect();
+        let at = |point: &Point| point.value(|node| rests[usize::from(model.kinds[node])]);
+        points.iter().map(at).collect()
     }
 }

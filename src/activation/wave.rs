@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::membrane::{REST_MV, SPAN_MV};
-use super::monodomain::{Effort, Failure, Monodomain, State};
+use super::monodomain::{Effort, Failure, Misses, Monodomain, State};
 use super::{Activation, Point, Propagation};
 use crate::archive::{Archive, Stored, stored};
 use crate::checkpoint::Sections;
@@ -26,6 +26,8 @@ pub struct Wave<'a> {
     calm_since: f64,
     probes: Vec<Point>,
     pub history: History,
+    /// For each stimulus.
+    pub misses: Vec<Misses>,
 }
 
 enum Source<'a> {
@@ -83,6 +85,7 @@ impl<'a> Wave<'a> {
             reached: 0.0,
             calm_since: f64::INFINITY,
             probes: probes.to_vec(),
+            misses: vec![Misses::default(); activation.stimuli.len()],
             history: History {
                 time: Vec::new(),
                 probes: vec![Vec::new(); probes.len()],
@@ -112,6 +115,7 @@ impl<'a> Wave<'a> {
                 before[..].store(archive);
             }
         });
+        sections.store_if_present("misses", |archive| self.misses[..].store(archive));
     }
 
     /// Gives a new wave the `cells` section of a checkpoint. If that does not fit, the wave is spoilt.
@@ -140,6 +144,7 @@ impl<'a> Wave<'a> {
                     if let Err(failure) = state.advance(model) {
                         return Err(self.explain(failure));
                     }
+                    model.note_misses(state, self.reached, &mut self.misses);
                     self.reached = state.time();
                     self.calm_since = match state.stirring {
                         true => f64::INFINITY,
@@ -168,7 +173,8 @@ impl<'a> Wave<'a> {
             .activation
             .period
             .filter(|_| self.activation.repolarises());
-        let since = period.map_or(self.time, |period| self.time % period);
+        // A beat's last moment still belongs to it.
+        let since = period.map_or(self.time, |period| (self.time - 1e-6) % period);
         let over = self
             .activation
             .stimuli

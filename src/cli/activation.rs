@@ -71,6 +71,7 @@ fn follow(
     let mut frame = 1usize;
     let store = |wave: &mut Wave, frame: &mut usize, sections: &mut Sections| {
         wave.store(sections);
+        sections.store_if_present("mirrored", |archive| job.mirrored().store(archive));
         sections.store("frame", |archive| frame.store(archive));
     };
     if !context

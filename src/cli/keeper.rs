@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crate::checkpoint::{self, Checkpoint, Sections};
 use crate::error::{Error, Result};
 use crate::output::Folder;
+use crate::scenario::{Job, Layout};
 
 const CURE: &str = "run without --resume to start afresh, or choose another folder with --out";
 
@@ -68,6 +69,23 @@ impl Keeper {
 
     pub fn resumed(&self) -> Option<&Checkpoint> {
         self.resumed.as_ref()
+    }
+
+    /// The layout that the resumed checkpoint has, if it is not the job's.
+    pub fn other_layout(&self, job: &Job) -> Option<Layout> {
+        let (checkpoint, mut layout) = (self.resumed()?, Layout::default());
+        match job {
+            Job::Mechanics(model) => {
+                let is_other = |ranks: &Vec<u32>| *ranks != model.solid.body.space.ranks;
+                layout.ranks = Some(checkpoint.first_of("driver").filter(is_other)?);
+            }
+            Job::Activation(job) => {
+                let mirrored = checkpoint.first_of("mirrored").unwrap_or_default();
+                layout.mirrored = Some((mirrored != job.mirrored()).then_some(mirrored)?);
+            }
+            Job::Specimens(_) | Job::Cell(_) => return None,
+        }
+        Some(layout)
     }
 
     /// Restores what `store` asks for, and tells whether there was a checkpoint to resume.

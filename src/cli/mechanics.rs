@@ -7,14 +7,14 @@ use super::recorder::{Record, Recorder};
 use super::run::Context;
 use crate::activation::Wave;
 use crate::archive::Stored;
-use crate::checkpoint::{Checkpoint, Sections};
+use crate::checkpoint::Sections;
 use crate::error::{Error, Result};
 use crate::mechanics::{ML_PER_MM3, Solid};
 use crate::output::WaveFrames;
 use crate::protocol::{Driver, Excited, Protocol, Step};
 use crate::results::indicators::{Indicators, Log};
 use crate::results::{Electrics, MeshSize, Probe, Run, Spread, Timing, Trace};
-use crate::scenario::{Job, Model};
+use crate::scenario::Model;
 
 /// Zero-mean constraints that bear more than this share of the pressures' force get a warning.
 const UNSUPPORTED: f64 = 1e-3;
@@ -233,13 +233,4 @@ fn report(progress: &mut Progress, step: &Step, timed: bool) {
         format!(", {:.1} kPa, {:.1} ml", cavity.pressure, cavity.volume)
     });
     progress.update(moment.done, &stage, &format!("{clock}{cavity}"));
-}
-
-/// The order of the nodes in a checkpoint, if another release chose one that is not the job's.
-pub fn other_order(job: &Job, checkpoint: &Checkpoint) -> Option<Vec<u32>> {
-    let Job::Mechanics(model) = job else {
-        return None;
-    };
-    let ranks: Vec<u32> = checkpoint.first_of("driver")?;
-    (ranks != model.solid.body.space.ranks).then_some(ranks)
 }

@@ -45,7 +45,7 @@ impl Run {
         let started = Instant::now();
         let interrupt = Interrupt::on_signals();
         let mut scenario = self.source.load()?;
-        let mut job = scenario.job()?;
+        let mut job = interrupt.abandoning(|| scenario.job())?;
         let out = self.out.clone().unwrap_or_else(|| {
             Path::new("results").join(self.source.scenario.file_stem().unwrap_or_default())
         });
@@ -53,14 +53,11 @@ impl Run {
         let count = scenario.document().get("protocol.count");
         let beats = count.map_or(usize::MAX, |count| count.integer() as usize);
         let keeper = Keeper::new(identity.0, beats, &out, self.resume)?;
-        if let Some(ranks) = keeper
-            .resumed()
-            .and_then(|past| mechanics::other_order(&job, past))
-        {
+        if let Some(layout) = keeper.other_layout(&job) {
             drop(job);
             scenario = self.source.load()?;
-            scenario.ranks = Some(ranks);
-            job = scenario.job()?;
+            scenario.layout = layout;
+            job = interrupt.abandoning(|| scenario.job())?;
         }
         let frames = keeper.resumed().map(|checkpoint| checkpoint.frames.clone());
         if self.resume && frames.is_none() && !self.quiet {
@@ -101,7 +98,7 @@ impl Run {
             Job::Mechanics(model) => mechanics::simulate(*model, &mut context),
             Job::Specimens(specimens) => super::specimen::simulate(&specimens, &context),
             Job::Activation(job) => activation::tissue(&job, &mut context),
-            Job::Cell(job) => activation::cell(&job),
+            Job::Cell(job) => context.interrupt.abandoning(|| activation::cell(&job)),
         };
         drop(context);
         warn(&run.warnings);

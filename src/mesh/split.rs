@@ -167,9 +167,7 @@ mod tests {
 
     #[test]
     fn other_cells_fill_the_same_box_and_keep_its_surfaces() {
-        let block = Solid::Block(Block {
-            lengths: Vec3::new(2.0, 3.0, 1.0),
-        });
+        let block = Solid::Block(Block::new(Vec3::new(2.0, 3.0, 1.0)));
         let (size, layers) = (1.0, 2);
         let bricks = block.mesh(Resolution { size, layers }).hexahedra();
         for mesh in [

@@ -3,6 +3,7 @@
 //! A manifest lists each file before it is written. The next run deletes just those, and the
 //! manifest's lock keeps two runs apart.
 
+use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
@@ -42,10 +43,10 @@ impl Folder {
         };
         fs::create_dir_all(path)
             .map_err(|cause| refuse(format!("cannot make this folder for the results: {cause}")))?;
+        let present = present(path, names);
         let foreign = |listed: &[&str]| {
-            names
-                .iter()
-                .find(|name| !listed.contains(name) && path.join(name).symlink_metadata().is_ok())
+            let listed: HashSet<&str> = listed.iter().copied().collect();
+            present.iter().find(|name| !listed.contains(name.as_str()))
         };
         let in_the_way = |name: &str| {
             refuse(format!(
@@ -93,7 +94,7 @@ impl Folder {
                 "the results would replace {name}, which this run reads"
             )));
         }
-        let mut kept = std::collections::HashSet::new();
+        let mut kept = HashSet::new();
         for (series, times) in frames.iter().flatten() {
             kept.extend((0..times.len()).map(|frame| frames::file(series, frame)));
         }
@@ -175,4 +176,27 @@ impl Folder {
         };
         create().map_err(|cause| Error::writing(&path, cause))
     }
+}
+
+/// Those of the files `names` that the folder has, and the frames that it has of their series.
+fn present(path: &Path, names: &[&str]) -> Vec<String> {
+    let mut found: Vec<String> = names.iter().map(|&name| name.into()).collect();
+    found.retain(|name| path.join(name).symlink_metadata().is_ok());
+    for series in names.iter().filter_map(|name| name.strip_suffix(".pvd")) {
+        for entry in fs::read_dir(path.join(series))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let number = name.trim_matches(|letter: char| !letter.is_ascii_digit());
+            let frame = number.parse().map(|number| frames::file(series, number));
+            found.extend(
+                frame
+                    .ok()
+                    .filter(|frame| *frame == format!("{series}/{name}")),
+            );
+        }
+    }
+    found
 }

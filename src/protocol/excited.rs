@@ -54,6 +54,8 @@ pub struct Excited<'a, 'w> {
     /// Where the quadrature points, lane by lane, and the mesh's nodes lie in the electrics.
     points: Vec<Point>,
     nodes: Vec<Point>,
+    /// The cells' resting potentials at those points, if a tension reads the potential.
+    rests: Vec<Lanes>,
     /// The cells' signals at rising times. The first is not after the last accepted step.
     window: VecDeque<(f64, Vec<Signal>)>,
     /// The potentials at the window's last time.
@@ -80,13 +82,18 @@ impl<'a, 'w> Excited<'a, 'w> {
             .mesh
             .node_sites()
             .for_each(|(node, site)| nodes[node] = site);
+        let points = activation.locate(&points);
+        let rests = excitation
+            .lag
+            .map_or(Vec::new(), |_| activation.resting_potentials(&points));
         let mut excited = Self {
             beats,
             excitation,
             wave: activation.wave(&activation.locate(probes)),
             watch,
             frames: 0,
-            points: activation.locate(&points),
+            points,
+            rests: rests.as_chunks().0.iter().copied().map(Lanes).collect(),
             nodes: activation.locate(&nodes),
             window: VecDeque::new(),
             potentials: Vec::new(),
@@ -109,11 +116,7 @@ impl<'a, 'w> Excited<'a, 'w> {
     }
 
     fn look_at_cells(&mut self) {
-        let (readings, now, rest) = (
-            self.wave.sample(&self.points),
-            self.wave.time(),
-            self.excitation.activation.resting_potential(),
-        );
+        let (readings, now) = (self.wave.sample(&self.points), self.wave.time());
         let (lag, last) = (self.excitation.lag, self.window.back());
         let potential = |readings: &[Reading]| Lanes::from_fn(|lane| readings[lane].potential);
         let earlier = std::mem::replace(
@@ -125,7 +128,7 @@ impl<'a, 'w> Excited<'a, 'w> {
                 lag.advance(
                     signals[point].depolarisation,
                     0.5 * (earlier[point] + self.potentials[point]),
-                    rest,
+                    self.rests[point],
                     now - then,
                 )
             });

@@ -70,6 +70,7 @@ impl Scenario {
         if let Propagation::Monodomain(model) = &mut activation.propagation {
             model.resolves_calcium = reads_calcium;
         }
+        self.check_calcium_frames(&activation);
         // Nobody knows yet when the last tissue will be activated.
         scales.twitches_end = scales.twitches_end.max(period);
         Ok(Some(Excitation {

@@ -337,8 +337,6 @@ pub(super) fn shape(node: &Node) -> Result<Solid> {
                 height,
             })
         }
-        _ => Solid::Block(Block {
-            lengths: vector(&node["lengths"]),
-        }),
+        _ => Solid::Block(Block::new(vector(&node["lengths"]))),
     })
 }

@@ -127,8 +127,16 @@ pub struct Scenario {
     warnings: Vec<String>,
     /// Whether its job will only be looked at, and so may skip what is slow.
     is_plan: bool,
-    /// The order of the wall's nodes, if a checkpoint dictates it.
+    pub layout: Layout,
+}
+
+/// Choices in which releases differ, as far as a checkpoint dictates them.
+#[derive(Default)]
+pub struct Layout {
+    /// The order of the wall's nodes.
     pub ranks: Option<Vec<u32>>,
+    /// The diagonal of a box's electrical mesh.
+    pub mirrored: Option<[bool; 2]>,
 }
 
 /// What a scenario asks for, checked and ready to run.
@@ -169,7 +177,7 @@ impl Scenario {
             title,
             warnings: Vec::new(),
             is_plan: false,
-            ranks: None,
+            layout: Layout::default(),
         }
     }
 

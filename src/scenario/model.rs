@@ -60,7 +60,7 @@ impl Scenario {
 
         // Ordering the nodes takes one thread. A wall that cannot be found is reported where it is needed.
         let (space, wall) = rayon::join(
-            || Space::new(geometry.mesh.clone(), self.ranks.as_deref()),
+            || Space::new(geometry.mesh.clone(), self.layout.ranks.as_deref()),
             || self.any_wall(&geometry),
         );
         let (tissue, symmetry, mut scales) = self.myocardium(&geometry, &space)?;

@@ -1,7 +1,7 @@
 //! `[start]`
 
 use super::Scenario;
-use super::document::{Key, Type};
+use super::document::{Key, Node, Type};
 use crate::archive::{Archive, Stored};
 use crate::checkpoint::Checkpoint;
 use crate::circulation::closed::Readings;
@@ -52,6 +52,7 @@ impl Scenario {
             .get("circulation")
             .is_some_and(|node| node.kind() == "closed-loop");
         let mut taken = is_closed && settled.circulation.is_some();
+        let mut replaced = Vec::from_iter(taken.then_some("circulation.preload"));
         if let Some(excitation) =
             excitation.filter(|excitation| excitation.activation.repolarises())
         {
@@ -61,8 +62,16 @@ impl Scenario {
                 self.warnings.push(from.warning(
                     "has other cells or another electrical mesh, so the cells start afresh",
                 ));
+            } else {
+                replaced.extend(["activation.cell.initial", "activation.cell.prepace"]);
             }
             taken = true;
+        }
+        for key in replaced {
+            let given = self.get(key).filter(Node::is_given);
+            let warning = "has no effect, since the run starts from the state of `start.from`";
+            self.warnings
+                .extend(given.map(|node| node.warning(warning)));
         }
         if !taken {
             self.warnings.push(from.warning(

@@ -117,6 +117,17 @@ fn the_voltage_tension_reads_the_cell_in_every_beat() {
 }
 
 #[test]
+fn a_cell_that_rests_higher_has_no_voltage_tension_at_rest() {
+    let activation = r#"activation={ kind = "monodomain", cell = { kind = "ten-tusscher-2006", set.K_o = 8 }, diffusivity = [1, 1, 1], size = 30 }"#;
+    let summary = Desk::with(HEART).run(&[
+        r#"contraction={ kind = "active-stress", twitch = { kind = "voltage", gain = 0.3 } }"#,
+        activation,
+        "protocol.period=200",
+    ]);
+    assert_near(figure(&summary, "cavities.lv.peak_pressure_kpa"), 1.4, 0.05);
+}
+
+#[test]
 fn a_fuller_ventricle_ejects_more_with_a_tension_that_feels_the_stretch() {
     let desk = Desk::with(HEART);
     let contraction =

@@ -221,3 +221,20 @@ fn a_checkpoint_of_the_first_release_resumes() {
     assert!(resumed["warnings"].to_string().contains("the trace lacks"));
     assert!(!desk.read("out/trace.csv").contains("twist"));
 }
+
+#[test]
+fn a_signal_ends_work_that_has_no_steps_to_save() {
+    let desk = Desk::with(
+        "protocol = { kind = 'cell', duration = 1 }
+        activation = { kind = 'monodomain', cell = { kind = 'mahajan-2008', prepace = { period = 1e4, count = 100000, tolerance = 0 } } }",
+    );
+    let mut child = desk
+        .command(&["run", "scenario.toml"])
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    std::thread::sleep(Duration::from_secs(1));
+    let kill = format!("kill -TERM {}", child.id());
+    Command::new("sh").args(["-c", &kill]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}

@@ -29,6 +29,11 @@ impl Stimulus {
         }
     }
 
+    /// When a pulse starts, counting them from 0.
+    pub fn start_of(&self, pulse: usize) -> f64 {
+        self.start + pulse as f64 * self.period
+    }
+
     /// The mean strength between two times. It delivers a pulse's whole charge with any step.
     pub fn mean(&self, from: f64, to: f64) -> f64 {
         let share = (self.time_on(to) - self.time_on(from)) / (to - from);

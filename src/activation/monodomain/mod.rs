@@ -1,6 +1,7 @@
 //! The monodomain equation, ∂v/∂t = ∇·(D ∇v) + reaction + stimulus, with insulated surfaces.
 
 mod cable;
+mod capture;
 mod diffusion;
 mod ionic;
 mod marks;
@@ -9,6 +10,7 @@ mod simple;
 mod tasks;
 
 pub use cable::Cable;
+pub use capture::Misses;
 pub use marks::Mark;
 pub use operator::Operator;
 

@@ -59,14 +59,7 @@ fn a_ventricle_gives_its_own_surfaces_however_it_lies() {
 
 #[test]
 fn other_solids_give_none() {
-    let slab = || {
-        generated(
-            Solid::Block(Block {
-                lengths: Vec3::new(40.0, 30.0, 5.0),
-            }),
-            4.0,
-        )
-    };
+    let slab = || generated(Solid::Block(Block::new(Vec3::new(40.0, 30.0, 5.0))), 4.0);
     let dished = moved(slab(), |p| {
         p + Vec3::z() * (p.xy() - nalgebra::Vector2::new(20.0, 15.0)).norm_squared() / 80.0
     });

@@ -6,8 +6,8 @@ use crate::activation::Plane;
 use crate::error::Result;
 use crate::fem::quadrature;
 use crate::machine;
-use crate::math::{Vec3, unit_normal_to};
-use crate::mesh::shapes::{Resolution, Solid};
+use crate::math::{Mat3, Vec3, unit_normal_to};
+use crate::mesh::shapes::{Block, Resolution, Solid};
 use crate::mesh::{Mesh, Shape, Site};
 use crate::scenario::document::Node;
 use crate::scenario::{Geometry, Scenario, mesh, vector};
@@ -82,6 +82,24 @@ impl Scenario {
             .into_iter()
             .any(is_file);
         (!tied).then(|| mesh::shape(&node)).transpose()
+    }
+
+    /// Lays a box's longest edges where its tissue conducts best, by its `principal` values. Across
+    /// them the fast direction would leak into the slow one.
+    pub(super) fn along_fibres(&self, block: Block, principal: Vec3) -> Block {
+        if let Some(mirrored) = self.layout.mirrored {
+            return Block { mirrored, ..block };
+        }
+        let given = |key: &str| {
+            let node = self.get(key).filter(Node::is_list)?;
+            vector(&node).try_normalize(0.0)
+        };
+        let Some(fibre) = given("fibres.fibre") else {
+            return block;
+        };
+        let sheet = unit_normal_to(fibre, given("fibres.sheet_direction").unwrap_or_default());
+        let axes = Mat3::from_columns(&[fibre, sheet, fibre.cross(&sheet)]);
+        block.with_best_diagonal(|diagonal| axes.tr_mul(&diagonal).map(|x| x * x).dot(&principal))
     }
 
     pub(super) fn division(&mut self, source: Source, needs: &Needs) -> Result<Division> {

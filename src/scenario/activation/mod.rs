@@ -15,6 +15,7 @@ use crate::activation::{Activation, Grid, Medium, Membrane, Propagation, ecg, ei
 use crate::error::Result;
 use crate::fibres::Fibres;
 use crate::math::Vec3;
+use crate::mesh::shapes::Solid;
 use crate::mesh::{Shape, Support};
 use crate::scenario::document::Node;
 use crate::scenario::{Geometry, Scenario, arrays};
@@ -77,6 +78,12 @@ impl Scenario {
             return self.known_times(&node, geometry, period);
         }
         let tissues = self.tissues(&node)?;
+        let source = match (source, &tissues.conductions[0]) {
+            (Source::Generated(Solid::Block(block)), Some(conduction)) => {
+                Source::Generated(Solid::Block(self.along_fibres(block, conduction.values)))
+            }
+            _ => source,
+        };
         let needs = self.needs(&tissues, source)?;
         let division = self.division(source, &needs)?;
         let carrier = match (&division.carrier, source) {
@@ -213,6 +220,7 @@ impl Scenario {
         let mut membranes = Vec::new();
         if node.kind() == "monodomain" {
             membranes.push(self.membrane(&node["cell"])?);
+            self.check_strengths(&membranes[0]);
             for index in 0..regions.len() {
                 membranes.push(self.regional_membrane(&regions, 1 << index, &membranes[0])?);
             }

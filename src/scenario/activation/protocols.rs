@@ -5,6 +5,7 @@ use super::mesh::Source;
 use crate::activation::cells::Stimulus;
 use crate::activation::{Activation, Membrane};
 use crate::error::Result;
+use crate::mesh::shapes::Solid;
 use crate::results::{Probe, WAVE_FIELDS};
 use crate::scenario::{Geometry, Scenario};
 
@@ -31,6 +32,15 @@ pub struct TissueJob {
     pub every: f64,
 }
 
+impl TissueJob {
+    pub fn mirrored(&self) -> [bool; 2] {
+        match self.geometry.shape {
+            Some(Solid::Block(block)) => block.mirrored,
+            _ => [false; 2],
+        }
+    }
+}
+
 pub struct CellJob {
     pub membrane: Membrane,
     pub stimuli: Vec<Stimulus>,
@@ -43,16 +53,6 @@ impl Scenario {
         let duration = self.document.root()["protocol"]["duration"].number();
         let node = self.require("activation")?;
         self.unread(&MECHANICS);
-        for region in self.list("region") {
-            let others = region
-                .entries()
-                .filter(|(key, _)| !["name", "where", "activation"].contains(key));
-            let others: Vec<&str> = others.map(|(_, table)| table.key()).collect();
-            self.unread(&others);
-            if others.is_empty() && region.get("activation").is_none() {
-                self.unread(&[region.key()]);
-            }
-        }
         if self.wave_fields().is_empty() && !self.list("output.fields").is_empty() {
             let advice = format!(
                 "names no field of the electrics, so there are no frames; they are {}",
@@ -96,6 +96,20 @@ impl Scenario {
             }
         };
         self.check_step_count(duration)?;
+        for region in self.list("region") {
+            let is_read =
+                |key: &str| key == "activation" || (key == "fibres" && built.fibres.is_some());
+            let mut tables: Vec<_> = region.entries().collect();
+            tables.retain(|(key, _)| !["name", "where"].contains(key));
+            if tables.is_empty() {
+                self.unread(&[region.key()]);
+            }
+            for (_, table) in tables.into_iter().filter(|(key, _)| !is_read(key)) {
+                self.unread(&[table.key()]);
+            }
+        }
+        self.check_calcium_frames(&built.activation);
+        self.check_last_pulses(duration)?;
         if node.kind() == "file" {
             self.unread(&["fibres"]);
         }
@@ -152,6 +166,8 @@ impl Scenario {
             self.check_step(step, &membrane)?;
         }
         self.check_step_count(duration)?;
+        self.check_strengths(&membrane);
+        self.check_last_pulses(duration)?;
         Ok(CellJob {
             membrane,
             stimuli: stimuli.iter().map(train).collect::<Result<_>>()?,
@@ -168,6 +184,15 @@ impl Scenario {
             )),
             _ => Ok(()),
         }
+    }
+
+    pub(in crate::scenario) fn check_calcium_frames(&mut self, activation: &Activation) {
+        let fields = self.list("output.fields");
+        let asked = fields.iter().find(|field| field.text() == "calcium");
+        let idle = asked.filter(|_| !activation.has_calcium());
+        (self.warnings).extend(
+            idle.map(|field| field.warning("has no effect, since not every cell has calcium")),
+        );
     }
 
     /// The fields of the electrics that `output.fields` asks for.

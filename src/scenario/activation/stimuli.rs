@@ -1,7 +1,7 @@
 //! `[[activation.stimulus]]` and `[[activation.electrode]]`, placed on the electrical mesh.
 
 use super::cells::{rounded, train};
-use crate::activation::{Grid, Onset};
+use crate::activation::{Grid, Membrane, Onset, SPAN_MV};
 use crate::error::Result;
 use crate::math::Vec3;
 use crate::scenario::{Geometry, Scenario, vector};
@@ -40,10 +40,9 @@ impl Scenario {
             }
             let start = node["start"].number();
             let pulses = node.get("strength").map(|_| train(&node)).transpose()?;
-            let end = start
-                + pulses.map_or(0.0, |train| {
-                    (train.count - 1) as f64 * train.period + train.duration
-                });
+            let end = pulses.map_or(start, |train| {
+                train.start_of(train.count - 1) + train.duration
+            });
             if let Some(period) = period.filter(|&period| start >= period || end > period) {
                 return Err(node.error(
                     format!("this stimulus ends at {end} ms, and a beat lasts {period} ms"),
@@ -58,6 +57,36 @@ impl Scenario {
             });
         }
         Ok(onsets)
+    }
+
+    /// A simple cell's potential has no unit, so mV/ms does not mean what it says.
+    pub(super) fn check_strengths(&mut self, membrane: &Membrane) {
+        for node in self.list("activation.stimulus") {
+            let with_unit = node
+                .get("strength")
+                .filter(|node| node.has_unit() && !membrane.is_ionic());
+            self.warnings.extend(with_unit.map(|strength| strength.warning(format!(
+                "this cell's potential runs from 0 to 1, so this is read as {0} per ms; for {0} mV/ms as the results show them, write {1}",
+                strength.number(),
+                strength.number() / SPAN_MV
+            ))));
+        }
+    }
+
+    /// Warns of trains that a run of this `duration` cuts short.
+    pub(super) fn check_last_pulses(&mut self, duration: f64) -> Result<()> {
+        for node in self.list("activation.stimulus") {
+            let pulses = node.get("strength").map(|_| train(&node)).transpose()?;
+            let last = pulses
+                .filter(|train| train.count > 1)
+                .map(|train| train.start_of(train.count - 1));
+            if let Some(last) = last.filter(|&last| last >= duration) {
+                self.warnings.push(node["count"].warning(format!(
+                    "the last pulse starts at {last} ms, when the run is over; lengthen `protocol.duration`"
+                )));
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn electrodes(&self, grid: &Grid, size: f64) -> Result<Vec<(String, Vec3)>> {

@@ -190,6 +190,11 @@ impl Node {
         self.0.place.given
     }
 
+    /// Whether a number was typed with its unit.
+    pub fn has_unit(&self) -> bool {
+        matches!(&self.0.typed, Some(Data::Text(text)) if text.trim().parse::<f64>().is_err())
+    }
+
     /// The dotted key, such as `boundary.0.fix`.
     pub fn key(&self) -> &str {
         &self.0.key

@@ -13,7 +13,7 @@ pub struct Lag {
 
 impl Lag {
     /// T / k after a `step` at a constant `potential`. A cell below its `rest` does not push.
-    pub fn advance(&self, lagged: Lanes, potential: Lanes, rest: f64, step: f64) -> Lanes {
+    pub fn advance(&self, lagged: Lanes, potential: Lanes, rest: Lanes, step: f64) -> Lanes {
         let switch = (-(-self.steepness * (potential - self.threshold)).exp()).exp();
         let rate = self.rest_rate + (self.active_rate - self.rest_rate) * switch;
         let steady = (potential - rest).at_least(0.0);
@@ -34,8 +34,13 @@ mod tests {
             threshold: -60.0,
         };
         let after = |start: f64, potential: f64| {
-            lag.advance(Lanes::splat(start), Lanes::splat(potential), -85.0, 10.0)
-                .0[0]
+            lag.advance(
+                Lanes::splat(start),
+                Lanes::splat(potential),
+                Lanes::splat(-85.0),
+                10.0,
+            )
+            .0[0]
         };
         assert!((after(0.0, 15.0) - 100.0 * (1.0 - (-1f64).exp())).abs() < 1e-9);
         assert!((after(100.0, -85.0) - 100.0 * (-10f64).exp()).abs() < 1e-9);
