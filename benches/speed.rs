@@ -10,9 +10,9 @@ mod peaks;
 mod runs;
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use runs::{Measured, NO_FRAMES, best, best_on, on_threads};
+use runs::{Measured, NO_FRAMES, best, on_threads, quickest};
 
 /// With `configs/imported.toml`: pressure and tension raised together.
 const RAMP: [&str; 4] = [
@@ -61,13 +61,15 @@ fn stages(name: &str, run: &Measured, (bandwidth, arithmetic): (f64, f64)) {
     }
 }
 
-fn refined(times: usize) -> Vec<String> {
-    let sets = RAMP.iter().map(|set| (*set).to_owned());
-    sets.chain([format!("mesh.refine={times}")]).collect()
-}
+/// The size and the layers that give as many unknowns as a mesh from MRI.
+const MRI: (f64, usize) = (5.2, 2);
 
-fn borrowed(sets: &[String]) -> Vec<&str> {
-    sets.iter().map(String::as_str).collect()
+/// The ramp on a generated ventricle.
+fn ramp(threads: usize, (size, layers): (f64, usize)) -> Measured {
+    let shape = "endo_radii = [23.5, 54], epi_radii = [33, 62], base_height = 21";
+    let mesh =
+        format!(r#"mesh={{ kind = "ellipsoid", {shape}, size = {size}, layers = {layers} }}"#);
+    on_threads(threads, "imported", &[&RAMP[..], &[&mesh]].concat())
 }
 
 fn mechanics() {
@@ -78,27 +80,29 @@ fn mechanics() {
         peaks.1 / 1e9
     );
     stages("default beat", &best("human", &[]), peaks);
-    stages("ramp", &best("imported", &RAMP), peaks);
-    stages(
-        "ramp, refined",
-        &on_threads(1, "imported", &borrowed(&refined(1))),
-        peaks,
+    stages("ramp", &quickest(|| ramp(1, MRI)), peaks);
+    stages("ramp, refined", &ramp(1, (MRI.0 / 2.0, 2 * MRI.1)), peaks);
+}
+
+/// The runs on one and two threads take turns, so that a drift of the machine's speed slows both.
+fn gain(name: &str, run: impl Fn(usize) -> Measured) {
+    let (mut one, mut two) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..7 {
+        one = one.min(run(1).seconds);
+        two = two.min(run(2).seconds);
+    }
+    println!(
+        "{name}: {one:.2} s on one thread, {:.2} times as fast on two",
+        one / two
     );
 }
 
 fn threads() {
-    let slab = ["activation.size=0.2", NO_FRAMES];
-    for (name, config, sets) in [
-        ("beat", "human", &[NO_FRAMES][..]),
-        ("ramp", "imported", &RAMP),
-        ("slab", "slab", &slab),
-    ] {
-        let [one, two] = [1, 2].map(|threads| best_on(threads, config, sets).seconds);
-        println!(
-            "{name}: {one:.2} s on one thread, {:.2} times as fast on two",
-            one / two
-        );
-    }
+    gain("beat", |threads| on_threads(threads, "human", &[NO_FRAMES]));
+    gain("ramp", |threads| ramp(threads, MRI));
+    gain("slab", |threads| {
+        on_threads(threads, "slab", &["activation.size=0.2", NO_FRAMES])
+    });
 }
 
 fn prestress() {
@@ -132,9 +136,7 @@ fn large_beat() {
 }
 
 fn large_ramp() {
-    let mesh = r#"mesh={ kind = "ellipsoid", endo_radii = [23.5, 54], epi_radii = [33, 62], base_height = 21, size = 1.2, layers = 5 }"#;
-    let run = on_threads(2, "imported", &[&RAMP[..], &[mesh]].concat());
-    println!("large ramp, {}", run.cost());
+    println!("large ramp, {}", ramp(2, (1.2, 5)).cost());
 }
 
 fn dispersion() {
@@ -191,15 +193,10 @@ fn reading() {
     // CARP keeps only the corners, as a mesh from images has.
     let curved = Path::new(env!("CARGO_MANIFEST_DIR")).join("meshes/lv.msh");
     let sample = folder.path().join("small.pts");
-    common::watch(mesh("convert", &curved).arg(&sample).stderr(Stdio::null()));
+    common::watch(mesh("convert", &curved).arg(&sample));
     for name in ["large.vtu", "large.msh", "large.pts"] {
         let file = folder.path().join(name);
-        common::watch(
-            mesh("convert", &sample)
-                .arg(&file)
-                .args(["--refine", "3"])
-                .stderr(Stdio::null()),
-        );
+        common::watch(mesh("convert", &sample).arg(&file).args(["--refine", "3"]));
         // Without its surfaces' files, CARP's mesh has them found from its shape.
         for surface in ["endo", "epi", "base"] {
             _ = std::fs::remove_file(file.with_extension(format!("{surface}.surf")));

@@ -25,7 +25,9 @@ pub fn filter() -> String {
 
 /// Runs a command that must succeed. Gives its seconds, and its peak memory where the system tells.
 pub fn watch(command: &mut Command) -> (f64, Option<f64>) {
+    let log = tempfile::NamedTempFile::new().expect("a scratch file");
     command.stdout(Stdio::null());
+    command.stderr(log.reopen().expect("it can be written"));
     let (start, mut megabytes) = (Instant::now(), None);
     let mut child = command.spawn().expect("the command starts");
     while child
@@ -39,7 +41,8 @@ pub fn watch(command: &mut Command) -> (f64, Option<f64>) {
     let seconds = start.elapsed().as_secs_f64();
     assert!(
         child.wait().is_ok_and(|status| status.success()),
-        "{command:?} failed"
+        "{command:?} failed:\n{}",
+        std::fs::read_to_string(log.path()).unwrap_or_default()
     );
     (seconds, megabytes)
 }

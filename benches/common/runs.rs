@@ -59,13 +59,13 @@ pub fn on_threads(threads: usize, config: &str, sets: &[&str]) -> Measured {
 }
 
 /// The quickest of three.
-pub fn best_on(threads: usize, config: &str, sets: &[&str]) -> Measured {
+pub fn quickest(run: impl Fn() -> Measured) -> Measured {
     (0..3)
-        .map(|_| on_threads(threads, config, sets))
+        .map(|_| run())
         .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
         .expect("three runs")
 }
 
 pub fn best(config: &str, sets: &[&str]) -> Measured {
-    best_on(1, config, sets)
+    quickest(|| on_threads(1, config, sets))
 }
