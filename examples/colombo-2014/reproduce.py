@@ -6,6 +6,7 @@ Each table is a sweep, on meshes of 4 and 8 layers. `thesis.csv` has his figures
 import sys
 from dataclasses import dataclass
 from functools import partial
+from math import hypot
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from papers import Paper, Run, main, percent, read_rows, table
 
 SV = "stroke_volume_ml"
-# A column of thesis.csv, with its label and our key.
+# A column of thesis.csv, with its label and our key or section.
 FIGURES = {
     SV: ("stroke volume, ml", "cavities.lv.stroke_volume_ml"),
     "ejection_fraction_pct": ("EF, %", "cavities.lv.ejection_fraction_pct"),
-    "base_pct": ("basal thickening, %", "indicators.wall_thickening_pct.base"),
-    "apex_pct": ("apical thickening, %", "indicators.wall_thickening_pct.apex"),
+    "base_pct": ("basal thickening, %", "base"),
+    "apex_pct": ("apical thickening, %", "apex"),
     "shortening_pct": ("shortening, %", "indicators.long_axis_shortening_pct"),
     "torsion_deg": ("torsion, °", "indicators.torsion_deg"),
     "ratio_ed": ("height/radius, ED", "indicators.height_to_radius.end_diastole"),
@@ -31,6 +32,19 @@ SHORTENING = 0.2
 CONTRACTION, RELAXATION = 1, 3
 
 
+def thickening(run: Run, section: str) -> float:
+    """His measure, in %: the width of the wall within a transverse section, and not normal to the wall."""
+    phases = run.trace("lv_phase")
+    if RELAXATION not in phases:
+        return float("nan")
+    inner, outer = (
+        list(map(hypot, *(run.trace(f"{section}_{side}_{x}_mm") for x in "xy")))
+        for side in ("endo", "epi")
+    )
+    ed, es = (phases.index(phase) - 1 for phase in (CONTRACTION, RELAXATION))
+    return 100 * ((outer[es] - inner[es]) / (outer[ed] - inner[ed]) - 1)
+
+
 @dataclass
 class Case:
     his: dict[str, str]
@@ -39,7 +53,9 @@ class Case:
 
     def pair(self, column: str) -> tuple[float, float]:
         """His figure and ours."""
-        return float(self.his[column] or "nan"), self.fine[FIGURES[column][1]]
+        key = FIGURES[column][1]
+        ours = self.fine[key] if "." in key else thickening(self.fine, key)
+        return float(self.his[column] or "nan"), ours
 
 
 TABLES: dict[str, list[Case]] = {}
