@@ -51,7 +51,7 @@ def convergence(paper: Paper) -> None:
         rows += [[way, str(step), str(h), t] for h, t in zip(sizes, times, strict=True)]
         curves[f"{way}, {step} ms"] = (sizes, times)
     papers.table("The far corner", ["way", "step, ms", "size, mm", "time, ms"], rows)
-    curves["published limit"] = ([0.0, 0.1], [42.75, 42.75])
+    curves["published limit"] = ([0.0, 0.02], [42.75, 42.75])
     paper.curves("The far corner", "size, mm", "activation, ms", curves)
 
 
