@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::springs::Springs;
 use super::{Solid, State, vector};
 use crate::linalg::SLOTS;
 use crate::math::tensor::{self, Symmetric, Tensor};
@@ -86,6 +87,21 @@ impl Solid {
         }
         self.body.prestrain(factors, form == Prestrain::Pointwise);
         true
+    }
+
+    /// Makes the springs just taut enough to bear the net force and moment of the cavities'
+    /// `pressures` in the mesh as given. No strain of the tissue can bear those.
+    pub fn tauten(&mut self, pressures: &[f64]) {
+        let (given, mut forces) = (&self.body.space.positions, vec![0.0; self.interior()]);
+        for (cavity, &pressure) in self.cavities.iter().zip(pressures) {
+            cavity.load.add_forces(given, pressure, &mut forces);
+        }
+        let all = &mut self.supports.springs;
+        all.iter_mut().for_each(|each| each.rest_at(given, given));
+        let stiffnesses: Vec<_> = all.iter().flat_map(Springs::stiffnesses).collect();
+        let forces = (given.iter().enumerate()).map(|(node, &at)| (at, vector(&forces, node)));
+        let shift = self.rigid.yielding(stiffnesses.into_iter(), forces);
+        all.iter_mut().for_each(|each| each.shift(&shift));
     }
 
     /// The change of `values` that would take a state's displacements back, if the tissue kept its

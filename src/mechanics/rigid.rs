@@ -16,6 +16,37 @@ pub struct RigidMotions {
     pub rows: Vec<Vec<f64>>,
     /// One slot for each free motion, which together would stop them all.
     pub anchors: Vec<usize>,
+    frame: Frame,
+    /// Its columns span the motions that neither held nodes nor zero-mean constraints resist.
+    sprung: Matrix6<f64>,
+}
+
+/// Gives a rigid motion six numbers of like size.
+struct Frame {
+    centre: Vec3,
+    reach: f64,
+}
+
+impl Frame {
+    /// The displacement of a point under three translations and three rotations.
+    fn motions(&self, point: Vec3) -> Matrix3x6<f64> {
+        let mut motions = Matrix3x6::identity();
+        motions
+            .fixed_columns_mut::<3>(3)
+            .copy_from(&((self.centre - point) / self.reach).cross_matrix());
+        motions
+    }
+
+    /// The motions that these points, each with the projector onto its resisted directions, leave free.
+    fn left_free(&self, restraints: impl Iterator<Item = (Vec3, Mat3)>) -> Vec<Vector6<f64>> {
+        let (mut resisted, mut total) = (Matrix6::zeros(), Matrix6::zeros());
+        for (point, restraint) in restraints {
+            let motions = self.motions(point);
+            resisted += motions.transpose() * restraint * motions;
+            total += motions.transpose() * motions;
+        }
+        free_motions(resisted, total)
+    }
 }
 
 impl RigidMotions {
@@ -26,37 +57,28 @@ impl RigidMotions {
             .iter()
             .map(|position| (position - centre).norm())
             .fold(0.0, f64::max);
-        // The displacement of a point under three translations and three rotations.
-        let motions = |point: Vec3| {
-            let mut motions = Matrix3x6::identity();
-            motions
-                .fixed_columns_mut::<3>(3)
-                .copy_from(&((centre - point) / reach).cross_matrix());
-            motions
-        };
-        let (mut resisted, mut total) = (Matrix6::zeros(), Matrix6::zeros());
-        for (point, restraint) in supports.restraints(positions) {
-            let motions = motions(point);
-            resisted += motions.transpose() * restraint * motions;
-            total += motions.transpose() * motions;
-        }
-        let free = free_motions(resisted, total);
+        let frame = Frame { centre, reach };
+        let motions = |point| frame.motions(point);
+        let free = frame.left_free(supports.restraints(positions));
 
         let mut rows = vec![vec![0.0; SLOTS * space.nodes()]; free.len()];
+        // The same means, of each of the six motions.
+        let mut means = Matrix6::zeros();
         if !free.is_empty() {
             let volume = quadrature::volume(&space.mesh);
             for (site, weight) in quadrature::points(&space.mesh) {
-                let motions = motions(space.mesh.position(site)) * (weight / volume);
+                let motions = motions(space.mesh.position(site));
                 let bases = space.basis(site);
-                for (row, motion) in rows.iter_mut().zip(&free) {
-                    let displacement = motions * motion;
+                for (k, (row, motion)) in rows.iter_mut().zip(&free).enumerate() {
+                    let displacement = motions * (weight / volume) * motion;
+                    means.set_row(k, &(means.row(k) + displacement.transpose() * motions));
                     for &(node, basis) in &bases {
                         add_vector(row, node, displacement * basis.value);
                     }
                 }
             }
         }
-        let unheld = |motion: &Vector6<f64>| {
+        let field = |motion: &Vector6<f64>| {
             let mut field = vec![0.0; SLOTS * space.nodes()];
             let unknowns = space.unknowns();
             let ranks = space.ranks.iter().map(|&rank| rank as usize);
@@ -66,11 +88,43 @@ impl RigidMotions {
             }
             field
         };
+        let mut unheld = Matrix6::zeros();
+        for (column, motion) in frame.left_free(supports.held(positions)).iter().enumerate() {
+            unheld.set_column(column, motion);
+        }
+        let means = means * unheld;
         Self {
             rows,
-            anchors: pivots(free.iter().map(unheld).collect()),
+            anchors: pivots(free.iter().map(field).collect()),
+            frame,
+            sprung: unheld * (Matrix6::identity() - pseudo_inverse(means, 1.0) * means),
         }
     }
+
+    /// The rigid displacement under which springs alone give the net force and moment of `forces`,
+    /// as far as nothing else bears them. Springs and forces each come with their place.
+    pub fn yielding(
+        &self,
+        springs: impl Iterator<Item = (Vec3, Mat3)>,
+        forces: impl Iterator<Item = (Vec3, Vec3)>,
+    ) -> impl Fn(Vec3) -> Vec3 {
+        let motions = |point| self.frame.motions(point) * self.sprung;
+        let (mut stiffness, mut total) = (Matrix6::zeros(), 0.0);
+        for (point, spring) in springs {
+            stiffness += motions(point).transpose() * spring * motions(point);
+            total += spring.trace();
+        }
+        let net: Vector6<f64> = forces
+            .map(|(point, force)| motions(point).transpose() * force)
+            .sum();
+        let amounts = pseudo_inverse(stiffness, total) * net;
+        move |point| motions(point) * amounts
+    }
+}
+
+/// It takes a singular value for zero if it is only rounding, among numbers of this `size`.
+fn pseudo_inverse(matrix: Matrix6<f64>, size: f64) -> Matrix6<f64> {
+    matrix.pseudo_inverse(1e-10 * size).unwrap_or_default()
 }
 
 /// The solutions of `resisted` z = λ `total` z with a small λ.

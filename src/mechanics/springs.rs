@@ -108,6 +108,18 @@ impl Springs {
         self.points = points.collect();
     }
 
+    /// Moves the far end of each spring `by` a function of its place.
+    pub fn shift(&mut self, by: impl Fn(Vec3) -> Vec3) {
+        for point in &mut self.points {
+            point.rest += point.projector * by(point.rest);
+        }
+    }
+
+    /// Each point, with its stiffness at rest.
+    pub fn stiffnesses(&self) -> impl Iterator<Item = (Vec3, Mat3)> {
+        (self.points.iter()).map(|point| (point.rest, point.projector * point.stiffness))
+    }
+
     pub fn is_damped(&self) -> bool {
         self.spring.damping.values != [0.0; 2]
     }

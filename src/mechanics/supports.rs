@@ -147,10 +147,15 @@ impl Supports {
             .map_or(Mat3::identity(), |hold| Mat3::identity() - hold.directions)
     }
 
+    /// Each held node, with the projector onto its held directions.
+    pub fn held(&self, positions: &[Vec3]) -> impl Iterator<Item = (Vec3, Mat3)> {
+        (self.holds.iter()).map(|(&node, hold)| (positions[node], hold.directions))
+    }
+
     /// Each supported point, with the projector onto the motions that meet resistance there.
     pub fn restraints(&self, positions: &[Vec3]) -> impl Iterator<Item = (Vec3, Mat3)> {
-        let held = (self.holds.iter()).map(|(&node, hold)| (positions[node], hold.directions));
-        held.chain(self.springs.iter().flat_map(Springs::restraints))
+        let sprung = self.springs.iter().flat_map(Springs::restraints);
+        self.held(positions).chain(sprung)
     }
 
     /// Sums the forces left over at held nodes for each boundary. Boundaries that hold a node in

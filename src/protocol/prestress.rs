@@ -60,15 +60,18 @@ impl Bench<'_> {
     fn solve(
         &mut self,
         (form, values): (Prestrain, &[f64]),
-        pressures: impl Iterator<Item = f64>,
+        pressures: &[f64],
         guess: State,
         effort: Effort,
     ) -> Option<State> {
         self.solid.set_prestrain(form, values).then_some(())?;
+        if form == Prestrain::Pointwise {
+            self.solid.tauten(pressures);
+        }
         let loads = Loads {
             drive: Drive::Level(0.0),
             boundary: 0.0,
-            cavities: pressures.map(Relation::pressure).collect(),
+            cavities: pressures.iter().copied().map(Relation::pressure).collect(),
             signals: None,
         };
         let problem = Equilibrium {
@@ -94,10 +97,10 @@ impl Bench<'_> {
             (self.watch)(at)?;
             let to = (at + length).min(1.0);
             let values: Vec<f64> = full.iter().map(|value| to * value).collect();
-            let unloaded = std::iter::repeat_n(0.0, self.solid.cavities());
+            let unloaded = vec![0.0; self.solid.cavities()];
             let prestrain = (Prestrain::Pointwise, &values[..]);
             iterations += 1;
-            match self.solve(prestrain, unloaded, state.clone(), effort(length)) {
+            match self.solve(prestrain, &unloaded, state.clone(), effort(length)) {
                 Some(solved) => (state, at, length) = (solved, to, 1.5 * length),
                 None if length > SHORTEST_STEP => length *= 0.4,
                 None => {
@@ -146,9 +149,10 @@ impl Bench<'_> {
             } else {
                 (0.2 * last.distance.max(tolerance) / size).clamp(strict, strict.max(3e-3))
             };
+            let raised = pressures.iter().map(|full| spacing.share(at) * full);
             let solved = self.solve(
                 (form, &values),
-                pressures.iter().map(|full| spacing.share(at) * full),
+                &raised.collect::<Vec<_>>(),
                 self.solid.drawn_back(&last.state, 1.0 - share),
                 effort(length),
             );

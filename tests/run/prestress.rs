@@ -54,6 +54,29 @@ fn the_unloaded_mesh_beats_as_the_prestressed_one_does() {
 }
 
 #[test]
+fn springs_alone_hold_a_prestrained_wall_in_place() {
+    let desk = Desk::with(HEART);
+    let run = |boundary: &str| {
+        let summary = desk.run(&[
+            boundary,
+            r#"prestress={ kind = "prestrain", pressure = 1, tolerance = 0.02 }"#,
+            r#"protocol={ kind = "ramp", pressure = 1 }"#,
+            r#"contraction={ kind = "active-stress", tension = 0 }"#,
+        ]);
+        assert!(figure(&summary, "prestress.distance_mm") <= 0.02);
+        let volume = |key: &str| figure(&summary, &format!("cavities.lv.{key}_ml"));
+        assert_near(volume("volume") / volume("reference_volume"), 1.0, 3e-3);
+        assert!(volume("unloaded_volume") < 0.95 * volume("volume"));
+    };
+    // Slack springs would let it sink by millimetres.
+    run(r#"boundary=[{ surface = "base", spring = { stiffness = 0.2 } }]"#);
+    run(r#"boundary=[{ surface = "base", spring = { stiffness = 0.2, normal_only = true } }]"#);
+    run(
+        r#"boundary=[{ surface = "base", spring = { stiffness = 0.05 } }, { surface = "epi", spring = { stiffness = 0.1, normal_only = true } }]"#,
+    );
+}
+
+#[test]
 fn a_free_block_sheds_a_uniform_residual_strain() {
     let desk = Desk::with(
         r#"material = "wang-2013"
