@@ -6,6 +6,7 @@
 mod cellml;
 mod kinetics;
 mod mahajan;
+mod pacing;
 mod single;
 mod spec;
 mod table;
@@ -14,7 +15,8 @@ mod ten_tusscher;
 mod tests;
 mod transpose;
 
-pub use single::{ActionPotential, BlowUp, FINE_STEP, Stimulus, Trace, measure, prepace, simulate};
+pub use pacing::prepace;
+pub use single::{ActionPotential, BlowUp, FINE_STEP, Stimulus, Trace, measure, simulate};
 pub use spec::{CellError, CellKind, CellSpec, Layer, Roles};
 
 use crate::math::Lanes;
@@ -31,6 +33,11 @@ pub trait CellModel: Send + Sync {
 
     /// The cytosolic calcium in µM, from the states of one batch, if the model has any.
     fn calcium(&self, states: &[Lanes]) -> Option<Lanes>;
+
+    /// The state that counts the time, if the equations read it.
+    fn clock(&self) -> Option<usize> {
+        None
+    }
 
     fn step_limits(&self) -> StepLimits;
 

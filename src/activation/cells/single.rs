@@ -1,4 +1,4 @@
-//! One cell on its own: its trace, the measures of its action potential, and its limit cycle.
+//! One cell on its own: its trace, and the measures of its action potential.
 
 use std::fmt;
 
@@ -91,6 +91,7 @@ impl fmt::Display for BlowUp {
 }
 
 /// One cell, in every lane of a batch.
+#[derive(Clone)]
 pub(super) struct Cell {
     potential: [Lanes; 1],
     states: Vec<Lanes>,
@@ -111,6 +112,36 @@ impl Cell {
 
     pub fn potential(&self) -> f64 {
         self.potential[0].0[0]
+    }
+
+    pub fn states(&self) -> &[Lanes] {
+        &self.states
+    }
+
+    /// The states, and last the potential.
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        self.states.iter().chain(&self.potential).map(|y| y.0[0])
+    }
+
+    pub fn set(&mut self, state: usize, value: f64) {
+        self.states[state] = Lanes::splat(value);
+    }
+
+    /// Makes each value a function of itself and of the other cell's.
+    pub fn combine(&mut self, other: &Self, function: impl Fn(f64, f64) -> f64) {
+        let own = self.states.iter_mut().chain(&mut self.potential);
+        for (y, theirs) in own.zip(other.values()) {
+            *y = Lanes::splat(function(y.0[0], theirs));
+        }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.potential = other.potential;
+        self.states.copy_from_slice(&other.states);
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.values().all(f64::is_finite)
     }
 
     pub fn state(&self) -> CellState {
@@ -238,70 +269,4 @@ pub fn measure(trace: &Trace) -> ActionPotential {
         apd50_ms: None,
         apd90_ms: None,
     }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Paced {
-    /// Just before the next stimulus.
-    pub state: CellState,
-    pub beats: usize,
-    /// The largest change of a state over the last beat, relative to that state's largest size.
-    pub change: f64,
-    /// Whether the last beat crossed 0 mV.
-    pub fired: bool,
-}
-
-/// Paces the cell with `pacing`'s strength, duration and positive period, until a beat changes
-/// it by no more than `tolerance` or `pacing.count` beats have passed.
-pub fn prepace(model: &dyn CellModel, pacing: &Stimulus, tolerance: f64) -> Result<Paced, BlowUp> {
-    // Time passes in spans of one quiet step, which are divided around an upstroke.
-    const FAST_MV_PER_MS: f64 = 2.0;
-    let limits = model.step_limits();
-    let spans = parts(pacing.period, limits.quiet);
-    let span = pacing.period / spans as f64;
-    let divisions = parts(span, limits.upstroke.min(0.025));
-    let dt = span / divisions as f64;
-    let (long, short) = (model.undivided_stepper(span), model.undivided_stepper(dt));
-    let pulse = Stimulus::once(pacing.strength, 0.0, pacing.duration);
-
-    let mut cell = Cell::new(model.initial());
-    let mut paced = Paced {
-        state: cell.state(),
-        beats: 0,
-        change: f64::INFINITY,
-        fired: false,
-    };
-    let mut sizes = vec![f64::MIN_POSITIVE; cell.states.len()];
-    while paced.beats < pacing.count && paced.change > tolerance {
-        let mut quiet_from = pacing.duration + super::UPSTROKE_DURATION;
-        paced.fired = false;
-        for index in 0..spans {
-            let (time, before) = (index as f64 * span, cell.potential());
-            if time < quiet_from {
-                for part in 0..divisions {
-                    let from = time + part as f64 * dt;
-                    cell.step(&*short, pulse.mean(from, from + dt));
-                }
-            } else {
-                cell.step(&*long, 0.0);
-            }
-            if cell.potential() - before > FAST_MV_PER_MS * span {
-                quiet_from = quiet_from.max(time + super::UPSTROKE_DURATION);
-            }
-            paced.fired |= before < 0.0 && cell.potential() >= 0.0;
-            let elapsed = paced.beats as f64 * pacing.period + time + span;
-            cell.check(model.state_names(), elapsed)?;
-            for (size, y) in sizes.iter_mut().zip(&cell.states) {
-                *size = size.max(y.0[0].abs());
-            }
-        }
-        let (old, new) = (&paced.state, cell.state());
-        let of_potential = (new.potential - old.potential).abs() / 100.0;
-        paced.change = (0..sizes.len())
-            .map(|i| (new.states[i] - old.states[i]).abs() / sizes[i])
-            .fold(of_potential, f64::max);
-        paced.state = new;
-        paced.beats += 1;
-    }
-    Ok(paced)
 }

@@ -33,6 +33,8 @@ pub enum Op {
     ExpRatio,
     /// Rounds to a grid of 10⁻⁶ that holds no round number.
     Dodge,
+    /// Its operand, as the end of what may be read from a table.
+    Untabulated,
     Less,
     AtMost,
     Equal,
@@ -75,6 +77,7 @@ impl Op {
             Self::ExpRatio if x == 0.0 => 1.0,
             Self::ExpRatio => x.exp_m1() / x,
             Self::Dodge => ((x / GRID).floor() + 0.5) * GRID,
+            Self::Untabulated => x,
             Self::Less => f64::from(x < y),
             Self::AtMost => f64::from(x <= y),
             Self::Equal => f64::from(x == y),
@@ -109,7 +112,7 @@ impl Op {
 
     fn is_costly(self) -> bool {
         use Op::*;
-        !(self.jumps() || matches!(self, Add | Mul | Abs | Max | Select))
+        !(self.jumps() || matches!(self, Add | Mul | Abs | Max | Select | Untabulated))
     }
 }
 
@@ -178,6 +181,7 @@ impl Graph {
                 Node::Input(_) => makeup.others = true,
                 Node::Apply(op, operands) => {
                     makeup.costly = op.is_costly();
+                    makeup.others = op == Op::Untabulated;
                     for part in operands.map(|id| self.makeup[id]) {
                         makeup.potential |= part.potential;
                         makeup.others |= part.others;
@@ -214,6 +218,8 @@ impl Graph {
                 let power = self.power(x, n.abs() as u32);
                 if n < 0.0 { self.div(ONE, power) } else { power }
             }
+            (Op::And, _) if x == ZERO || y == ZERO => ZERO,
+            (Op::Or, [first, second, _]) if first.or(second).is_some_and(|c| c != 0.0) => ONE,
             (Op::Select, [Some(0.0), ..]) => z,
             (Op::Select, [condition, ..]) if condition.is_some() || y == z => y,
             _ => self.insert(Node::Apply(op, operands)),
@@ -241,6 +247,11 @@ impl Graph {
 
     pub fn add(&mut self, x: Id, y: Id) -> Id {
         self.binary(Op::Add, x, y)
+    }
+
+    pub fn sub(&mut self, x: Id, y: Id) -> Id {
+        let negative = self.scaled(y, -1.0);
+        self.add(x, negative)
     }
 
     pub fn mul(&mut self, x: Id, y: Id) -> Id {

@@ -4,9 +4,11 @@
 //! graph. A [`Scheme`] picks each state's method, and a [`Step`] is the table and the program for
 //! one step length.
 
+mod derivative;
 mod document;
 mod factor;
 mod graph;
+mod implicit;
 mod machine;
 mod mathml;
 mod program;
@@ -14,6 +16,7 @@ mod resolve;
 mod roles;
 mod scheme;
 mod step;
+mod stiffness;
 mod system;
 mod trial;
 mod units;
@@ -30,6 +33,7 @@ use program::Program;
 use scheme::Scheme;
 use step::Step;
 use system::System;
+use trial::Trial;
 use xml::Refusal;
 
 pub struct Model {
@@ -39,6 +43,8 @@ pub struct Model {
     /// The file's own initial state.
     start: CellState,
     initial: CellState,
+    /// The scheme with its stiffness, and a stimulus that fires the cell.
+    measured: OnceLock<(Scheme, f64)>,
     limits: OnceLock<StepLimits>,
 }
 
@@ -101,7 +107,16 @@ impl Model {
             names: names.to_vec(),
             start: system.start,
             initial,
+            measured: OnceLock::new(),
             limits: OnceLock::new(),
+        })
+    }
+
+    fn measured(&self) -> &(Scheme, f64) {
+        self.measured.get_or_init(|| {
+            let mut scheme = self.scheme.clone();
+            let strength = stiffness::measure(&mut scheme, &self.initial, self.clock());
+            (scheme, strength)
         })
     }
 }
@@ -127,11 +142,18 @@ impl CellModel for Model {
     }
 
     fn step_limits(&self) -> StepLimits {
-        let search = || trial::step_limits(&self.scheme, &self.initial, &self.names);
-        *self.limits.get_or_init(search)
+        let (scheme, strength) = self.measured();
+        let trial = Trial {
+            scheme,
+            calcium: self.calcium.as_ref(),
+            start: &self.initial,
+            strength: *strength,
+            spent: 0.0,
+        };
+        *self.limits.get_or_init(|| trial.step_limits())
     }
 
     fn undivided_stepper(&self, dt: f64) -> Box<dyn Stepper> {
-        Box::new(Step::new(&self.scheme, dt))
+        Box::new(Step::new(&self.measured().0, dt))
     }
 }

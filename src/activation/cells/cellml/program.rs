@@ -215,8 +215,10 @@ fn select(graph: &Graph, outputs: &[Id], tabulate: bool) -> (Vec<Id>, Vec<Id>) {
 
 /// A node as another node with a finite factor and addend, if it is no more than that.
 fn as_affine(graph: &Graph, id: Id) -> Option<(Id, f64, f64)> {
-    let Node::Apply(op @ (Op::Add | Op::Mul), [x, y, _]) = graph.nodes()[id] else {
-        return None;
+    let (op, x, y) = match graph.nodes()[id] {
+        Node::Apply(op @ (Op::Add | Op::Mul), [x, y, _]) => (op, x, y),
+        Node::Apply(Op::Untabulated, [x, ..]) => return Some((x, 1.0, 0.0)),
+        _ => return None,
     };
     let (other, constant) = match (graph.constant(x), graph.constant(y)) {
         (Some(constant), _) => (y, constant),

@@ -1,9 +1,12 @@
-//! Finds the steps that a model of unknown stiffness can take, by trying them on a beat.
+//! Finds the steps that a model can take, by trying them on a beat.
 
+use super::program::Program;
 use super::scheme::Scheme;
 use super::step::Step;
+use super::stiffness::BEAT_MS;
 use crate::activation::cells::single::Cell;
 use crate::activation::cells::{CellState, StepLimits, UPSTROKE_DURATION};
+use crate::math::Lanes;
 
 /// Every step here divides a millisecond.
 const LONGEST: f64 = 0.05;
@@ -12,50 +15,46 @@ const HALVINGS: usize = 7;
 /// The instructions after which the search gives up halving: some seconds' worth.
 const BUDGET: f64 = 5e8;
 
-const BEAT_MS: usize = 500;
-/// For the first millisecond.
-const STIMULUS: f64 = 60.0;
 /// The mean difference of two beats that agree. A shift of the APD by 1 % makes about 0.5 mV.
 const TOLERANCE_MV: f64 = 0.25;
+/// The same for calcium, as a share of its peak.
+const TOLERANCE_OF_CALCIUM: f64 = 0.005;
 
-struct Trial<'a> {
-    scheme: &'a Scheme,
-    start: &'a CellState,
-    names: &'a [String],
-    spent: f64,
-}
+/// The potential and the calcium at each millisecond, unless the cell blew up.
+type Beat = Option<Vec<[f64; 2]>>;
 
-pub fn step_limits(scheme: &Scheme, start: &CellState, names: &[String]) -> StepLimits {
-    let mut trial = Trial {
-        scheme,
-        start,
-        names,
-        spent: 0.0,
-    };
-    // A step passes if its half gives the same beat. Its double must survive, as a margin.
-    let mut upstroke = LONGEST;
-    let mut double_survives = trial.beat(2.0 * upstroke, 2.0 * upstroke).is_some();
-    let mut beat = trial.beat(upstroke, upstroke);
-    for _ in 0..HALVINGS {
-        let finer = trial.beat(0.5 * upstroke, 0.5 * upstroke);
-        if double_survives && agree(&beat, &finer, TOLERANCE_MV) {
-            let mut passes =
-                |&dt: &f64| agree(&trial.beat(upstroke, dt), &beat, 2.0 * TOLERANCE_MV);
-            let quiet = QUIET.into_iter().find(&mut passes).unwrap_or(upstroke);
-            return StepLimits { upstroke, quiet };
-        }
-        (upstroke, double_survives, beat) = (0.5 * upstroke, beat.is_some(), finer);
-        if trial.spent > BUDGET {
-            break;
-        }
-    }
-    let quiet = upstroke;
-    StepLimits { upstroke, quiet }
+pub struct Trial<'a> {
+    pub scheme: &'a Scheme,
+    pub calcium: Option<&'a Program>,
+    pub start: &'a CellState,
+    /// The stimulus of the first millisecond.
+    pub strength: f64,
+    pub spent: f64,
 }
 
 impl Trial<'_> {
-    /// The potential at each millisecond, unless the cell blows up.
-    fn beat(&mut self, early: f64, late: f64) -> Option<Vec<f64>> {
+    pub fn step_limits(mut self) -> StepLimits {
+        // A step passes if its half gives the same beat. Its double must survive, as a margin.
+        let mut upstroke = LONGEST;
+        let mut double_survives = self.beat(2.0 * upstroke, 2.0 * upstroke).is_some();
+        let mut beat = self.beat(upstroke, upstroke);
+        for _ in 0..HALVINGS {
+            let finer = self.beat(0.5 * upstroke, 0.5 * upstroke);
+            if double_survives && agree(&beat, &finer, 1.0) {
+                let mut passes = |&dt: &f64| agree(&self.beat(upstroke, dt), &beat, 2.0);
+                let quiet = QUIET.into_iter().find(&mut passes).unwrap_or(upstroke);
+                return StepLimits { upstroke, quiet };
+            }
+            (upstroke, double_survives, beat) = (0.5 * upstroke, beat.is_some(), finer);
+            if self.spent > BUDGET {
+                break;
+            }
+        }
+        let quiet = upstroke;
+        StepLimits { upstroke, quiet }
+    }
+
+    fn beat(&mut self, early: f64, late: f64) -> Beat {
         let first = Step::new(self.scheme, early);
         let second = (late != early).then(|| Step::new(self.scheme, late));
         let mut cell = Cell::new(self.start);
@@ -68,20 +67,31 @@ impl Trial<'_> {
             // The trickle keeps a cell off an exact equilibrium, where any step looks stable.
             let trickle = 1e-3 * (ms % 2) as f64;
             for _ in 0..(1.0 / dt).round() as usize {
-                cell.step(stepper, if ms == 0 { STIMULUS } else { trickle });
+                cell.step(stepper, if ms == 0 { self.strength } else { trickle });
             }
             self.spent += stepper.cost() as f64 / dt;
-            cell.check(self.names, ms as f64).ok()?;
-            samples.push(cell.potential());
+            if !cell.is_finite() {
+                return None;
+            }
+            let mut calcium = 0.0;
+            if let Some(program) = self.calcium {
+                program.evaluate(Lanes::ZERO, cell.states(), |_, value| calcium = value.0[0]);
+            }
+            samples.push([cell.potential(), calcium]);
         }
         Some(samples)
     }
 }
 
-fn agree(a: &Option<Vec<f64>>, b: &Option<Vec<f64>>, tolerance: f64) -> bool {
+/// Whether two beats agree within `slack` times the tolerances.
+fn agree(a: &Beat, b: &Beat, slack: f64) -> bool {
     let (Some(a), Some(b)) = (a, b) else {
         return false;
     };
-    let difference: f64 = a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum();
-    difference <= tolerance * BEAT_MS as f64
+    let peak = b.iter().fold(0.0, |peak, sample| sample[1].abs().max(peak));
+    let tolerances = [TOLERANCE_MV, TOLERANCE_OF_CALCIUM * peak];
+    (0..2).all(|k| {
+        let difference: f64 = a.iter().zip(b).map(|(a, b)| (a[k] - b[k]).abs()).sum();
+        difference <= slack * tolerances[k] * BEAT_MS as f64
+    })
 }

@@ -105,16 +105,16 @@ fn a_markov_chain_keeps_its_probability() {
 }
 
 #[test]
-fn a_stiff_model_divides_its_steps() {
-    let stiff = load(&simple(
-        "V:mV:-60",
-        "(eq (rate V) (times -100 (plus V 80)))",
-    ))
-    .unwrap();
-    assert!(stiff.step_limits().upstroke < 0.01 && stiff.step_limits().quiet < 0.02);
-    let mut v = [Lanes::splat(-60.0)];
-    stiff.stepper(0.5).step(&mut v, &mut [], None);
-    assert_near(v[0].0[0], -80.0, 1e-6);
+fn a_stiff_potential_is_stable_at_any_step() {
+    for rate in [30, 3000] {
+        let equation = format!("(eq (rate V) (times -{rate} (plus V 80)))");
+        let stiff = load(&simple("V:mV:-60", &equation)).unwrap();
+        for stepper in [stiff.stepper(1.0), stiff.quiet_stepper(1.0)] {
+            let mut v = [Lanes::splat(-60.0)];
+            stepper.step(&mut v, &mut [], None);
+            assert_near(v[0].0[0], -80.0, 1e-4);
+        }
+    }
     let limits = load(&leaky("2.0")).unwrap().step_limits();
     assert_eq!((limits.upstroke, limits.quiet), (0.05, 0.5));
 }

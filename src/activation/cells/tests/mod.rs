@@ -4,6 +4,7 @@ mod files;
 mod mathml;
 mod refusals;
 mod single;
+mod stiff;
 
 use super::*;
 use crate::math::LANES;
