@@ -50,6 +50,7 @@ pub const CONTRACTION: Type = Type::Kinds(
             ],
         ).presets(presets::ACTIVE_STRESS),
     ])
+    .kept_under_preset(&["twitch", "delay"])
     .common(&[
         Key::optional(
             "twitch",

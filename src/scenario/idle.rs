@@ -4,6 +4,7 @@ use super::{Job, Scenario};
 
 impl Scenario {
     pub(super) fn warn_of_idle_keys(&mut self, job: &Job) {
+        self.warnings.extend(self.document.preset_warnings());
         let geometry = match job {
             Job::Mechanics(model) => Some(&model.geometry),
             Job::Activation(job) => Some(&job.geometry),

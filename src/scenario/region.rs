@@ -17,7 +17,7 @@ pub const REGION: Type = Table(&[
     Key::optional(
         "material",
         Partial(&material::MATERIAL),
-        "Values that replace those of `[material]`. Another `kind` replaces the whole table.",
+        "Values that replace those of `[material]`. Another `kind`, or a `preset`, replaces the whole table.",
     ),
     Key::optional(
         "fibres",
@@ -27,7 +27,7 @@ pub const REGION: Type = Table(&[
     Key::optional(
         "contraction",
         Partial(&contraction::CONTRACTION),
-        "Likewise for `[contraction]`.",
+        "Likewise for `[contraction]`, but a `preset` keeps the `twitch` and the `delay` that it does not give.",
     ),
     Key::optional(
         "activation",

@@ -7,7 +7,7 @@ use super::node::{Node, Value};
 use super::place::Place;
 use super::raw::{Data, Raw, join};
 use super::validate::Validator;
-use super::{Document, resolved, set};
+use super::{Document, presets, resolved, set};
 use crate::error::Result;
 
 #[derive(Debug, Clone)]
@@ -156,7 +156,9 @@ impl Document {
             }
             *set::reach(&mut raw, self.schema, steps, &value.place)? = value.clone();
         }
+        let replaced = presets::prevail(&mut raw, self.schema)?;
         Ok(Self {
+            replaced: [self.replaced.clone(), replaced].concat(),
             root: Validator::new(self.schema).check(self.schema, &raw, "")?,
             schema: self.schema,
             computed: Vec::new(),

@@ -6,7 +6,8 @@ use super::schema::{DefaultKind, Kinds, Type};
 use super::validate::fitting;
 use crate::error::Result;
 
-/// `top` over `base`. Tables merge unless their kinds differ; any other value replaces.
+/// `top` over `base`. Tables merge unless their kinds differ or `top` names a preset, which means
+/// the same wherever it stands. Any other value replaces.
 pub fn over(ty: &Type, base: Raw, top: Raw, key: &str) -> Result<Raw> {
     match *ty {
         Type::Partial(inner) => over(inner, base, top, key),
@@ -40,6 +41,14 @@ pub fn over(ty: &Type, base: Raw, top: Raw, key: &str) -> Result<Raw> {
                     return Ok(top);
                 }
                 kind = Some(selection.kind.name);
+                if let (Some((preset, named)), Data::Table(below)) =
+                    (&selection.preset, &mut base.data)
+                {
+                    let values = Raw::built_in_table(preset.toml, &named.place)?;
+                    below.retain(|(name, _)| {
+                        kinds.kept_under_preset.contains(&&**name) && values.get(name).is_none()
+                    });
+                }
                 top = with_preset(kinds, &selection, top, key)?;
             }
             entrywise(ty, kind, base, top, key)

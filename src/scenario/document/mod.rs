@@ -10,6 +10,7 @@ mod kinds;
 mod merge;
 mod node;
 mod place;
+mod presets;
 mod raw;
 #[cfg(test)]
 mod reference;
@@ -46,6 +47,8 @@ pub struct Document {
     raw: Raw,
     /// The values from [`Document::set_default`], by dotted key.
     computed: Vec<(String, toml::Value)>,
+    /// A warning for each preset that has replaced values of the file.
+    replaced: Vec<String>,
     root: Node,
 }
 
@@ -70,11 +73,13 @@ impl Document {
         for assignment in sets {
             set::apply(&mut raw, schema, assignment)?;
         }
+        let replaced = presets::prevail(&mut raw, schema)?;
         let root = Validator::new(schema).check(schema, &raw, "")?;
         Ok(Self {
             schema,
             raw,
             computed: Vec::new(),
+            replaced,
             root,
         })
     }

@@ -86,6 +86,10 @@ impl Place {
         }
     }
 
+    pub fn shares_source_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source)
+    }
+
     /// The whole text of the source.
     pub fn text(&self) -> &str {
         &self.source.text

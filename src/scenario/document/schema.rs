@@ -151,6 +151,8 @@ pub struct Kinds {
     pub kinds: &'static [Kind],
     pub common: &'static [Key],
     pub default: DefaultKind,
+    /// The keys that a region takes from the outer table even when it names a preset.
+    pub kept_under_preset: &'static [&'static str],
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -167,12 +169,18 @@ impl Kinds {
             kinds,
             common: &[],
             default: DefaultKind::None,
+            kept_under_preset: &[],
         }
     }
 
     /// Adds keys that every kind has.
     pub const fn common(mut self, keys: &'static [Key]) -> Self {
         self.common = keys;
+        self
+    }
+
+    pub const fn kept_under_preset(mut self, keys: &'static [&'static str]) -> Self {
+        self.kept_under_preset = keys;
         self
     }
 
