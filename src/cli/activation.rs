@@ -107,11 +107,8 @@ pub fn cell(job: &CellJob) -> (Run, Result<()>) {
         Err(blow_up) => return (run, Err(Error::NoEquilibrium(blow_up.to_string()))),
     };
     let potential = cells::measure(&trace);
-    if potential.activation_ms.is_none() {
-        run.warnings.push("the cell never fires; add an [[activation.stimulus]] within the run, or raise its `strength` or `duration`".into());
-    } else if potential.apd90_ms.is_none() && job.membrane.recovers() {
-        run.warnings.push("the cell has not repolarised by the end, so it has no APD90; lengthen `protocol.duration`".into());
-    }
+    run.warnings
+        .extend(cells::caveat(&trace, &potential, job.membrane.recovers()));
     run.timing.steps =
         (job.duration / job.step.unwrap_or(job.membrane.fine_step())).round() as usize;
     run.electrics = Some(Electrics::Cell(trace, potential));

@@ -7,12 +7,14 @@ use crate::scenario::{Job, Model};
 
 pub fn execute(source: &Source) -> Result<()> {
     let mut scenario = source.load()?;
-    let lines = match scenario.plan()? {
+    let mut lines = match scenario.plan()? {
         Job::Mechanics(model) => mechanics(&model),
         Job::Specimens(specimens) => super::specimen::plan(&specimens),
         Job::Activation(job) => activation::tissue_plan(&job),
         Job::Cell(job) => activation::cell_plan(&job),
     };
+    let variables = scenario.cell_variables().iter();
+    lines.extend(variables.map(|(key, choice)| (key.clone(), choice.variable.clone())));
     warn(&scenario.warnings());
     show(&format!(
         "{}\n{} is ready to run.\n",

@@ -25,8 +25,8 @@ pub struct Keeper {
 }
 
 impl Keeper {
-    /// `identity` is a hash of the run's inputs, and `beats` the most that it may take.
-    pub fn new(identity: u64, beats: usize, folder: &Path, resume: bool) -> Result<Self> {
+    /// Each of `identities` is a hash of the run's inputs, and `beats` is the most that it may take.
+    pub fn new(identities: [u64; 2], beats: usize, folder: &Path, resume: bool) -> Result<Self> {
         let path = folder.join(checkpoint::NAME);
         let resumed = if resume {
             Checkpoint::read(folder, CURE)?
@@ -35,7 +35,7 @@ impl Keeper {
         };
         if resumed
             .as_ref()
-            .is_some_and(|checkpoint| checkpoint.identity != identity)
+            .is_some_and(|checkpoint| !identities.contains(&checkpoint.identity))
         {
             return Err(Error::in_file(
                 &path,
@@ -59,7 +59,7 @@ impl Keeper {
         }
         let started = Instant::now();
         Ok(Self {
-            identity,
+            identity: resumed.as_ref().map_or(identities[0], |old| old.identity),
             path,
             resumed,
             started,

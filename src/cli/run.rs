@@ -52,7 +52,12 @@ impl Run {
         let identity = Identities::default().of_resumed(&scenario);
         let count = scenario.document().get("protocol.count");
         let beats = count.map_or(usize::MAX, |count| count.integer() as usize);
-        let keeper = Keeper::new(identity.0, beats, &out, self.resume)?;
+        let keeper = Keeper::new(
+            identity.map(|identity| identity.0),
+            beats,
+            &out,
+            self.resume,
+        )?;
         if let Some(layout) = keeper.other_layout(&job) {
             drop(job);
             scenario = self.source.load()?;

@@ -42,6 +42,7 @@ pub use model::Model;
 
 use std::path::Path;
 
+use crate::activation::cells::Choice;
 use crate::error::Result;
 use crate::math::Vec3;
 use document::Type::{Integer, List, Table, Text};
@@ -127,6 +128,7 @@ pub struct Scenario {
     warnings: Vec<String>,
     /// Whether its job will only be looked at, and so may skip what is slow.
     is_plan: bool,
+    cell_variables: Vec<(String, Choice)>,
     pub layout: Layout,
 }
 
@@ -177,6 +179,7 @@ impl Scenario {
             title,
             warnings: Vec::new(),
             is_plan: false,
+            cell_variables: Vec::new(),
             layout: Layout::default(),
         }
     }
@@ -210,7 +213,11 @@ impl Scenario {
 
     /// The scenario with every default filled in, to be read from `folder`.
     pub fn resolved(&self, folder: &Path) -> String {
-        self.document.resolved(folder)
+        let mut document = self.document.clone();
+        for (key, choice) in &self.cell_variables {
+            document.note(key, &choice.variable);
+        }
+        document.resolved(folder)
     }
 
     fn get(&self, key: &str) -> Option<Node> {

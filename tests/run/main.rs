@@ -3,6 +3,7 @@
 mod beats;
 mod biventricle;
 mod calibrate;
+mod cellml;
 mod commands;
 mod converge;
 mod coupling;

@@ -44,7 +44,7 @@ fn a_region_that_holds_everything_equals_the_same_values_given_directly() {
 }
 
 const BLOCK: &str = r#"mesh = { kind = "box", lengths = [1, 1, 1], size = 1 }
-    fibres = { kind = "uniform", fibre = [1, 0, 0], sheet = [0, 1, 0] }
+    fibres = { kind = "uniform", fibre = [1, 0, 0], sheet_direction = [0, 1, 0] }
     protocol = "ramp"
     boundary = [
         { surface = "x_min", fix = "normal" }, { surface = "y_min", fix = "normal" },

@@ -9,15 +9,19 @@ mod mahajan;
 mod pacing;
 mod single;
 mod spec;
+mod suggest;
 mod table;
 mod ten_tusscher;
 #[cfg(test)]
 mod tests;
 mod transpose;
 
+pub use cellml::imported_files;
 pub use pacing::prepace;
-pub use single::{ActionPotential, BlowUp, FINE_STEP, Stimulus, Trace, measure, simulate};
-pub use spec::{CellError, CellKind, CellSpec, Layer, Roles};
+pub use single::{
+    ActionPotential, BlowUp, EXCITABLE_MV, FINE_STEP, Stimulus, Trace, caveat, measure, simulate,
+};
+pub use spec::{CellError, CellKind, CellSpec, Choice, Layer, Roles};
 
 use crate::math::Lanes;
 
@@ -37,6 +41,16 @@ pub trait CellModel: Send + Sync {
     /// The state that counts the time, if the equations read it.
     fn clock(&self) -> Option<usize> {
         None
+    }
+
+    /// The variables of a file through which the cell meets the tissue.
+    fn choices(&self) -> &[Choice] {
+        &[]
+    }
+
+    /// What may make a file's results other than the user expects.
+    fn warnings(&self) -> &[String] {
+        &[]
     }
 
     fn step_limits(&self) -> StepLimits;

@@ -8,6 +8,9 @@ use crate::math::Lanes;
 /// A step at which durations have converged to about 0.2 %, and the peak to 0.3 mV.
 pub const FINE_STEP: f64 = 0.005;
 
+/// A healthy cell above this potential is still in its action potential.
+pub const EXCITABLE_MV: f64 = -40.0;
+
 /// A train of `count` square pulses.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Stimulus {
@@ -223,12 +226,16 @@ pub struct ActionPotential {
 
 /// Measures the response to the last pulse that fired the cell or, if none did, to the last pulse.
 pub fn measure(trace: &Trace) -> ActionPotential {
-    /// Above this the cell is still in its last action potential, which a pulse merely lifts.
-    const EXCITABLE_MV: f64 = -40.0;
     let (t, v) = (&trace.time, &trace.potential);
     let last = v.len() - 1;
+    // Above this a pulse merely lifts the last action potential, even of a cell that rests high.
+    let bounds = |[low, high]: [f64; 2], &v: &f64| [low.min(v), high.max(v)];
+    let [low, high] = v.iter().fold([v[0]; 2], bounds);
+    let excitable = EXCITABLE_MV.max(low + 0.25 * (high - low));
+    // A pacemaker that starts within a beat is measured from the trough after it.
+    let trough = (0..last).find(|&i| v[i] < excitable && (i == 0 || v[i + 1] >= v[i]));
     let onsets = match &trace.onsets[..] {
-        [] => &[0],
+        [] => &[trough.unwrap_or(0)],
         onsets => onsets,
     };
     let crossing =
@@ -238,14 +245,14 @@ pub fn measure(trace: &Trace) -> ActionPotential {
     };
     let mut end = last;
     for &onset in onsets.iter().rev() {
-        if v[onset] >= EXCITABLE_MV {
+        if v[onset] >= excitable {
             continue;
         }
         let Some(upstroke) = (onset..end).find(|&i| v[i] < 0.0 && v[i + 1] >= 0.0) else {
             end = onset;
             continue;
         };
-        let over = (upstroke + 1..last).find(|&i| v[i] < EXCITABLE_MV);
+        let over = (upstroke + 1..last).find(|&i| v[i] < excitable);
         let peak = highest(upstroke, over.unwrap_or(last));
         let activation = crossing(upstroke, 0.0);
         let apd = |share: f64| {
@@ -269,4 +276,39 @@ pub fn measure(trace: &Trace) -> ActionPotential {
         apd50_ms: None,
         apd90_ms: None,
     }
+}
+
+/// Why some measures are missing or unusual. `recovers` tells whether the model ever repolarises.
+pub fn caveat(trace: &Trace, measured: &ActionPotential, recovers: bool) -> Option<String> {
+    let (rest, peak) = (measured.rest_mv, measured.peak_mv);
+    let check = "check the cell's `initial`, `prepace`, `set` and `scale`";
+    Some(match (measured.activation_ms, rest >= EXCITABLE_MV) {
+        (None, true) => format!(
+            "the cell starts depolarised or fails to repolarise: it is at {rest:.1} mV {}, and no \
+             upstroke follows; stimulate it later, or {check}",
+            if trace.onsets.is_empty() {
+                "at first"
+            } else {
+                "when its last pulse arrives"
+            }
+        ),
+        (None, false) if trace.potential.iter().any(|&v| v >= 0.0) => format!(
+            "the cell is above 0 mV for a time, but no pulse fires it from rest; stimulate it \
+             later or more strongly, or {check}"
+        ),
+        (None, false) => format!(
+            "the cell never fires: it peaks at {peak:.1} mV, below 0; add an \
+             [[activation.stimulus]] within the run, or raise its `strength` or `duration`"
+        ),
+        (Some(_), _) if measured.apd90_ms.is_none() && recovers => format!(
+            "the cell has not repolarised by the end, at {:.1} mV, so it has no APD90; lengthen \
+             `protocol.duration`, or {check}",
+            trace.potential[trace.potential.len() - 1]
+        ),
+        (Some(_), true) => format!(
+            "the cell is depolarised to {rest:.1} mV before its upstroke, and the APDs are measured \
+             from there; {check}"
+        ),
+        (Some(_), false) => return None,
+    })
 }

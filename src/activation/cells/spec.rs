@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::suggest::suggestions;
 use super::{CellModel, CellState, cellml, mahajan::Mahajan, ten_tusscher::TenTusscher};
 use crate::error::Error;
 use crate::names;
@@ -42,6 +43,16 @@ pub struct Roles {
     pub stimulus: Option<String>,
 }
 
+/// The variable that has one of the [`Roles`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct Choice {
+    pub key: &'static str,
+    /// `component.variable`, or `none`.
+    pub variable: String,
+    /// Whether it would have the role without being named.
+    pub is_default: bool,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum CellError {
     /// A name that matches nothing, or more than one thing.
@@ -49,8 +60,8 @@ pub enum CellError {
         /// `set`, `scale`, `initial`, `potential`, `calcium` or `stimulus`.
         key: &'static str,
         name: String,
-        /// The likely intent. There is none for an ambiguous name.
-        nearest: Option<String>,
+        /// What may have been meant.
+        suggestions: Vec<String>,
         /// All the names that are allowed or, if `ambiguous`, those that match.
         known: Vec<String>,
         ambiguous: bool,
@@ -181,7 +192,7 @@ pub(super) fn find(key: &'static str, name: &str, known: &[String]) -> Result<us
         ref several => Err(CellError::Name {
             key,
             name: name.into(),
-            nearest: None,
+            suggestions: Vec::new(),
             known: several.iter().map(|&i| known[i].clone()).collect(),
             ambiguous: true,
         }),
@@ -194,11 +205,20 @@ pub(super) fn unqualified(name: &str) -> &str {
 
 impl CellError {
     pub(super) fn unknown(key: &'static str, name: &str, known: &[String]) -> Self {
-        let spellings = known.iter().flat_map(|full| [unqualified(full), full]);
+        Self::unknown_among(key, name, known, known)
+    }
+
+    /// `known` are the names worth listing, out of `all`.
+    pub(super) fn unknown_among(
+        key: &'static str,
+        name: &str,
+        known: &[String],
+        all: &[String],
+    ) -> Self {
         Self::Name {
             key,
             name: name.into(),
-            nearest: names::nearest(name, spellings).map(String::from),
+            suggestions: suggestions(name, all),
             known: known.to_vec(),
             ambiguous: false,
         }
@@ -222,15 +242,18 @@ impl fmt::Display for CellError {
             Self::Name {
                 key,
                 name,
-                nearest,
+                suggestions,
                 known,
                 ambiguous,
             } => {
                 write!(f, "`{name}` in `{key}` ")?;
-                match nearest {
+                match &suggestions.join("` or `")[..] {
                     _ if *ambiguous => write!(f, "is ambiguous; write one of ")?,
-                    Some(near) => write!(f, "is unknown; did you mean `{near}`? This cell has ")?,
-                    None => return write!(f, "is unknown; this cell has nothing of the kind"),
+                    _ if known.is_empty() => {
+                        return write!(f, "is unknown; this cell has nothing of the kind");
+                    }
+                    "" => write!(f, "is unknown. This cell has ")?,
+                    near => write!(f, "is unknown; did you mean `{near}`? This cell has ")?,
                 }
                 f.write_str(&known[..known.len().min(LISTED)].join(", "))?;
                 match known.len().saturating_sub(LISTED) {

@@ -1,6 +1,8 @@
 //! `activation.cell`, and the timing of its stimuli.
 
-use crate::activation::cells::{self, CellError, CellKind, CellSpec, Layer, Roles, Stimulus};
+use crate::activation::cells::{
+    self, CellError, CellKind, CellSpec, Choice, Layer, Roles, Stimulus,
+};
 use crate::activation::{Membrane, Reaction};
 use crate::error::Result;
 use crate::names;
@@ -71,6 +73,11 @@ impl Scenario {
                 table.get(name).unwrap_or(table).error(&error, "")
             }
         })?;
+        if let Some(path) = node.get("path") {
+            let warnings = model.warnings().iter();
+            (self.warnings).extend(warnings.map(|warning| path.warning(warning)));
+            self.note_choices(node, path, model.choices());
+        }
         let Some(pacing) = node.get("prepace") else {
             let start = model.initial().clone();
             return Ok(Membrane::Ionic(model, start));
@@ -81,7 +88,12 @@ impl Scenario {
         }
         let paced = cells::prepace(&*model, &pulses, pacing["tolerance"].number());
         let paced = paced.map_err(|blow_up| pacing.error(blow_up, ""))?;
-        if !paced.fired {
+        if paced.state.potential >= cells::EXCITABLE_MV {
+            self.warnings.push(pacing.warning(format!(
+                "the cell has not repolarised when pacing ends, and starts from {:.1} mV; lengthen `period`, or check `set` and `scale`",
+                paced.state.potential
+            )));
+        } else if !paced.fired {
             self.warnings.push(pacing.warning(
                 "the last pulse did not fire the cell; raise `strength`, or lengthen `period`",
             ));
@@ -95,6 +107,23 @@ impl Scenario {
             )));
         }
         Ok(Membrane::Ionic(model, paced.state))
+    }
+
+    /// Notes the roles for the table that names the file, which may be a region's.
+    fn note_choices(&mut self, cell: &Node, path: &Node, choices: &[Choice]) {
+        let table = path.key().trim_end_matches("path");
+        for choice in choices {
+            let key = format!("{table}{}", choice.key);
+            let is_own = cell.get(choice.key).is_none_or(|given| given.key() == key);
+            if is_own && !self.cell_variables.iter().any(|noted| noted.0 == key) {
+                self.cell_variables.push((key, choice.clone()));
+            }
+        }
+    }
+
+    /// The variable of a CellML file that has each role, by the role's dotted key.
+    pub fn cell_variables(&self) -> &[(String, Choice)] {
+        &self.cell_variables
     }
 
     /// Refuses a time step that a cell cannot take, and warns of one that distorts it.

@@ -121,7 +121,7 @@ const CELL: Type = Type::Kinds(Kinds::new(&[
         "cellml",
         "The model in a CellML file, with its own stimulus switched off.",
         &[
-            Key::required("path", Path, "The file."),
+            Key::required("path", Path, "The file, which may import others."),
             Key::optional(
                 "potential",
                 Text,
@@ -130,12 +130,12 @@ const CELL: Type = Type::Kinds(Kinds::new(&[
             Key::optional(
                 "calcium",
                 Text,
-                "The variable that is the cytosol's calcium.",
+                "The variable that is the cytosol's calcium, or `none`.",
             ),
             Key::optional(
                 "stimulus",
                 Text,
-                "The variable that is the stimulus current.",
+                "The variable that is the stimulus current, or `none`.",
             ),
             IONIC,
         ],

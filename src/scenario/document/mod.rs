@@ -137,6 +137,12 @@ impl Document {
         Ok(validator.check(ty, &merged, base_key)?)
     }
 
+    /// Adds text for [`Document::resolved`] to a table that lacks the key, even to a partial one.
+    pub fn note(&mut self, dotted_key: &str, text: &str) {
+        let steps: Vec<&str> = dotted_key.split('.').collect();
+        self.root = self.root.with_text(&steps, text);
+    }
+
     /// TOML that gives the same values when it is read from `folder`, with every default in it.
     pub fn resolved(&self, folder: &Path) -> String {
         resolved::write(&self.root, folder)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::place::{Place, printable};
-use super::raw::{Data, Raw};
+use super::raw::{Data, Raw, join};
 use crate::error::Error;
 
 /// A value that has passed its schema. A clone is cheap.
@@ -66,6 +66,29 @@ impl Node {
             place: self.0.place.clone(),
             home: Some(self.0.key.clone()),
         }
+    }
+
+    /// A copy with `text` at the end of `steps`, unless a value is there.
+    pub(super) fn with_text(&self, steps: &[&str], text: &str) -> Self {
+        let [step, rest @ ..] = steps else {
+            return self.clone();
+        };
+        let changed = |(name, child): (String, &Node)| match name == *step {
+            true => (name, child.with_text(rest, text)),
+            false => (name, child.clone()),
+        };
+        let mut children: Vec<_> = self.children().into_iter().map(changed).collect();
+        let raw = self.to_raw();
+        if rest.is_empty() && self.get(step).is_none() {
+            let typed = Raw::new(Data::Text(text.into()), raw.place.implied());
+            let node = Self::new(&join(self.key(), step), &typed, Value::Text(text.into()));
+            children.push(((*step).into(), node));
+        }
+        let value = match self.is_list() {
+            true => Value::List(children.into_iter().map(|child| child.1).collect()),
+            false => Value::Table(children),
+        };
+        Self::new(self.key(), &raw, value)
     }
 
     /// The entry `name`, if this is a table that has it.

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
 use super::pool::held;
 use crate::scenario::Scenario;
@@ -40,8 +40,13 @@ impl Identities {
     }
 
     /// What a run must share with the checkpoint that it resumes.
-    pub fn of_resumed(&self, scenario: &Scenario) -> Identity {
-        self.hash("", scenario, &["title", "protocol.count"])
+    /// The second is that of the scenario without the roles that `resolved.toml` spells out.
+    pub fn of_resumed(&self, scenario: &Scenario) -> [Identity; 2] {
+        let mut ignored = vec!["title", "protocol.count"];
+        let as_typed = self.hash("", scenario, &ignored);
+        let variables = scenario.cell_variables().iter();
+        ignored.extend(variables.filter(|v| v.1.is_default).map(|v| v.0.as_str()));
+        [as_typed, self.hash("", scenario, &ignored)]
     }
 
     fn hash(&self, version: &str, scenario: &Scenario, ignored: &[&str]) -> Identity {
@@ -55,9 +60,12 @@ impl Identities {
             .filter(|leaf| !ignored.contains(&leaf.key()))
         {
             let file = leaf.as_path().map(|path| {
-                *held(&self.0)
-                    .entry(path.to_owned())
-                    .or_insert_with(|| contents(path))
+                *held(&self.0).entry(path.to_owned()).or_insert_with(|| {
+                    match leaf.key().ends_with("cell.path") {
+                        true => with_imports(path),
+                        false => contents(path),
+                    }
+                })
             });
             let value = (
                 leaf.key(),
@@ -90,6 +98,14 @@ fn contents(path: &Path) -> u64 {
         }
     }
     hash.digest()
+}
+
+/// A CellML file, with all that it imports.
+fn with_imports(path: &Path) -> u64 {
+    let imported = crate::activation::cells::imported_files(path);
+    imported.iter().fold(contents(path), |sum, file| {
+        xxh3_64_with_seed(&contents(file).to_le_bytes(), sum)
+    })
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {

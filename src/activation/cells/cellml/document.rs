@@ -1,13 +1,15 @@
 //! A CellML file, read into variables and equations.
 //!
-//! Connected variables are one quantity. Encapsulation and interfaces only restrict which
-//! connections are legal, so they need no reading.
+//! Connected variables are one quantity. Interfaces only restrict which connections are legal,
+//! so they need no reading.
 
 use std::collections::HashMap;
 
+use super::flatten::{Component, Flattened};
 use super::graph::{Graph, Input};
 use super::mathml::{Equation, Reader};
-use super::units::{Unit, Units};
+use super::sources::Source;
+use super::units::{Scope, Unit, Units};
 use super::xml::{Checked, Element, children, named, optional, place, real, refuse, required, tag};
 
 pub struct Variable<'a> {
@@ -18,7 +20,7 @@ pub struct Variable<'a> {
     pub source: usize,
     /// The size of the source's unit in this variable's unit.
     pub conversion: f64,
-    component: usize,
+    scope: Scope,
     units: &'a str,
 }
 
@@ -33,21 +35,12 @@ pub struct Document<'a> {
     units: Units<'a>,
 }
 
-/// The variables of each component.
-type Scopes<'a> = HashMap<&'a str, HashMap<&'a str, usize>>;
+/// The variables of a component, or those of a file that have an id.
+type ByName<'a> = HashMap<&'a str, usize>;
 
 impl<'a> Document<'a> {
-    pub fn read(model: Element<'a>) -> Checked<Self> {
-        let namespace = model.tag_name().namespace().unwrap_or_default();
-        let version = namespace.strip_prefix("http://www.cellml.org/cellml/");
-        if tag(model) != "model" || !matches!(version, Some("1.0#" | "1.1#" | "2.0#")) {
-            let message = "this is not a CellML 1.0, 1.1 or 2.0 model; download the raw file";
-            return refuse(place(model), message);
-        }
-        if let Some(import) = named(model, "import").next() {
-            let message = "<import> is not supported; flatten the model into one file";
-            return refuse(place(import), message);
-        }
+    /// `models` has the root element of each source.
+    pub fn read(sources: &'a [Source], models: &'a [Element<'a>]) -> Checked<Self> {
         let mut document = Self {
             variables: Vec::new(),
             equations: Vec::new(),
@@ -56,43 +49,78 @@ impl<'a> Document<'a> {
             annotations: Vec::new(),
             units: Units::default(),
         };
-        document.units.define(model, None)?;
-        let (mut scopes, mut ids) = (Scopes::new(), HashMap::new());
-        for (index, component) in named(model, "component").enumerate() {
-            let name = required(component, "name")?;
-            let scope = document.read_component(component, index, &mut ids)?;
-            if scopes.insert(name, scope).is_some() {
-                return refuse(place(component), format!("two components are `{name}`"));
+        for (file, &model) in models.iter().enumerate() {
+            document.units.define(model, Scope::of_file(file))?;
+            for import in named(model, "import") {
+                (document.units).import(import, file, sources[file].target(import)?)?;
             }
         }
-        for connection in named(model, "connection") {
-            document.connect(connection, &scopes)?;
+        let Flattened {
+            components,
+            connections,
+            ..
+        } = Flattened::new(sources, models)?;
+        let (mut scopes, mut ids) = (Vec::new(), vec![ByName::new(); models.len()]);
+        for (index, component) in components.iter().enumerate() {
+            scopes.push(document.read_component(component, index, &mut ids[component.file])?);
+        }
+        for (connection, ends) in connections {
+            document.connect(connection, ends.map(|end| (&components[end], &scopes[end])))?;
         }
         document.find_sources()?;
-        document.annotate(model, &ids);
+        for (&model, ids) in models.iter().zip(&ids) {
+            document.annotate(model, ids);
+        }
         Ok(document)
     }
 
     pub fn unit(&mut self, variable: usize) -> Checked<Unit<'a>> {
         let variable = &self.variables[variable];
-        (self.units).get(variable.units, variable.component, variable.at)
+        (self.units).get(variable.units, variable.scope, variable.at)
     }
 
     /// The variable that an equation defines, or whose derivative it defines.
     pub fn subject(&self, equation: &Equation) -> usize {
-        match equation.subject {
+        self.variable_of(equation.subject)
+    }
+
+    fn variable_of(&self, input: Input) -> usize {
+        match input {
             Input::Variable(variable) => variable,
             Input::Derivative(index) => self.derivatives[index].0,
             _ => unreachable!("a file has only variables and derivatives"),
         }
     }
 
+    /// A source that passes `test`, among `variable`'s own and all that its value is computed from.
+    pub fn depends_on(&self, variable: usize, test: impl Fn(usize) -> bool) -> Option<usize> {
+        let source = |variable: usize| self.variables[variable].source;
+        let equations = self.initial_values.iter().chain(&self.equations);
+        let mut unread: HashMap<usize, &Equation> = equations
+            .map(|equation| (source(self.subject(equation)), equation))
+            .collect();
+        let mut pending = vec![source(variable)];
+        while let Some(variable) = pending.pop() {
+            if test(variable) {
+                return Some(variable);
+            }
+            let Some(equation) = unread.remove(&variable) else {
+                continue;
+            };
+            for input in equation.graph.inputs(equation.value) {
+                pending.push(source(self.variable_of(input)));
+            }
+        }
+        None
+    }
+
     fn read_component(
         &mut self,
-        component: Element<'a>,
+        instance: &Component<'a>,
         index: usize,
-        ids: &mut HashMap<&'a str, usize>,
-    ) -> Checked<HashMap<&'a str, usize>> {
+        ids: &mut ByName<'a>,
+    ) -> Checked<ByName<'a>> {
+        let component = instance.element;
         if let Some(reaction) = named(component, "reaction").next() {
             let message = "<reaction> is not supported; write its rates as equations";
             return refuse(place(reaction), message);
@@ -101,7 +129,11 @@ impl<'a> Document<'a> {
             let message = "<reset> is not supported; use a model whose states do not jump";
             return refuse(place(reset), message);
         }
-        self.units.define(component, Some(index))?;
+        let of_units = Scope {
+            file: instance.file,
+            component: Some(index),
+        };
+        self.units.define(component, of_units)?;
         let (mut scope, first) = (HashMap::new(), self.variables.len());
         for element in named(component, "variable") {
             let (name, at) = (required(element, "name")?, place(element));
@@ -111,11 +143,11 @@ impl<'a> Document<'a> {
             }
             ids.extend(optional(element, "id").map(|id| (id, source)));
             self.variables.push(Variable {
-                name: format!("{}.{name}", required(component, "name")?),
+                name: format!("{}.{name}", instance.name),
                 at,
                 source,
                 conversion: 1.0,
-                component: index,
+                scope: of_units,
                 units: required(element, "units")?,
             });
         }
@@ -148,23 +180,20 @@ impl<'a> Document<'a> {
         Ok(scope)
     }
 
-    fn connect(&mut self, connection: Element, scopes: &Scopes) -> Checked<()> {
-        // CellML 2.0 moved the components' names from a child into the connection itself.
-        let ends = named(connection, "map_components").next();
-        let ends = ends.unwrap_or(connection);
+    fn connect(&mut self, connection: Element, ends: [(&Component, &ByName); 2]) -> Checked<()> {
         for pair in named(connection, "map_variables") {
-            let mut end = |component, variable| {
-                let (component, variable) = (required(ends, component)?, required(pair, variable)?);
-                match scopes.get(component).and_then(|scope| scope.get(variable)) {
+            let mut end = |(component, scope): (&Component, &ByName), attribute| {
+                let variable = required(pair, attribute)?;
+                match scope.get(variable) {
                     Some(&index) => Ok(self.root(index)),
                     None => refuse(
                         place(pair),
-                        format!("there is no `{component}.{variable}` to connect"),
+                        format!("there is no `{}.{variable}` to connect", component.name),
                     ),
                 }
             };
-            let first = end("component_1", "variable_1")?;
-            let second = end("component_2", "variable_2")?;
+            let first = end(ends[0], "variable_1")?;
+            let second = end(ends[1], "variable_2")?;
             self.variables[first.max(second)].source = first.min(second);
         }
         Ok(())

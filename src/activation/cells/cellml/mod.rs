@@ -1,12 +1,14 @@
 //! Cells read from CellML 1.0, 1.1 and 2.0 files.
 //!
-//! A file becomes a [`Document`] of variables and equations, then a [`System`] whose rates are one
+//! A file, with those that it imports, becomes a [`Document`] of variables and equations, then a [`System`] whose rates are one
 //! graph. A [`Scheme`] picks each state's method, and a [`Step`] is the table and the program for
 //! one step length.
 
+mod cast;
 mod derivative;
 mod document;
 mod factor;
+mod flatten;
 mod graph;
 mod implicit;
 mod machine;
@@ -15,6 +17,7 @@ mod program;
 mod resolve;
 mod roles;
 mod scheme;
+mod sources;
 mod step;
 mod stiffness;
 mod system;
@@ -22,15 +25,17 @@ mod trial;
 mod units;
 mod xml;
 
+pub use sources::imported_files;
+
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::{CellError, CellModel, CellSpec, CellState, Roles, StepLimits, Stepper};
-use crate::error::Error;
+use super::{CellError, CellModel, CellSpec, CellState, Choice, Roles, StepLimits, Stepper};
 use crate::math::Lanes;
 use document::Document;
 use program::Program;
 use scheme::Scheme;
+use sources::Sources;
 use step::Step;
 use system::System;
 use trial::Trial;
@@ -43,6 +48,9 @@ pub struct Model {
     /// The file's own initial state.
     start: CellState,
     initial: CellState,
+    clock: Option<usize>,
+    choices: Vec<Choice>,
+    warnings: Vec<String>,
     /// The scheme with its stiffness, and a stimulus that fires the cell.
     measured: OnceLock<(Scheme, f64)>,
     limits: OnceLock<StepLimits>,
@@ -68,21 +76,18 @@ impl From<CellError> for Failure {
 
 impl Model {
     pub fn new(path: &Path, text: &str, roles: &Roles, spec: &CellSpec) -> Result<Self, CellError> {
-        let Refusal { at, message } = match Self::read(text, roles, spec) {
-            Ok(model) => return Ok(model),
-            Err(Failure::Spec(error)) => return Err(error),
-            Err(Failure::File(refusal)) => refusal,
-        };
-        let line = |at| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
-        Err(CellError::File(match at {
-            Some(at) => Error::in_file(path, format!("line {}: {message}", line(at))),
-            None => Error::in_file(path, message),
-        }))
+        let sources = Sources::read(path, text).map_err(CellError::File)?;
+        Self::read(&sources, roles, spec).map_err(|failure| match failure {
+            Failure::Spec(error) => error,
+            Failure::File(refusal) => CellError::File(sources.error(refusal)),
+        })
     }
 
-    fn read(text: &str, roles: &Roles, spec: &CellSpec) -> Result<Self, Failure> {
-        let xml = xml::parse(text)?;
-        let system = System::new(Document::read(xml.root_element())?, roles, spec)?;
+    fn read(Sources(sources): &Sources, roles: &Roles, spec: &CellSpec) -> Result<Self, Failure> {
+        let parsed = sources.iter().map(|source| xml::parse(&source.text));
+        let parsed = parsed.collect::<Result<Vec<_>, _>>()?;
+        let models: Vec<_> = parsed.iter().map(|xml| xml.root_element()).collect();
+        let system = System::new(Document::read(sources, &models)?, roles, spec)?;
         let states = system.start.states.len();
         let (names, potential) = (&system.names[..states], &system.names[states]);
         let initial = spec.initial_state(system.start.clone(), potential, names)?;
@@ -107,6 +112,9 @@ impl Model {
             names: names.to_vec(),
             start: system.start,
             initial,
+            clock: system.clock,
+            choices: system.choices,
+            warnings: system.warnings,
             measured: OnceLock::new(),
             limits: OnceLock::new(),
         })
@@ -139,6 +147,18 @@ impl CellModel for Model {
         let program = self.calcium.as_ref()?;
         program.evaluate(Lanes::ZERO, states, |_, value| calcium = Some(value));
         calcium
+    }
+
+    fn clock(&self) -> Option<usize> {
+        self.clock
+    }
+
+    fn choices(&self) -> &[Choice] {
+        &self.choices
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     fn step_limits(&self) -> StepLimits {

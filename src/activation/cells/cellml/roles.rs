@@ -4,10 +4,14 @@ use super::Failure;
 use super::document::Document;
 use crate::activation::cells::CellError;
 use crate::activation::cells::spec::{find, matches, unqualified};
+use crate::names;
+
+/// The name with which a user says that no variable has a role.
+pub const NONE: &str = "none";
 
 pub struct Role {
     /// The key under which a user names it.
-    key: &'static str,
+    pub key: &'static str,
     /// Its term in the Oxford metadata, which Chaste and Myokit read too.
     term: &'static str,
     /// The likeliest first, in lower case and without underscores.
@@ -44,8 +48,8 @@ pub const STIMULUS: Role = Role {
 };
 
 impl Role {
-    /// The source of the variable that the user names, else of the annotated one, else of a
-    /// `plausible` one with a usual name.
+    /// The source of the variable that the user names, else of a `plausible` one that is annotated
+    /// or has a usual name.
     pub fn find(
         &self,
         document: &Document,
@@ -64,6 +68,9 @@ impl Role {
         };
         let all: Vec<usize> = (0..variables.len()).collect();
         if let Some(name) = given {
+            if names::same(name, NONE) {
+                return Ok(None);
+            }
             if let [source] = sources(matches(name, &names(&all)))[..] {
                 return Ok(Some(source));
             }
@@ -71,7 +78,9 @@ impl Role {
             return Ok(Some(all[find(self.key, name, &names(&all))?]));
         }
         let mut annotations = document.annotations.iter();
-        if let Some(&(_, variable)) = annotations.find(|(term, _)| *term == self.term) {
+        let fits =
+            |&&(term, i): &&(&str, usize)| term == self.term && plausible(variables[i].source);
+        if let Some(&(_, variable)) = annotations.find(fits) {
             return Ok(Some(variables[variable].source));
         }
         let plain = |i: usize| unqualified(&variables[i].name).replace('_', "");
@@ -89,7 +98,7 @@ impl Role {
                     return Err(Failure::Spec(CellError::Name {
                         key: self.key,
                         name: plain(several[0]),
-                        nearest: None,
+                        suggestions: Vec::new(),
                         known: names(several),
                         ambiguous: true,
                     }));

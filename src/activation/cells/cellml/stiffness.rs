@@ -11,6 +11,8 @@ pub const BEAT_MS: usize = 500;
 /// In mV/ms, for the first millisecond. The weakest that fires the cell is used.
 const STRENGTHS: [f64; 4] = [60.0, 120.0, 240.0, 480.0];
 const FIRST_STEP: f64 = 0.025;
+/// What blows up at this step does not do so from stiffness.
+const SHORTEST_STEP: f64 = 0.003;
 const MOST_BEATS: usize = 12;
 /// Every lane but the first probes one of these, which a shock or a neighbour could impose.
 const POTENTIALS: [f64; LANES] = [f64::NAN, -120.0, -90.0, -60.0, -30.0, 0.0, 30.0, 60.0];
@@ -32,8 +34,9 @@ pub fn measure(scheme: &mut Scheme, start: &CellState, clock: Option<usize>) -> 
             Some(true) => return STRENGTHS[strength],
             Some(false) if strength + 1 == STRENGTHS.len() => break,
             Some(false) => strength += 1,
-            None if probe.scheme.stiff(dt) == stiff => dt *= 0.5,
-            None => {}
+            None if probe.scheme.stiff(dt) != stiff => {}
+            None if dt > SHORTEST_STEP => dt *= 0.5,
+            None => break,
         }
     }
     STRENGTHS[0]

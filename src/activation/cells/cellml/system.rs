@@ -1,18 +1,20 @@
 //! A file as a system of differential equations, in the tissue's units and with its stimulus.
 
 use super::Failure;
+use super::cast::{Cast, named_calcium};
 use super::document::Document;
-use super::graph::{Graph, Id, Input, Node, ZERO};
+use super::graph::{Graph, Id, Input, Node, Op, ZERO};
 use super::resolve::{Definitions, Quantity, Resolver};
-use super::roles::{CALCIUM, POTENTIAL, STIMULUS};
-use super::units::{self, Unit};
+use super::roles::{CALCIUM, NONE};
 use super::xml::{Checked, Refusal, refuse};
 use crate::activation::cells::spec::{find, matches};
-use crate::activation::cells::{CellError, CellSpec, CellState, Roles};
+use crate::activation::cells::{CellError, CellSpec, CellState, Choice, Roles};
 
-/// Bounds on the work that a file can cause, over ten times the size of O'Hara et al. (2011).
-const MOST_STATES: usize = 500;
+/// A bound on the work that a file can cause, over ten times that of O'Hara et al. (2011).
 pub const MOST_NODES: usize = 30_000;
+
+/// No cell rests above this potential.
+const DEPOLARISED_MV: f64 = -20.0;
 
 pub struct System {
     pub graph: Graph,
@@ -25,16 +27,10 @@ pub struct System {
     /// Where each rate is defined.
     pub places: Vec<usize>,
     pub start: CellState,
-}
-
-/// The sources that play a part, each with the size of its unit in the tissue's unit.
-struct Cast {
-    time: (usize, f64),
-    potential: (usize, f64),
-    calcium: Option<(usize, f64)>,
-    stimulus: Option<usize>,
-    /// With the potential last.
-    states: Vec<usize>,
+    /// The state that counts the time, if any rate reads it.
+    pub clock: Option<usize>,
+    pub choices: Vec<Choice>,
+    pub warnings: Vec<String>,
 }
 
 impl System {
@@ -54,16 +50,37 @@ impl System {
         if resolver.graph.nodes().len() > MOST_NODES {
             return Err(whole_file(format!("it has over {MOST_NODES} operations")).into());
         }
-        check_autonomous(&resolver, &rates, &definitions, &document)?;
+        let (mut choices, mut warnings) = (cast.choices.clone(), cast.warnings.clone());
+        let timed = time_dependence(&resolver, &rates, &definitions, &document);
+        // Whoever names the stimulus, or says that there is none, knows what else reads the time.
+        if let Some(timed) = timed.as_ref().filter(|_| roles.stimulus.is_none()) {
+            if timed.repeats && cast.stimulus.is_none() {
+                return Ok(refuse(timed.at, timed.advice.clone())?);
+            }
+            warnings.push(timed.advice.clone());
+        }
+        if start.potential > DEPOLARISED_MV {
+            warnings.push(format!(
+                "the file starts at {:.1} mV. If it counts the potential from rest, as Hodgkin and \
+                 Huxley did, then times of activation and APDs are wrong, since they take 0 mV as \
+                 the mark of an upstroke",
+                start.potential
+            ));
+        }
         let mut calcium = None;
         if let Some((variable, unit)) = cast.calcium {
             let value = resolver.resolve(Quantity::Value(variable))?;
             let inputs = resolver.graph.inputs(value);
             if inputs.iter().all(|input| matches!(input, Input::State(_))) {
                 calcium = Some(resolver.graph.scaled(value, unit));
-            } else if let Some(name) = &roles.calcium {
+            } else if let Some(name) = named_calcium(roles) {
                 let message = "must follow from the states other than the potential";
                 return Err(CellError::value("calcium", name, message).into());
+            }
+        }
+        for choice in &mut choices {
+            if choice.key == CALCIUM.key && calcium.is_none() {
+                choice.variable = NONE.into();
             }
         }
         let equations = (cast.states.iter()).filter_map(|&v| definitions.get(Quantity::Rate(v)));
@@ -75,7 +92,19 @@ impl System {
             names: cast.states.iter().map(name).collect(),
             places: equations.map(|equation| equation.at).collect(),
             start,
+            clock: None,
+            choices,
+            warnings,
         };
+        if timed.is_some() {
+            let (time, clock) = (&document.variables[cast.time.0], cast.states.len() - 1);
+            let rate = system.graph.number(1.0 / cast.time.1);
+            system.rates.insert(clock, rate);
+            system.names.insert(clock, time.name.clone());
+            system.places.insert(clock, time.at);
+            system.start.states.push(0.0);
+            system.clock = Some(clock);
+        }
         system.connect_stimulus();
         Ok(system)
     }
@@ -92,6 +121,7 @@ impl System {
         let ids = graph.import(&self.graph, |graph, input| match (input, effect) {
             (Input::Stimulus, Some(effect)) => graph.scaled(stimulus, 1.0 / effect),
             (Input::Stimulus, None) => ZERO,
+            (Input::Time, _) => self.clock.map_or(ZERO, |k| graph.input(Input::State(k))),
             _ => graph.input(input),
         });
         for id in self.rates.iter_mut().chain(&mut self.calcium) {
@@ -104,119 +134,7 @@ impl System {
     }
 }
 
-impl Cast {
-    fn new(document: &mut Document, roles: &Roles) -> Result<Self, Failure> {
-        let source = |variable: usize| document.variables[variable].source;
-        let Some(time) = document.derivatives.first().map(|&(_, time)| source(time)) else {
-            return Err(whole_file("it has no differential equation".into()).into());
-        };
-        let mut bound = document.derivatives.iter().map(|&(_, bound)| bound);
-        if let Some(other) = bound.find(|&bound| source(bound) != time) {
-            let (other, time) = (&document.variables[other], &document.variables[time].name);
-            let message = format!(
-                "derivatives by both `{time}` and `{}` are not supported; connect the two",
-                other.name
-            );
-            return Ok(refuse(other.at, message)?);
-        }
-        let mut states: Vec<usize> = (document.equations.iter())
-            .filter(|equation| matches!(equation.subject, Input::Derivative(_)))
-            .map(|equation| source(document.subject(equation)))
-            .collect();
-        if states.len() > MOST_STATES {
-            return Err(whole_file(format!("it has over {MOST_STATES} states")).into());
-        }
-
-        let is_state = |variable| states.contains(&variable);
-        let is_free = |variable| variable != time && !is_state(variable);
-        let Some(potential) = POTENTIAL.find(document, roles.potential.as_deref(), is_state)?
-        else {
-            let message = "no state is recognised as the membrane potential; name it with \
-                           `potential = \"component.variable\"`";
-            return Err(whole_file(message.into()).into());
-        };
-        let stimulus = STIMULUS.find(document, roles.stimulus.as_deref(), is_free)?;
-        let calcium = CALCIUM.find(document, roles.calcium.as_deref(), |_| true)?;
-        let miscast = |document: &Document, variable: usize, problem: &str| {
-            let variable = &document.variables[variable];
-            Failure::File(Refusal {
-                at: Some(variable.at),
-                message: format!("`{}` {problem}", variable.name),
-            })
-        };
-        if is_state(time) {
-            return Err(miscast(document, time, "cannot be both time and a state"));
-        }
-        if !is_state(potential) {
-            let problem = "cannot be the `potential`, since no differential equation defines it";
-            return Err(miscast(document, potential, problem));
-        }
-        if let Some(stimulus) = stimulus.filter(|&stimulus| !is_free(stimulus)) {
-            let problem = "cannot be the `stimulus`, since it is time or a state";
-            return Err(miscast(document, stimulus, problem));
-        }
-        states.retain(|&state| state != potential);
-        states.push(potential);
-
-        let mut in_thousandths = |variable, dimension, problem| {
-            let unit = document.unit(variable)?;
-            match size(&unit, dimension) {
-                Some(size) => Ok((variable, size)),
-                None if unit.is_dimensionless() => Ok((variable, 1.0)),
-                None => Err(miscast(document, variable, problem)),
-            }
-        };
-        let time = in_thousandths(time, units::SECOND, "does not have units of time")?;
-        let problem = "cannot be the `potential`, since it does not have units of voltage";
-        let potential = in_thousandths(potential, units::VOLT, problem)?;
-        let calcium = calcium.and_then(|variable| {
-            let unit = document.unit(variable).ok()?;
-            Some((variable, size(&unit, units::MILLIMOLAR)?))
-        });
-        if let (None, Some(name)) = (calcium, &roles.calcium) {
-            let message = "does not have units of concentration";
-            return Err(CellError::value("calcium", name, message).into());
-        }
-        Ok(Self {
-            time,
-            potential,
-            calcium,
-            stimulus,
-            states,
-        })
-    }
-
-    fn unit_of_state(&self, state: usize) -> f64 {
-        let (potential, unit) = self.potential;
-        if state == potential { unit } else { 1.0 }
-    }
-
-    /// A resolver for which the states, time and the stimulus are inputs.
-    fn resolver<'a>(
-        &self,
-        definitions: &'a Definitions,
-        changes: &'a [(Option<f64>, f64)],
-    ) -> Resolver<'a> {
-        let mut resolver = Resolver::new(definitions, changes);
-        for (index, &state) in self.states.iter().enumerate() {
-            resolver.bind(state, Input::State(index), 1.0);
-        }
-        resolver.bind(self.potential.0, Input::Potential, 1.0 / self.potential.1);
-        resolver.bind(self.time.0, Input::Time, 1.0);
-        if let Some(stimulus) = self.stimulus {
-            resolver.bind(stimulus, Input::Stimulus, 1.0);
-        }
-        resolver
-    }
-}
-
-/// The size of a unit in thousandths of `dimension`: ms, mV or µM.
-fn size(unit: &Unit, dimension: [i8; 7]) -> Option<f64> {
-    let fits = unit.has_dimension_of(&Unit::si(1.0, dimension));
-    fits.then_some(unit.size * 1000.0)
-}
-
-fn whole_file(message: String) -> Refusal {
+pub fn whole_file(message: String) -> Refusal {
     Refusal {
         at: None,
         message: format!("this model cannot be used: {message}"),
@@ -250,7 +168,7 @@ fn changes(
             equation.is_some_and(|equation| equation.graph.constant(equation.value).is_some())
         };
         let numbers: Vec<String> = open.iter().filter(is_number).map(name_of).collect();
-        Err(CellError::unknown(key, name, &numbers))
+        Err(CellError::unknown_among(key, name, &numbers, &names))
     };
     for (name, value) in &spec.set {
         changes[variable("set", name)?].0 = Some(*value);
@@ -285,43 +203,52 @@ fn start(
     Ok(CellState { potential, states })
 }
 
-/// A cell in tissue has no clock, so only the stimulus may read the time.
-fn check_autonomous(
+/// How a model reads the time, apart from its stimulus.
+struct TimeDependence {
+    at: usize,
+    advice: String,
+    /// Whether it is periodic, as a train of pulses is and a switch is not.
+    repeats: bool,
+}
+
+fn time_dependence(
     resolver: &Resolver,
     rates: &[Id],
     definitions: &Definitions,
     document: &Document,
-) -> Checked<()> {
+) -> Option<TimeDependence> {
     let graph = &resolver.graph;
-    let mut timed = vec![false; graph.nodes().len()];
+    let (mut timed, mut repeats) = (vec![false; graph.nodes().len()], false);
     for id in graph.needed(rates) {
         timed[id] = match graph.nodes()[id] {
-            Node::Apply(_, operands) => operands.iter().any(|&operand| timed[operand]),
+            Node::Apply(op, operands) => {
+                let reads_time = operands.iter().any(|&operand| timed[operand]);
+                repeats |= reads_time && matches!(op, Op::Floor | Op::Rem | Op::Sin | Op::Cos);
+                reads_time
+            }
             node => node == Node::Input(Input::Time),
         };
     }
-    if !timed.contains(&true) {
-        return Ok(());
-    }
     // The last variable to read nothing but the time is most likely the stimulus.
     let readers = || resolver.order.iter().filter(|&&(_, id)| timed[id]);
-    let culprit = (readers().rev().take(1000))
+    let &(quantity @ (Quantity::Value(v) | Quantity::Rate(v)), _) = (readers().rev().take(1000))
         .filter(|(quantity, _)| matches!(quantity, Quantity::Value(_)))
         .find(|&&(_, id)| graph.inputs(id) == [Input::Time])
-        .or(readers().next());
-    let Some(&(quantity @ (Quantity::Value(v) | Quantity::Rate(v)), _)) = culprit else {
-        return Err(whole_file("it depends on time".into()));
-    };
+        .or(readers().next())?;
     let name = &document.variables[v].name;
-    let message = match quantity {
-        Quantity::Value(_) => format!(
-            "`{name}` depends on time, which only the stimulus may; if it is the stimulus, say \
-             `stimulus = \"{name}\"`, and otherwise give it a fixed value in `set`"
-        ),
-        Quantity::Rate(_) => format!(
-            "the rate of `{name}` depends on time, which only the stimulus may; move that term \
-             into a variable of its own, and name it as the `stimulus`"
+    let (subject, cure) = match quantity {
+        Quantity::Value(_) => (format!("`{name}`"), format!("say `stimulus = \"{name}\"`")),
+        Quantity::Rate(_) => (
+            format!("the rate of `{name}`"),
+            "move that term into a variable of its own, and name it as the `stimulus`".into(),
         ),
     };
-    refuse(definitions.get(quantity).map_or(0, |e| e.at), message)
+    Some(TimeDependence {
+        at: definitions.get(quantity)?.at,
+        advice: format!(
+            "{subject} depends on time, and would follow the run's clock in every cell. If it is \
+             the file's stimulus, {cure}. If it is meant, state `stimulus` as the real one or as \"none\""
+        ),
+        repeats,
+    })
 }

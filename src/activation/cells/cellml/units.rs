@@ -42,32 +42,57 @@ pub const SECOND: [i8; 7] = [0, 0, 1, 0, 0, 0, 0];
 pub const VOLT: [i8; 7] = [2, 1, -3, -1, 0, 0, 0];
 pub const MILLIMOLAR: [i8; 7] = [-3, 0, 0, 0, 0, 1, 0];
 
-/// A name, and the component that defines it if the model does not.
-type Key<'a> = (Option<usize>, &'a str);
+/// Where units are defined: in a file, and perhaps in one of the model's components.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Scope {
+    pub file: usize,
+    pub component: Option<usize>,
+}
+
+impl Scope {
+    pub fn of_file(file: usize) -> Self {
+        let component = None;
+        Self { file, component }
+    }
+}
+
+type Key<'a> = (Scope, &'a str);
 
 #[derive(Default)]
 pub struct Units<'a> {
     definitions: HashMap<Key<'a>, Element<'a>>,
+    imported: HashMap<Key<'a>, Key<'a>>,
     reduced: HashMap<Key<'a>, Unit<'a>>,
 }
 
 impl<'a> Units<'a> {
     /// Notes the definitions in the model or in a component. Only those that matter to a
     /// conversion are ever read, since published files are often careless with the others.
-    pub fn define(&mut self, parent: Element<'a>, component: Option<usize>) -> Checked<()> {
+    pub fn define(&mut self, parent: Element<'a>, scope: Scope) -> Checked<()> {
         for units in named(parent, "units") {
-            let key = (component, required(units, "name")?);
+            let key = (scope, required(units, "name")?);
             self.definitions.insert(key, units);
         }
         Ok(())
     }
 
-    pub fn get(&mut self, name: &'a str, component: usize, at: usize) -> Checked<Unit<'a>> {
-        self.reduce((Some(component), name), at, 0)
+    /// Notes the units that an `<import>` in `file` takes from the file `from`.
+    pub fn import(&mut self, import: Element<'a>, file: usize, from: usize) -> Checked<()> {
+        for units in named(import, "units") {
+            let key = (Scope::of_file(file), required(units, "name")?);
+            self.definitions.insert(key, units);
+            let original = (Scope::of_file(from), required(units, "units_ref")?);
+            self.imported.insert(key, original);
+        }
+        Ok(())
+    }
+
+    pub fn get(&mut self, name: &'a str, scope: Scope, at: usize) -> Checked<Unit<'a>> {
+        self.reduce((scope, name), at, 0)
     }
 
     fn reduce(&mut self, (scope, name): Key<'a>, at: usize, depth: usize) -> Checked<Unit<'a>> {
-        let mut keys = [(scope, name), (None, name)].into_iter();
+        let mut keys = [(scope, name), (Scope::of_file(scope.file), name)].into_iter();
         let Some(key) = keys.find(|key| self.definitions.contains_key(key)) else {
             return match standard(name) {
                 Some(unit) => Ok(unit),
@@ -80,6 +105,9 @@ impl<'a> Units<'a> {
         if depth > 50 {
             let message = format!("the units `{name}` are defined in a circle, or too indirectly");
             return refuse(at, message);
+        }
+        if let Some(&original) = self.imported.get(&key) {
+            return self.reduce(original, place(self.definitions[&key]), depth + 1);
         }
         let mut unit = Unit::si(1.0, [0; 7]);
         let factors: Vec<Element> = named(self.definitions[&key], "unit").collect();

@@ -2,7 +2,7 @@
 
 pub type Element<'a> = roxmltree::Node<'a, 'a>;
 
-/// Why a file cannot be used, and the byte at which that shows.
+/// Why a file cannot be used, and the [`address`] at which that shows.
 #[derive(Debug)]
 pub struct Refusal {
     pub at: Option<usize>,
@@ -18,8 +18,13 @@ pub fn refuse<T>(at: usize, message: impl Into<String>) -> Checked<T> {
     })
 }
 
+/// A byte of a text, as one number that also tells the texts of a model's files apart.
+pub fn address(text: &str, offset: usize) -> usize {
+    text.as_ptr().addr() + offset
+}
+
 pub fn place(element: Element) -> usize {
-    element.range().start
+    address(element.document().input_text(), element.range().start)
 }
 
 pub fn tag<'a>(element: Element<'a>) -> &'a str {
@@ -61,7 +66,10 @@ pub fn real(text: &str) -> Option<f64> {
 pub fn parse(text: &str) -> Checked<roxmltree::Document<'_>> {
     // A bare document type is harmless, but entities can expand beyond any memory.
     if let Some(at) = text.find("<!ENTITY") {
-        return refuse(at, "XML entities are not supported; write out their text");
+        return refuse(
+            address(text, at),
+            "XML entities are not supported; write out their text",
+        );
     }
     let options = roxmltree::ParsingOptions {
         allow_dtd: true,
@@ -74,6 +82,9 @@ pub fn parse(text: &str) -> Checked<roxmltree::Document<'_>> {
             UnclosedRootNode | UnexpectedEndOfStream => text.len(),
             _ => (lines.take(cause.pos().row as usize - 1).map(str::len)).sum(),
         };
-        refuse(at, format!("the XML is broken ({cause}); get a fresh copy"))
+        refuse(
+            address(text, at),
+            format!("the XML is broken ({cause}); get a fresh copy"),
+        )
     })
 }

@@ -138,3 +138,70 @@ fn a_long_chain_of_definitions_needs_no_stack() {
     let model = load(&simple(&format!("V:mV:0 x0:one:0{variables}"), &equations)).unwrap();
     assert_eq!(after(&model, 1, 1.0, 0.0).potential, 10_000.0);
 }
+
+#[test]
+fn a_current_that_depends_on_a_state_is_no_stimulus() {
+    let text = simple(
+        "V:mV:-50 i_st:one drive:one I_app:one:7",
+        "(eq (rate V) (minus I_app (plus i_st (plus V 80)))) (eq i_st drive) (eq drive (plus V 20))",
+    );
+    for (stimulus, chosen, rest, warnings) in [
+        (None, "cell.I_app", -50.0, 0),
+        (Some("None"), "none", -46.5, 0),
+        (Some("i_st"), "cell.i_st", -73.0, 1),
+    ] {
+        let roles = Roles {
+            stimulus: stimulus.map(String::from),
+            ..Roles::default()
+        };
+        let model = load_with(&text, &roles, &CellSpec::new(EPI)).unwrap();
+        assert_eq!(model.choices()[2].variable, chosen);
+        assert_eq!(model.warnings().len(), warnings);
+        assert_near(after(&model, 1000, 0.05, 0.0).potential, rest, 1e-9);
+    }
+}
+
+#[test]
+fn a_switch_follows_the_runs_clock_and_waits_during_prepacing() {
+    let switched = |on: u8| {
+        let variables = format!("t:second V:mV:-80 E:mV on:one:{on}");
+        let equations = "(eq (rate V) (times 100 (minus E V)))
+            (eq E (piecewise (piece -60 (and (gt on 0) (gt t 0.03))) (otherwise -80)))";
+        load(&model("1.1", &component("cell", &variables, equations))).unwrap()
+    };
+    assert!(switched(0).clock().is_none() && switched(0).warnings().is_empty());
+    let model = switched(1);
+    assert!(model.warnings()[0].contains("`cell.E` depends on time"));
+    let pulses = Stimulus {
+        period: 200.0,
+        count: 2,
+        ..pulse()
+    };
+    let start = prepace(&model, &pulses, 0.0).unwrap().state;
+    assert_near(start.potential, -80.0, 1e-5);
+    let trace = simulate(&model, &start, &[], 40.0, FINE_STEP).unwrap();
+    assert_near(trace.end.potential, -60.0 - 20.0 * (-1f64).exp(), 0.01);
+}
+
+#[test]
+fn a_depolarised_cell_is_measured_or_called_so() {
+    let follow = |rest: f64, stimuli: &[Stimulus]| {
+        let equation = format!("(eq (rate V) (times 0.02 (minus {rest} V)))");
+        let model = load(&simple(&format!("V:mV:{rest}"), &equation)).unwrap();
+        let trace = simulate(&model, model.initial(), stimuli, 300.0, 0.01).unwrap();
+        let measured = measure(&trace);
+        (measured, caveat(&trace, &measured, true).unwrap())
+    };
+    let (measured, warning) = follow(-30.0, &[pulse()]);
+    let upstroke = 10.0 - 50.0 * (1.0 - 30.0 / 2600.0f64).ln();
+    let apd = 11.0 + 50.0 * 10f64.ln() - upstroke;
+    assert_near(measured.apd90_ms.unwrap(), apd, 0.05);
+    assert!(warning.contains("depolarised to -30.0 mV"), "{warning}");
+    for (rest, stimuli, expected) in [
+        (10.0, &[pulse()][..], "starts depolarised"),
+        (-10.0, &[], "starts depolarised"),
+        (-80.0, &[pulse()], "never fires"),
+    ] {
+        assert!(follow(rest, stimuli).1.contains(expected), "{rest}");
+    }
+}

@@ -1,6 +1,7 @@
 mod built_in;
 mod cellml;
 mod files;
+mod imports;
 mod mathml;
 mod refusals;
 mod single;

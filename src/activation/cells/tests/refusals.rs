@@ -62,7 +62,7 @@ fn faulty_equations_are_named() {
         ("(eq (rate V) (divide 1))", "<divide> cannot take 1"),
         ("(eq (rate V) (ln (minus V 1)))", "not finite at the start"),
         ("(eq (rate V) a) (eq a (sin t))", "`stimulus = \"cell.a\"`"),
-        ("(eq (rate V) (times V t))", "a variable of its own"),
+        ("(eq (rate V) (times V (floor t)))", "a variable of its own"),
         ("(eq (rate a) 1)", "name it with `potential"),
         ("(eq a 1)", "no differential equation"),
     ] {

@@ -94,7 +94,7 @@ fn overlays_merge_deeply_and_another_kind_replaces() {
     assert_eq!(first["b"].key(), "material.b");
     let second = overlay("material", &[0, 1]);
     assert_eq!(pair(&second, "a", "b"), [1000.0, 5.0]);
-    assert!(second.get("dispersion").is_none() && second.get("bulk_modulus").is_none());
+    assert!(second["dispersion"].get("sheet").is_none() && second.get("bulk_modulus").is_none());
     assert_eq!(pair(&overlay("material", &[1, 0]), "a", "b"), [3.0, 5.0]);
     let third = overlay("material", &[0, 2]);
     assert_eq!((third.kind(), third["c"].number()), ("guccione", 10.0));
