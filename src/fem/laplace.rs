@@ -7,7 +7,6 @@ use crate::mesh::{Mesh, Site};
 
 pub struct Laplacian {
     matrix: ScalarMatrix,
-    nodes: usize,
 }
 
 /// Turns a gradient in the reference cell into one in space.
@@ -44,21 +43,12 @@ impl Laplacian {
                 matrix.add(nodes[at / size] as usize, nodes[at % size] as usize, value);
             }
         }
-        Self {
-            matrix,
-            nodes: mesh.nodes.len(),
-        }
+        Self { matrix }
     }
 
-    /// The harmonic field that is 0 on some nodes and 1 on others, with no flux elsewhere.
-    pub fn between(&self, zero: &[u32], one: &[u32]) -> Vec<f64> {
-        let mut given = vec![None; self.nodes];
-        for (nodes, value) in [(zero, 0.0), (one, 1.0)] {
-            nodes
-                .iter()
-                .for_each(|&node| given[node as usize] = Some(value));
-        }
-        self.matrix.extend(&given)
+    /// The harmonic field that has the `given` values, with no flux elsewhere.
+    pub fn extend(&self, given: &[Option<f64>]) -> Vec<f64> {
+        self.matrix.extend(given)
     }
 }
 

@@ -12,21 +12,17 @@ pub enum Directions {
         /// The mesh as given, whose nodes or cells the array follows.
         mesh: Arc<Mesh>,
         array: Arc<Array>,
-        /// Whether a vector and its opposite mean the same, as in diffusion imaging.
-        unsigned: bool,
+        /// See [`Signs::flips`](super::Signs::flips).
+        flips: Arc<[u64]>,
     },
 }
 
 impl Directions {
     /// The direction at a site, of any length.
     pub fn at(&self, site: Site) -> Vec3 {
-        let (mesh, array, unsigned) = match self {
+        let (mesh, array, flips) = match self {
             Self::Uniform(direction) => return *direction,
-            Self::Array {
-                mesh,
-                array,
-                unsigned,
-            } => (mesh, array, *unsigned),
+            Self::Array { mesh, array, flips } => (mesh, array, flips[site.cell]),
         };
         let vector = |index: usize| Vec3::from_column_slice(&array.values[3 * index..][..3]);
         if array.on == Support::Cells {
@@ -37,19 +33,9 @@ impl Directions {
                 .iter()
                 .map(|&node| vector(node as usize))
         };
-        let guide = if unsigned {
-            // The vector that agrees best with the others, whatever the order of the nodes.
-            let agreement = |a: &Vec3| vectors().map(|b| a.dot(&b).abs()).sum::<f64>();
-            vectors()
-                .max_by(|a, b| agreement(a).total_cmp(&agreement(b)))
-                .unwrap_or_default()
-        } else {
-            Vec3::zeros()
-        };
-        let aligned = |v: Vec3| if v.dot(&guide) < 0.0 { -v } else { v };
-        let mean: Vec3 = mesh
-            .basis(site)
-            .map(|(node, basis)| aligned(vector(node)) * basis.value)
+        let sign = |k: usize| if flips >> k & 1 == 1 { -1.0 } else { 1.0 };
+        let mean: Vec3 = (mesh.basis(site).enumerate())
+            .map(|(k, (node, basis))| vector(node) * (sign(k) * basis.value))
             .sum();
         // Opposite vectors can cancel, and then the cell's longest stands in.
         let longest = vectors()

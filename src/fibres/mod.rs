@@ -2,10 +2,14 @@
 
 mod angles;
 mod axis;
+mod harmonic;
 mod measured;
 mod nearest;
 mod pair;
 mod selector;
+mod signs;
+#[cfg(test)]
+mod tests;
 mod wall;
 
 pub use angles::{Angles, Profile, Transmural};
@@ -13,6 +17,7 @@ pub use axis::LongAxis;
 pub use measured::Directions;
 pub use pair::WALLS;
 pub use selector::{Criterion, Partition, Selector};
+pub use signs::Signs;
 pub use wall::{Anatomy, Wall, WallPoint};
 
 use std::sync::Arc;

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::LongAxis;
+use super::harmonic::{Boundary, Field, Harmonics};
 use super::nearest::Nearest;
 use super::pair::{Pair, SURFACES};
-use crate::fem::{Laplacian, interpolate};
 use crate::math::{Vec3, unit_normal_to};
+use crate::mesh::anatomy::Staircase;
 use crate::mesh::shapes::{Block, Solid, Tube, Ventricle, Walls};
 use crate::mesh::{Face, Mesh, Site};
 
@@ -43,8 +44,8 @@ enum Source {
     /// Harmonic fields from the endocardium to the epicardium, and from the apex to the base.
     /// Without the second, the long axis is upward.
     Laplace {
-        depth: Vec<f64>,
-        rise: Option<Vec<f64>>,
+        depth: Field,
+        rise: Option<Field>,
     },
     Distance {
         endo: Nearest,
@@ -52,12 +53,23 @@ enum Source {
         axis: Vec3,
     },
     /// Two ventricles. Without a harmonic field from the apex to the base, the long axis is upward.
-    Pair(Pair, Option<Vec<f64>>),
+    Pair(Pair, Option<Field>),
 }
 
 impl Anatomy {
-    fn nodes(&self, surface: &str) -> Result<Vec<u32>, String> {
-        self.surface(surface).map(|faces| self.mesh.nodes_of(faces))
+    fn staircase(&self) -> Option<Staircase> {
+        self.shape.is_none().then(|| Staircase::of(&self.mesh))?
+    }
+
+    /// The node of the apex. Voxels end in a terrace, whose middle the smoothed `epi` tells.
+    fn apex(&self, epi: &Boundary, is_stepped: bool) -> Option<Boundary> {
+        let axis = self.axis?;
+        let height = |&(node, offset): &(u32, Vec3)| {
+            (self.mesh.nodes[node as usize] - offset).dot(&axis.direction)
+        };
+        let lowest = epi.iter().min_by(|a, b| height(a).total_cmp(&height(b)));
+        let node = lowest.filter(|_| is_stepped).map_or(axis.apex, |own| own.0);
+        Some(vec![(node, Vec3::zeros())])
     }
 
     fn surface(&self, name: &str) -> Result<&[Face], String> {
@@ -83,51 +95,58 @@ impl Wall {
 
     /// The Laplace–Dirichlet rule of Bayer et al. (2012).
     pub fn laplace(anatomy: Anatomy) -> Result<Self, String> {
-        let surfaces = anatomy.nodes("endo").and(anatomy.nodes("epi"));
-        let base = surfaces.and(anatomy.nodes("base"))?;
-        let apex = (anatomy.nodes("bottom").ok()).or(anatomy.axis.map(|axis| vec![axis.apex]));
-        let apex = apex.ok_or("a cavity that opens at the base, or a surface named `bottom`")?;
-        Self::harmonic(anatomy, Some([apex, base]))
+        for name in ["endo", "epi", "base"] {
+            anatomy.surface(name)?;
+        }
+        if anatomy.axis.is_none() && anatomy.surface("bottom").is_err() {
+            return Err("a cavity that opens at the base, or a surface named `bottom`".into());
+        }
+        Self::harmonic(anatomy, true)
     }
 
     /// The same depth with the long axis for upward, which takes a fraction of the time.
     pub fn laplace_along_axis(anatomy: Anatomy) -> Result<Self, String> {
         anatomy.axis.ok_or("a cavity that opens at the base")?;
-        Self::harmonic(anatomy, None)
+        Self::harmonic(anatomy, false)
     }
 
-    fn harmonic(anatomy: Anatomy, ends: Option<[Vec<u32>; 2]>) -> Result<Self, String> {
-        let (endo, epi) = (anatomy.nodes("endo")?, anatomy.nodes("epi")?);
-        let laplacian = Laplacian::new(&anatomy.mesh);
-        let rise = || ends.map(|[apex, base]| laplacian.between(&apex, &base));
-        if let Ok(right) = anatomy.nodes("rv_endo") {
-            let from = |zero: [&[u32]; 2], one: &[u32]| laplacian.between(&zero.concat(), one);
-            let ((left, right), rise) = rayon::join(
-                || {
-                    rayon::join(
-                        || from([&right, &epi], &endo),
-                        || from([&endo, &epi], &right),
-                    )
-                },
-                rise,
-            );
-            let outer = left.iter().zip(&right).map(|(l, r)| 1.0 - l - r).collect();
-            let source = Source::Pair(Pair::Laplace([left, right, outer]), rise);
-            return Ok(Self { anatomy, source });
-        }
-        let (depth, rise) = rayon::join(|| laplacian.between(&endo, &epi), rise);
-        Ok(Self {
-            anatomy,
-            source: Source::Laplace { depth, rise },
-        })
+    fn harmonic(anatomy: Anatomy, with_rise: bool) -> Result<Self, String> {
+        let (endo, epi) = (anatomy.surface("endo")?, anatomy.surface("epi")?);
+        let harmonics = Harmonics::new(&anatomy.mesh, anatomy.staircase());
+        let is_stepped = harmonics.staircase.is_some();
+        let boundary = |name: &str| Some(harmonics.boundary(anatomy.surface(name).ok()?));
+        let (endo, epi) = (harmonics.boundary(endo), harmonics.boundary(epi));
+        let rise = || {
+            let base = with_rise.then(|| boundary("base"))??;
+            let apex = boundary("bottom").or_else(|| anatomy.apex(&epi, is_stepped))?;
+            Some(harmonics.between(&[&apex], &base))
+        };
+        let source = if let Some(right) = boundary("rv_endo") {
+            let three = |field: &(dyn Fn(&[&Boundary], &Boundary) -> Field + Sync)| {
+                let (left, right) = rayon::join(
+                    || field(&[&right, &epi], &endo),
+                    || field(&[&endo, &epi], &right),
+                );
+                let outer = Field::remainder(&left, &right);
+                Box::new([left, right, outer])
+            };
+            let (fields, rise) = rayon::join(|| three(&|a, b| harmonics.between(a, b)), rise);
+            let averaged = is_stepped.then(|| three(&|a, b| harmonics.averaged(a, b)));
+            Source::Pair(Pair::Laplace { fields, averaged }, rise)
+        } else {
+            let (depth, rise) = rayon::join(|| harmonics.between(&[&endo], &epi), rise);
+            Source::Laplace { depth, rise }
+        };
+        Ok(Self { anatomy, source })
     }
 
     /// From the distances to the two surfaces, and their normals (Vaverka 2022, eqs. 4.76 to 4.83).
     pub fn distance(anatomy: Anatomy) -> Result<Self, String> {
+        let staircase = anatomy.staircase();
         let nearest = |name: &str| {
             anatomy
                 .surface(name)
-                .map(|faces| Nearest::new(&anatomy.mesh, faces))
+                .map(|faces| Nearest::new(&anatomy.mesh, faces, staircase))
         };
         let (endo, epi) = (nearest("endo")?, nearest("epi")?);
         let axis = anatomy
@@ -176,8 +195,8 @@ impl Wall {
             Source::Tube(tube) => (tube.depth(point), point.xy().push(0.0), Vec3::z()),
             Source::Block(block) => (point.z / block.lengths.z, Vec3::z(), Vec3::y()),
             Source::Laplace { depth, rise } => {
-                let (depth, outward) = interpolate(mesh, depth, site);
-                let rise = rise.as_ref().map(|rise| interpolate(mesh, rise, site));
+                let (depth, outward) = depth.at(mesh, site);
+                let rise = rise.as_ref().map(|rise| rise.at(mesh, site));
                 height = height.or(rise.map(|(rise, _)| rise));
                 let along = axis.map_or(Vec3::z(), |axis| axis.direction);
                 (depth, outward, rise.map_or(along, |(_, upward)| upward))
@@ -185,7 +204,7 @@ impl Wall {
             Source::Pair(pair, rise) => {
                 let (depth, outward) = pair.across(mesh, site, part);
                 let upward = match rise {
-                    Some(rise) => interpolate(mesh, rise, site).1,
+                    Some(rise) => rise.at(mesh, site).1,
                     None => axis.map_or(Vec3::z(), |axis| axis.direction),
                 };
                 (depth, outward, upward)

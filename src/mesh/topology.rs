@@ -30,6 +30,16 @@ impl Mesh {
         boundary
     }
 
+    /// A face's outward normal times its area, as its corners give it.
+    pub fn face_area(&self, face: Face) -> Vec3 {
+        let (cell, side) = (
+            self.cell(face.cell as usize),
+            self.shape.side(face.side.into()),
+        );
+        let corner = |k: usize| self.nodes[cell[side[k % self.shape.side_corners()]] as usize];
+        (corner(2) - corner(0)).cross(&(corner(3) - corner(1))) / 2.0
+    }
+
     /// The sorted nodes of some faces.
     pub fn nodes_of(&self, faces: &[Face]) -> Vec<u32> {
         let mut nodes: Vec<u32> = faces

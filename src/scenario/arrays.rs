@@ -3,21 +3,30 @@
 use super::Geometry;
 use super::document::Node;
 use crate::error::Result;
+use crate::fibres::{LongAxis, Signs};
 use crate::mesh::{Array, Mesh, Support, formats};
 use crate::names;
 
+type SignsOf<'a> = &'a dyn Fn(&Mesh, &Array) -> Signs;
+
 /// The array that `source` names, with `components` finite values at each node or cell of the mesh.
 pub fn array(source: &Node, geometry: &Geometry, components: usize) -> Result<Array> {
-    read(source, geometry, components, false)
+    read(source, geometry, components, None).map(|(array, _)| array)
 }
 
-fn read(source: &Node, geometry: &Geometry, components: usize, unsigned: bool) -> Result<Array> {
+/// An array of directions is refined by the `signs_of` it, and then comes with those that the file gave it.
+fn read(
+    source: &Node,
+    geometry: &Geometry,
+    components: usize,
+    signs_of: Option<SignsOf>,
+) -> Result<(Array, Option<Signs>)> {
     let (origin, times) = (&geometry.origin, geometry.origin.refinements);
     let given = origin.hexahedra.as_deref().unwrap_or(&geometry.given);
     // An array is read on the mesh of the file, and then refined as that was.
     let ancestor = || (1..times).fold(given.parent(), |mesh, _| mesh.parent());
     let (array, coarse) = match source.get("path").map(Node::path) {
-        None if times > 0 && unsigned => {
+        None if times > 0 && signs_of.is_some() => {
             let (mut array, coarse) = (choose(source, &given.arrays, components)?, ancestor());
             array.values.truncate(match array.on {
                 Support::Nodes => components * coarse.nodes.len(),
@@ -38,11 +47,17 @@ fn read(source: &Node, geometry: &Geometry, components: usize, unsigned: bool) -
             (choose(source, &arrays, components)?, coarse)
         }
     };
+    let mut first = None;
     let array = match coarse {
         None => array,
         Some(mut mesh) => {
             mesh.arrays.push(array);
-            let fine = (0..times).fold(mesh, |mesh, _| mesh.refined_with(unsigned));
+            let fine = (0..times).fold(mesh, |mesh, _| {
+                let signs = signs_of.map(|signs_of| signs_of(&mesh, &mesh.arrays[0]));
+                let fine = mesh.refined_with(signs.as_ref().map(|signs| &signs.flips[..]));
+                first = first.take().or(signs);
+                fine
+            });
             fine.arrays.into_iter().next().expect("arrays are carried")
         }
     };
@@ -55,16 +70,14 @@ fn read(source: &Node, geometry: &Geometry, components: usize, unsigned: bool) -
             ),
             "mend the array in its file",
         )),
-        None if origin.hexahedra.is_none() => Ok(array),
+        None if origin.hexahedra.is_none() => Ok((array, first)),
         None => {
             let arrays = vec![array];
-            Ok(Mesh {
+            let mesh = Mesh {
                 arrays,
                 ..given.clone()
-            }
-            .tetrahedra()
-            .arrays
-            .remove(0))
+            };
+            Ok((mesh.tetrahedra().arrays.remove(0), first))
         }
     }
 }
@@ -116,9 +129,17 @@ pub fn place(array: &Array, mesh: &Mesh, index: usize) -> String {
     format!("{what} {:.2?} mm", mesh.nodes[node].as_slice())
 }
 
-/// An array of vectors that gives every cell a direction.
-pub fn directions(source: &Node, geometry: &Geometry, unsigned: bool) -> Result<Array> {
-    let (array, mesh) = (read(source, geometry, 3, unsigned)?, &*geometry.given);
+/// An array of vectors that gives every cell a direction, with the signs to interpolate it by.
+pub fn directions(
+    source: &Node,
+    geometry: &Geometry,
+    axis: Option<LongAxis>,
+) -> Result<(Array, Signs)> {
+    let signs_of = |mesh: &Mesh, array: &Array| Signs::of(mesh, array, axis);
+    let ((array, in_file), mesh) = (
+        read(source, geometry, 3, Some(&signs_of))?,
+        &*geometry.given,
+    );
     let is_zero = |index: usize| array.values[3 * index..][..3] == [0.0; 3];
     let empty = match array.on {
         Support::Cells => (0..mesh.cell_count()).find(|&cell| is_zero(cell)),
@@ -136,6 +157,16 @@ pub fn directions(source: &Node, geometry: &Geometry, unsigned: bool) -> Result<
             ),
             "give every cell a direction",
         )),
-        None => Ok(array),
+        None => {
+            let own = signs_of(mesh, &array);
+            let signs = match in_file {
+                Some(in_file) => Signs {
+                    flips: own.flips,
+                    ..in_file
+                },
+                None => own,
+            };
+            Ok((array, signs))
+        }
     }
 }

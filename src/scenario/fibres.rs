@@ -7,7 +7,7 @@ use super::document::{ANY, Key, Kind, Kinds, Node, Type};
 use super::fibre_angles::{ANGLES, PAIR_ANGLES, angles};
 use super::{Geometry, Scenario, arrays, vector};
 use crate::error::Result;
-use crate::fibres::{Anatomy, Directions, Fibres, WALLS, Wall};
+use crate::fibres::{Anatomy, Directions, Fibres, Signs, WALLS, Wall};
 use crate::math::Vec3;
 use crate::mesh::shapes::Solid;
 use crate::units::NONE;
@@ -48,7 +48,7 @@ pub const FIBRES: Type = Type::Kinds(Kinds::new(&[
     Kind::new("file", "Point or cell arrays. They are interpolated as given, then made orthonormal, the fibre first.", &[
         Key::required("fibre", ARRAY, "The name of the fibres' array."),
         Key::optional("sheet", ARRAY, "The name of the sheets' array. The default is any normal to the fibre, for tissue without sheets."),
-        Key::default("unsigned", Bool, "false", "Align the vectors' signs within each cell first, as diffusion imaging needs."),
+        Key::default("unsigned", Bool, "false", "States that the vectors' signs are arbitrary, as in diffusion imaging. Such signs are detected and aligned in any case."),
     ]),
 ]).computed("`analytic` for a generated ventricle or tube, `uniform` for a box, and `laplace` for a biventricle or a file"));
 
@@ -66,7 +66,8 @@ impl Scenario {
             .tables(self, "fibres")?
             .into_iter()
             .flatten()
-            .map(|node| self.source(&node, geometry));
+            .collect::<Vec<_>>();
+        let parts = parts.iter().map(|node| self.source(node, geometry));
         let mut parts = parts.collect::<Result<Vec<_>>>()?;
         Ok(if parts.len() == 1 {
             parts.remove(0)
@@ -92,7 +93,7 @@ impl Scenario {
                 .any(|region| region.get("fibres").is_some())
     }
 
-    fn source(&self, node: &Node, geometry: &Geometry) -> Result<Fibres> {
+    fn source(&mut self, node: &Node, geometry: &Geometry) -> Result<Fibres> {
         Ok(match node.kind() {
             "uniform" => {
                 let direction = |node: &Node| {
@@ -116,19 +117,28 @@ impl Scenario {
                 }
             }
             "file" => {
-                let read = |source: &Node| -> Result<Directions> {
-                    let unsigned = node["unsigned"].boolean();
-                    let array = Arc::new(arrays::directions(source, geometry, unsigned)?);
+                let unsigned = node["unsigned"].boolean();
+                let mut read = |source: &Node, is_fibre: bool| -> Result<Directions> {
+                    let axis = geometry.axis.filter(|_| is_fibre);
+                    let (array, signs) = arrays::directions(source, geometry, axis)?;
+                    self.warnings
+                        .extend(ambiguity(source, &signs, axis.is_some()));
+                    if is_fibre && unsigned && !signs.are_arbitrary {
+                        self.warnings.push(node["unsigned"].warning(
+                            "the fibres' signs are consistent, or on the cells, so they need no aligning; remove this key",
+                        ));
+                    }
                     Ok(Directions::Array {
                         mesh: geometry.given.clone(),
-                        array,
-                        unsigned,
+                        array: array.into(),
+                        flips: signs.flips.into(),
                     })
                 };
-                let (fibre, sheet) = (
-                    read(&node["fibre"])?,
-                    node.get("sheet").map(read).transpose()?,
-                );
+                let fibre = read(&node["fibre"], true)?;
+                let sheet = node
+                    .get("sheet")
+                    .map(|sheet| read(sheet, false))
+                    .transpose()?;
                 if let (
                     Directions::Array { array: f, .. },
                     Some(Directions::Array { array: s, .. }),
@@ -204,6 +214,21 @@ impl Scenario {
         self.get("fibres")
             .is_some_and(|node| node.get("sheet").or(node.get("sheet_direction")).is_none())
     }
+}
+
+/// Warns where arbitrary signs leave it open which way the directions turn between nodes.
+fn ambiguity(source: &Node, signs: &Signs, has_axis: bool) -> Option<String> {
+    let way = match has_axis {
+        true => "through the circumferential direction",
+        false => "the shorter way",
+    };
+    (signs.are_arbitrary && signs.ambiguous > 0.1).then(|| {
+        source.warning(format!(
+            "these vectors have arbitrary signs, and in {:.0} % of the cells neighbours lie about 60° or \
+             more apart, so they are assumed to turn {way}; give them consistent signs, or one vector for each cell",
+            100.0 * signs.ambiguous
+        ))
+    })
 }
 
 fn anatomy(geometry: &Geometry) -> Anatomy {

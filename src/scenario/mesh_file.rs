@@ -7,8 +7,8 @@ use super::document::{ANY, Key, Kind, NON_NEGATIVE, Node, Type};
 use super::mesh::implausible_length;
 use super::{Geometry, Scenario, vector};
 use crate::error::Result;
-use crate::mesh::Mesh;
 use crate::mesh::formats::{self, Found, Import, SurfaceSource, Zone};
+use crate::mesh::{Mesh, anatomy};
 use crate::units::LENGTH;
 
 /// The units of a mesh file, with their lengths in mm.
@@ -138,6 +138,12 @@ pub struct Doubt {
     pub help: &'static str,
 }
 
+/// How much thicker the free wall of `endo` is than that of `rv_endo`, and how much rounder its cavity.
+fn left_over_right(geometry: &Geometry) -> Option<[f64; 2]> {
+    let right = geometry.enclosed("rv_endo")?;
+    anatomy::left_over_right(&geometry.mesh, [geometry.enclosed("endo")?, right])
+}
+
 /// The first of the usual slips that shows: swapped tags, or a forgotten unit.
 pub fn doubts(geometry: &Geometry, unit_is_stated: bool) -> Option<Doubt> {
     let faces_out = |name| geometry.enclosed(name).is_some_and(|volume| volume < 0.0);
@@ -179,6 +185,19 @@ pub fn doubts(geometry: &Geometry, unit_is_stated: bool) -> Option<Doubt> {
             "the surface `base` holds the cavity, as `endo` should".into(),
         ));
     }
+    if let Some([thickness, roundness]) = left_over_right(geometry)
+        && thickness < 0.8
+        && roundness < 1.0
+    {
+        return Some(Doubt {
+            key: "surfaces",
+            message: format!(
+                "`endo` has the thinner free wall, {:.0} % of that of `rv_endo`, and the flatter cavity, as a right ventricle does",
+                100.0 * thickness
+            ),
+            help: "endo and rv_endo seem swapped; give the left ventricle's tag to `mesh.surfaces.endo`, and the right one's to `rv_endo`",
+        });
+    }
     let length = implausible_length(geometry).filter(|_| !unit_is_stated)?;
     Some(Doubt {
         key: "path",
@@ -188,6 +207,19 @@ pub fn doubts(geometry: &Geometry, unit_is_stated: bool) -> Option<Doubt> {
 }
 
 impl Scenario {
+    /// Warns that angles and segments count from a septum that nothing has shown.
+    pub(super) fn warn_of_assumed_septum(&mut self, geometry: &Geometry) {
+        let is_ventricle = geometry.axis.is_some() && geometry.mesh.surface("bottom").is_none();
+        let is_shown = geometry.has_right_ventricle() || self.get("mesh.septum").is_some();
+        if let Some(path) = self.get("mesh.path").filter(|_| is_ventricle && !is_shown) {
+            self.warnings.push(format!(
+                "{}: nothing shows where this ventricle's septum is, so angles and segments count from +x \
+                 and need not be the anatomical ones; give `mesh.septum` the direction from the long axis to the septum",
+                path.path().display()
+            ));
+        }
+    }
+
     pub(super) fn import(&mut self, node: &Node) -> Result<Geometry> {
         let options = options(node)?;
         let imported = formats::import(node["path"].path(), &options)?;
@@ -209,6 +241,13 @@ impl Scenario {
         };
         if let Some(Doubt { key, message, help }) = doubts(&geometry, options.unit.is_some()) {
             return Err(node.get(key).unwrap_or(&node["path"]).error(message, help));
+        }
+        if left_over_right(&geometry)
+            .is_some_and(|[thickness, roundness]| thickness * roundness < 0.9)
+        {
+            self.warnings.push(node.get("surfaces").unwrap_or(&node["path"]).warning(
+                "by its wall and its cavity, rv_endo looks more like a left ventricle than endo does; check that they are not swapped",
+            ));
         }
         if let Some((name, _)) = UNITS.iter().find(|unit| unit.1 == imported.unit) {
             self.document.set_default("mesh.unit", *name)?;

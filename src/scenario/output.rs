@@ -83,6 +83,9 @@ impl Scenario {
                 ));
             }
         }
+        if wall.is_some() {
+            self.warn_of_assumed_septum(geometry);
+        }
         let request = Request {
             fibres,
             has_sheets: !self.lacks_sheets(),

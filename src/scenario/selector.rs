@@ -105,6 +105,8 @@ impl Scenario {
         };
         if matches!(key, "angle" | "segments") && !axis()?.septum_is_known {
             self.warnings.push(node.warning("counts from +x, which runs along this ventricle's axis; give `mesh.septum` the septum's direction"));
+        } else if matches!(key, "angle" | "segments") {
+            self.warn_of_assumed_septum(geometry);
         }
         Ok(match key {
             "box" => {

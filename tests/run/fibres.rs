@@ -97,7 +97,7 @@ fn a_built_mesh_carries_its_surfaces_and_fibres() {
 }
 
 #[test]
-fn unsigned_fibres_are_aligned_before_they_are_interpolated() {
+fn fibres_of_either_sign_are_aligned_before_they_are_interpolated() {
     let desk = Desk::with(
         r#"mesh = { kind = "file", path = "cell.msh" }
         fibres = { kind = "file", fibre = "dti" }
@@ -110,14 +110,9 @@ fn unsigned_fibres_are_aligned_before_they_are_interpolated() {
          $Elements\n1\n1 4 0 1 2 3 4\n$EndElements\n$NodeData\n1\n\"dti\"\n1\n0\n3\n0\n3\n4\n\
          1 1 0.1 0\n2 1 0.1 0\n3 -1 0.1 0\n4 -1 0.1 0\n$EndNodeData\n",
     );
-    assert_near(fibres_at(&desk, &[], &[[1.0; 3]])[0].y, 1.0, 1e-9);
-    assert_near(
-        fibres_at(&desk, &["fibres.unsigned=true"], &[[1.0; 3]])[0]
-            .x
-            .abs(),
-        1.0,
-        1e-9,
-    );
+    for sets in [&[][..], &["fibres.unsigned=true"], &["mesh.refine=1"]] {
+        assert_near(fibres_at(&desk, sets, &[[1.0; 3]])[0].x.abs(), 1.0, 1e-9);
+    }
 }
 
 #[test]

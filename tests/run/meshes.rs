@@ -102,3 +102,36 @@ fn slips_are_refused() {
         );
     }
 }
+
+#[test]
+fn swapped_ventricles_are_refused() {
+    let desk = Desk::with(&HEART.replace("\"ellipsoid\"", "\"biventricle\""));
+    desk.ok(&["mesh", "build", "scenario.toml", "--out", "pair.vtu"]);
+    let check = |surfaces: &str| {
+        desk.write(
+            "scenario.toml",
+            &filling(&format!("path = \"pair.vtu\"\n{surfaces}")),
+        );
+        desk.call(&["mesh", "info", "scenario.toml"])
+    };
+    assert_eq!(check("").stderr, "");
+    let swapped = check("surfaces = { endo = \"rv_endo\", rv_endo = \"endo\" }");
+    assert!(
+        swapped.code == 2 && swapped.stderr.contains("seem swapped"),
+        "{}",
+        swapped.stderr
+    );
+}
+
+#[test]
+fn segments_need_a_septum_that_is_known() {
+    let desk = converted();
+    desk.write("scenario.toml", &filling("path = \"heart.vtu\""));
+    for (sets, warns) in [(&[][..], true), (&["mesh.septum=[0, 1, 0]"], false)] {
+        let outcome = desk.attempt(sets);
+        assert_eq!(
+            (outcome.code, outcome.stderr.contains("`mesh.septum`")),
+            (0, warns)
+        );
+    }
+}

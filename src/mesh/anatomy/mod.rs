@@ -4,7 +4,9 @@
 //! meet on a crest. The base spreads from that crest and the walls from below, and they meet where
 //! the surface bends the most.
 
+pub mod gaps;
 mod skin;
+mod staircase;
 #[cfg(test)]
 mod tests;
 mod water;
@@ -17,6 +19,7 @@ use rstar::RTree;
 use super::{Face, Mesh, Surface};
 use crate::math::Vec3;
 use skin::Skin;
+pub use staircase::Staircase;
 use water::{Pool, Water};
 
 /// The least volume of a cavity, as a share of the wall's and of the other cavity's.
@@ -87,8 +90,12 @@ pub fn find(mesh: &Mesh, boundary: &[Face], base: Option<&[Face]>) -> Option<Vec
         let mut other = faces(Some(2));
         let corners = found[1].1.iter().flat_map(|&face| &skin.corners[face]);
         let epi = RTree::bulk_load(corners.map(|&point| skin.points[point].into()).collect());
-        if leftness(&skin, &other, &pools[1], &epi) > leftness(&skin, &found[0].1, &pools[0], &epi)
-        {
+        let leftness = |faces: &[usize], pool: &Pool| {
+            build(&skin, faces, pool.volume, &epi)
+                .iter()
+                .product::<f64>()
+        };
+        if leftness(&other, &pools[1]) > leftness(&found[0].1, &pools[0]) {
             std::mem::swap(&mut other, &mut found[0].1);
         }
         found.insert(1, ("rv_endo", other));
@@ -222,8 +229,21 @@ fn part_walls(skin: &Skin, up: Vec3, sides: &mut [Option<Side>]) {
     }
 }
 
-/// The left ventricle has the thicker free wall and the rounder cavity. This is their product.
-fn leftness(skin: &Skin, endo: &[usize], pool: &Pool, epi: &RTree<[f64; 3]>) -> f64 {
+/// The thickness of the free wall and the roundness of the cavity of `endo`, each over that of
+/// `rv_endo`. The cavities have these `volumes`.
+pub fn left_over_right(mesh: &Mesh, volumes: [f64; 2]) -> Option<[f64; 2]> {
+    let skin = |name: &str| Some(Skin::new(mesh, &mesh.surface(name)?.faces));
+    let epi = RTree::bulk_load(skin("epi")?.points.into_iter().map(Into::into).collect());
+    let of = |skin: Skin, volume| build(&skin, &skin.faces().collect::<Vec<_>>(), volume, &epi);
+    let (left, right) = (
+        of(skin("endo")?, volumes[0]),
+        of(skin("rv_endo")?, volumes[1]),
+    );
+    Some([0, 1].map(|k| left[k] / right[k]))
+}
+
+/// The thickness of a ventricle's free wall, and the roundness of its cavity. The left has more of both.
+fn build(skin: &Skin, endo: &[usize], volume: f64, epi: &RTree<[f64; 3]>) -> [f64; 2] {
     let area = |face: usize| skin.areas[face].norm();
     let depth = |&face: &usize| {
         let centre = skin.centre(face);
@@ -242,5 +262,8 @@ fn leftness(skin: &Skin, endo: &[usize], pool: &Pool, epi: &RTree<[f64; 3]>) -> 
         passed += area;
         passed >= total / 4.0
     });
-    quartile.map_or(0.0, |quartile| quartile.0 * pool.volume / total.powf(1.5))
+    [
+        quartile.map_or(0.0, |quartile| quartile.0),
+        volume / total.powf(1.5),
+    ]
 }

@@ -95,12 +95,17 @@ impl Skin {
 
     /// Whether the surface is a staircase of voxels, which shows in its many sharp valleys.
     pub fn is_jagged(&self) -> bool {
+        self.share_beside_valleys(0.5) > 0.1
+    }
+
+    /// The share of the faces that meet another in a valley, at a bend with less than this cosine.
+    pub fn share_beside_valleys(&self, cosine: f64) -> f64 {
         let is_valley = |a: usize, b: usize| {
             let rises = self.normal(a).dot(&(self.centre(b) - self.centre(a))) > 0.0;
-            rises && self.normal(a).dot(&self.normal(b)) < 0.5
+            rises && self.normal(a).dot(&self.normal(b)) < cosine
         };
         let beside_valley = |&a: &usize| self.neighbours[a].iter().any(|&b| is_valley(a, b));
-        10 * self.faces().filter(beside_valley).count() > self.faces().len()
+        self.faces().filter(beside_valley).count() as f64 / self.faces().len() as f64
     }
 
     /// The unit normals, each averaged with its neighbours' some number of times.

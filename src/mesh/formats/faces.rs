@@ -16,6 +16,8 @@ pub struct FaceTable {
     boundary: Vec<(Face, [u32; 4])>,
     /// Those faces, by any three of their corners. A file may cut a quadrilateral either way.
     by_corners: HashMap<[u32; 3], Face>,
+    /// The first cell and the size of each set of cells that are joined by faces.
+    pub pieces: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,7 +36,7 @@ pub enum Location {
 }
 
 impl FaceTable {
-    /// Refuses cells, already oriented, that are tangled or are not one solid.
+    /// Refuses cells, already oriented, that are tangled.
     pub fn new(raw: &RawMesh, shape: Shape) -> Checked<Self> {
         let sides = sorted_sides(raw, shape);
         let (mut pieces, mut boundary) = (Pieces::new(raw.cell_count()), Vec::new());
@@ -46,14 +48,29 @@ impl FaceTable {
                 boundary.push((sharing[0].face, ring(raw, shape, sharing[0].face)));
             }
         }
-        pieces.check(raw)?;
         boundary.sort_unstable();
         let entries = |&(face, ring): &(Face, _)| triples(ring).map(move |three| (three, face));
         Ok(Self {
             by_corners: boundary.iter().flat_map(entries).collect(),
             sides,
             boundary,
+            pieces: pieces.sizes(),
         })
+    }
+
+    /// Refuses cells that are not one solid.
+    pub fn check_joined(&self, raw: &RawMesh) -> Checked<()> {
+        match self.pieces.iter().rev().min_by_key(|piece| piece.1) {
+            Some(&(cell, size)) if self.pieces.len() > 1 => Err(format!(
+                "the mesh is in {} separate pieces that share no face; the smallest has {} \
+                 and holds cell {}. Choose one piece's tags with `mesh.cells`, delete the stray \
+                 pieces or, if they touch, mesh them as one solid",
+                self.pieces.len(),
+                counted(size, "cell"),
+                raw.cell_numbers[cell]
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Adds the boundary faces that a facet covers to `faces`.
@@ -218,21 +235,12 @@ impl Pieces {
         self.parents[a.max(b) as usize] = a.min(b);
     }
 
-    fn check(mut self, raw: &RawMesh) -> Checked<()> {
+    fn sizes(mut self) -> Vec<(usize, usize)> {
         let mut sizes = vec![0; self.parents.len()];
         for cell in (0..).take(sizes.len()) {
             sizes[self.root(cell) as usize] += 1;
         }
-        let pieces = sizes.iter().enumerate().filter(|piece| *piece.1 > 0);
-        let count = pieces.clone().count();
-        match pieces.rev().min_by_key(|piece| piece.1) {
-            Some((cell, &size)) if count > 1 => Err(format!(
-                "the mesh is in {count} separate pieces that share no face; the smallest has {} \
-                 and holds cell {}. Delete the stray pieces or, if they touch, {MERGE}",
-                counted(size, "cell"),
-                raw.cell_numbers[cell]
-            )),
-            _ => Ok(()),
-        }
+        let pieces = sizes.into_iter().enumerate();
+        pieces.filter(|piece| piece.1 > 0).collect()
     }
 }

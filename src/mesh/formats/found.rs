@@ -1,7 +1,11 @@
-//! The anatomical surfaces that neither the user nor the file names, from the shape.
+//! The anatomical surfaces that neither the user nor the file names, or names only in part, from the shape.
 
+use super::Import;
+use super::raw::counted;
 use super::surfaces::Tagged;
+use crate::mesh::anatomy::gaps::{self, Faces};
 use crate::mesh::{Face, Mesh, Surface, anatomy};
+use crate::names;
 
 /// A surface that the shape gave.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,7 +20,55 @@ fn shared(faces: &[Face], sorted: &[Face]) -> usize {
     faces.iter().filter(in_both).count()
 }
 
-pub fn complete(mesh: &mut Mesh, boundary: &[Face], tagged: &[Tagged]) -> Vec<Found> {
+fn sorted<'a>(faces: impl Iterator<Item = &'a Face>) -> Vec<Face> {
+    let mut faces: Vec<Face> = faces.copied().collect();
+    faces.sort_unstable();
+    faces
+}
+
+/// Adds the surfaces that are missing, and the faces that the others have missed.
+pub fn complete(
+    mesh: &mut Mesh,
+    boundary: &[Face],
+    tagged: &[Tagged],
+    options: &Import,
+    warnings: &mut Vec<String>,
+) -> Vec<Found> {
+    let is_among = |name: &str, all: &[&str]| all.iter().any(|one| names::same(one, name));
+    let own: Vec<&str> = options
+        .surfaces
+        .iter()
+        .map(|own| &*own.0)
+        .chain(["bottom"])
+        .collect();
+    let apart = mesh.surfaces.iter().filter(|surface| {
+        is_among(&surface.name, &own)
+            && !is_among(&surface.name, &["endo", "rv_endo", "epi", "base"])
+    });
+    let faces = Faces {
+        all: boundary,
+        reserved: &sorted(apart.flat_map(|surface| &surface.faces)),
+        tagged: &sorted(tagged.iter().flat_map(|tag| &tag.faces)),
+    };
+    let mut gaps = match ["base", "endo", "epi"].map(|name| mesh.surface(name).is_some()) {
+        [false, ..] | [_, true, true] => Vec::new(),
+        _ => gaps::complete_base(mesh, &faces),
+    };
+    let found = add_missing(mesh, boundary, tagged);
+    gaps.extend(gaps::complete(mesh, &faces));
+    warnings.extend(gaps.iter().map(|gap| {
+        format!(
+            "the surface {0} lacked {1}, {2:.1} % of its area, and was completed from the shape; \
+             give `mesh.surfaces.{0}` all of it or, to keep those faces out, give them another name there",
+            gap.name,
+            counted(gap.faces, "face"),
+            100.0 * gap.share
+        )
+    }));
+    found
+}
+
+fn add_missing(mesh: &mut Mesh, boundary: &[Face], tagged: &[Tagged]) -> Vec<Found> {
     let given = ["endo", "epi", "base", "rv_endo"].map(|name| mesh.surface(name));
     if given[..3].iter().all(Option::is_some) {
         return Vec::new();

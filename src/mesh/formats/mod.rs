@@ -6,6 +6,7 @@
 mod abaqus;
 mod arrays;
 mod carp;
+mod cracks;
 mod detect;
 mod exfile;
 mod faces;
@@ -140,7 +141,8 @@ fn assumed_unit(path: &Path, raw: &mut RawMesh) -> Option<f64> {
 fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
     let unit = options.unit.or(raw.unit).unwrap_or(1.0);
     let shape = repair::mend(&mut raw, unit)?;
-    let table = faces::FaceTable::new(&raw, shape)?;
+    let table = cracks::close(&mut raw, shape)?;
+    table.check_joined(&raw)?;
 
     let for_own_tags = match options.tags {
         Some(_) => &Import::default(),
@@ -176,7 +178,7 @@ fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
         arrays: raw.arrays,
     };
     Ok(Imported {
-        found: found::complete(&mut mesh, &boundary, &tagged),
+        found: found::complete(&mut mesh, &boundary, &tagged, options, &mut raw.warnings),
         mesh,
         warnings: raw.warnings,
         face_tags: tagged.iter().map(surfaces::Tagged::summary).collect(),

@@ -29,6 +29,8 @@ pub struct RawMesh {
     pub facets: Vec<[u32; 4]>,
     /// Named sets of nodes, each of which stands for the boundary faces that it spans.
     pub node_sets: Vec<(String, Vec<u32>)>,
+    /// The node that stands for each, if coincident ones have been merged.
+    pub merged: Vec<u32>,
     /// Millimetres in the format's own unit of length, if it has one.
     pub unit: Option<f64>,
     /// Whether any hexahedron has lost nodes that were not its corners.

@@ -50,6 +50,9 @@ impl<'a> Sources<'a> {
                 "face" => tetgen::faces(&bytes, &numbering, &mut other, &mut labels)?,
                 _ => nodes = carp::vertices(&bytes, &numbering)?,
             }
+            for node in other.facets.as_flattened_mut().iter_mut().chain(&mut nodes) {
+                *node = *self.raw.merged.get(*node as usize).unwrap_or(node);
+            }
             other.labels.push(labels);
             return Ok((other, nodes));
         }

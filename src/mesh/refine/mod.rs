@@ -63,7 +63,7 @@ impl Mesh {
     /// The mesh with each cell split into eight. Curved cells keep their shape, and arrays on the
     /// nodes are interpolated.
     pub fn refined(&self) -> Mesh {
-        self.refined_with(false)
+        self.refined_with(None)
     }
 
     /// The mesh refined some number of `times`, or else why its cells, which will take at least
@@ -81,8 +81,9 @@ impl Mesh {
         }
     }
 
-    /// As [`Self::refined`]. If vectors are `unsigned`, their signs are aligned before they are interpolated.
-    pub fn refined_with(&self, unsigned: bool) -> Mesh {
+    /// As [`Self::refined`]. Each cell's `flips` have a bit for each node whose values are negated
+    /// before they are interpolated.
+    pub fn refined_with(&self, flips: Option<&[u64]>) -> Mesh {
         let shape = self.shape;
         let patterns = [0, 1, 2].map(|diagonal| pattern(shape, diagonal));
         let recipes = patterns.each_ref().map(|children| {
@@ -145,7 +146,7 @@ impl Mesh {
             arrays: self
                 .arrays
                 .iter()
-                .map(|a| self.carry(a, &sites, unsigned))
+                .map(|a| self.carry(a, &sites, flips))
                 .collect(),
         }
     }
@@ -172,7 +173,7 @@ impl Mesh {
         }
     }
 
-    fn carry(&self, array: &Array, sites: &[Site], unsigned: bool) -> Array {
+    fn carry(&self, array: &Array, sites: &[Site], flips: Option<&[u64]>) -> Array {
         let width = array.components;
         let row = |at: usize| &array.values[at * width..][..width];
         let mut values = Vec::new();
@@ -182,12 +183,15 @@ impl Mesh {
             values.extend(&array.values);
             for &site in sites {
                 let mut sum = vec![0.0; width];
-                let mut guide = None;
+                let flips = flips.map_or(0, |flips| flips[site.cell]);
                 // A value that is missing elsewhere in the cell must not spread.
-                for (node, basis) in self.basis(site).filter(|(_, basis)| basis.value != 0.0) {
-                    let pairs = row(*guide.get_or_insert(node)).iter().zip(row(node));
-                    let opposed = unsigned && pairs.map(|(a, b)| a * b).sum::<f64>() < 0.0;
-                    let weight = if opposed { -basis.value } else { basis.value };
+                let terms = self.basis(site).enumerate();
+                for (k, (node, basis)) in terms.filter(|(_, (_, basis))| basis.value != 0.0) {
+                    let weight = if flips >> k & 1 == 1 {
+                        -basis.value
+                    } else {
+                        basis.value
+                    };
                     sum.iter_mut()
                         .zip(row(node))
                         .for_each(|(sum, value)| *sum += weight * value);

@@ -117,7 +117,8 @@ fn unsigned_vectors_do_not_cancel() {
         components: 3,
         values,
     }];
-    let fine = mesh.refined_with(true);
+    let odd = |cell: &[u32]| (0..4).map(|k| u64::from(cell[k] % 2) << k).sum();
+    let fine = mesh.refined_with(Some(&mesh.cells().map(odd).collect::<Vec<u64>>()));
     assert!(
         fine.arrays[0]
             .values

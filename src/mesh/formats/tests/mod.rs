@@ -1,5 +1,6 @@
 //! Tests on files that they make themselves.
 
+mod anatomy;
 mod damage;
 mod exfile;
 mod gmsh;
