@@ -45,12 +45,7 @@ def hearts(paper: Paper) -> dict[str, dict[str, object]]:
             sys.exit(f"{path} holds {len(files)} files that end in .exfile; name one")
         found["Auckland"] = {
             "mesh": {"kind": "file", "path": files[0].resolve(), "refine": int(refine)},
-            "fibres": {
-                "kind": "file",
-                "fibre": "fibre",
-                "sheet": "sheet",
-                "unsigned": True,
-            },
+            "fibres": {"kind": "file", "fibre": "fibre", "sheet": "sheet"},
         }
     return found
 

@@ -14,7 +14,7 @@ mod wall;
 
 pub use angles::{Angles, Profile, Transmural};
 pub use axis::LongAxis;
-pub use measured::Directions;
+pub use measured::{Directions, is_scrambled};
 pub use pair::WALLS;
 pub use selector::{Criterion, Partition, Selector};
 pub use signs::Signs;
@@ -22,8 +22,11 @@ pub use wall::{Anatomy, Wall, WallPoint};
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
+use crate::fem::quadrature;
 use crate::math::{Mat3, Vec3, unit_normal_to};
-use crate::mesh::{Array, Mesh, Site, Support};
+use crate::mesh::{Array, Mesh, Shape, Site, Support};
 
 /// The source of the fibre frame.
 #[derive(Clone)]
@@ -69,6 +72,44 @@ pub fn at_nodes(mesh: &Mesh, frame: impl Fn(Site) -> Mat3) -> Vec<Mat3> {
     sums.into_iter()
         .map(|[fibre, sheet]| orthonormal(fibre, sheet))
         .collect()
+}
+
+/// The array of each cell's mean `direction`, with no regard to signs.
+pub fn cell_means(mesh: &Mesh, name: &str, direction: impl Fn(Site) -> Vec3 + Sync) -> Array {
+    let rule = quadrature::rule(if mesh.shape.is_tetrahedron() {
+        Shape::Tet10
+    } else {
+        Shape::Hex64
+    });
+    let mean = |cell: usize| {
+        let mut moment = Mat3::zeros();
+        for &(xi, weight) in rule {
+            let site = Site { cell, xi };
+            let unit = direction(site).try_normalize(0.0).unwrap_or_default();
+            moment += unit * unit.transpose() * (weight * mesh.jacobian(site).determinant());
+        }
+        let middle = direction(Site {
+            cell,
+            xi: mesh.shape.centre(),
+        });
+        let Some(axes) = moment
+            .try_symmetric_eigen(f64::EPSILON, 100)
+            .filter(|_| moment.trace() > 0.0)
+        else {
+            return [0.0; 3];
+        };
+        let line: Vec3 = axes.eigenvectors.column(axes.eigenvalues.imax()).into();
+        (line * line.dot(&middle).signum()).into()
+    };
+    Array {
+        name: name.into(),
+        on: Support::Cells,
+        components: 3,
+        values: (0..mesh.cell_count())
+            .into_par_iter()
+            .flat_map_iter(mean)
+            .collect(),
+    }
 }
 
 /// Gives a mesh the arrays `fibre` and `sheet`, from a frame at each node.

@@ -147,7 +147,7 @@ impl<'a> Vectors<'a> {
     /// Whether two nodes lie on opposite sides of the wall.
     fn crosses_wall(&self, a: u32, b: u32) -> bool {
         let across = self.mesh.nodes[b as usize] - self.mesh.nodes[a as usize];
-        let are_opposite = |m: &Vec3, n: &Vec3| m.dot(n) < -0.5 && (n - m).dot(&across) > 0.0;
+        let are_opposite = |m: &Vec3, n: &Vec3| m.dot(n) < -0.7 && (n - m).dot(&across) > 0.0;
         (self.normals.get(&a).zip(self.normals.get(&b))).is_some_and(|(first, second)| {
             (first.iter()).any(|m| second.iter().any(|n| are_opposite(m, n)))
         })

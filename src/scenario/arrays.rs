@@ -11,7 +11,7 @@ type SignsOf<'a> = &'a dyn Fn(&Mesh, &Array) -> Signs;
 
 /// The array that `source` names, with `components` finite values at each node or cell of the mesh.
 pub fn array(source: &Node, geometry: &Geometry, components: usize) -> Result<Array> {
-    read(source, geometry, components, None).map(|(array, _)| array)
+    read(source, geometry, components, None, &mut Vec::new()).map(|(array, _)| array)
 }
 
 /// An array of directions is refined by the `signs_of` it, and then comes with those that the file gave it.
@@ -20,6 +20,7 @@ fn read(
     geometry: &Geometry,
     components: usize,
     signs_of: Option<SignsOf>,
+    warnings: &mut Vec<String>,
 ) -> Result<(Array, Option<Signs>)> {
     let (origin, times) = (&geometry.origin, geometry.origin.refinements);
     let given = origin.hexahedra.as_deref().unwrap_or(&geometry.given);
@@ -38,13 +39,25 @@ fn read(
         None => (choose(source, &given.arrays, components)?, None),
         Some(path) => {
             let coarse = (times > 0).then(ancestor);
-            let (arrays, coarse) =
-                match formats::import_arrays(path, coarse.as_ref().unwrap_or(given)) {
-                    Ok(arrays) => (arrays, coarse),
+            let import = |mesh: &Mesh, rows| {
+                formats::import_arrays(path, mesh, rows, (source.key(), components))
+            };
+            let ((arrays, all), coarse) =
+                match import(coarse.as_ref().unwrap_or(given), origin.rows.as_deref()) {
+                    Ok(found) => (found, coarse),
                     Err(error) if times == 0 => return Err(error),
-                    Err(error) => (formats::import_arrays(path, given).or(Err(error))?, None),
+                    Err(error) => (import(given, None).or(Err(error))?, None),
                 };
-            (choose(source, &arrays, components)?, coarse)
+            let array = choose(source, &arrays, components)?;
+            let concerns = |text: &&String| {
+                text.contains(&format!("\"{}\"", array.name)) || !text.contains('"')
+            };
+            warnings.extend(
+                all.iter()
+                    .filter(concerns)
+                    .map(|text| format!("{}: {text}", path.display())),
+            );
+            (array, coarse)
         }
     };
     let mut first = None;
@@ -134,10 +147,11 @@ pub fn directions(
     source: &Node,
     geometry: &Geometry,
     axis: Option<LongAxis>,
+    warnings: &mut Vec<String>,
 ) -> Result<(Array, Signs)> {
     let signs_of = |mesh: &Mesh, array: &Array| Signs::of(mesh, array, axis);
     let ((array, in_file), mesh) = (
-        read(source, geometry, 3, Some(&signs_of))?,
+        read(source, geometry, 3, Some(&signs_of), warnings)?,
         &*geometry.given,
     );
     let is_zero = |index: usize| array.values[3 * index..][..3] == [0.0; 3];

@@ -7,7 +7,7 @@ use super::document::{ANY, Key, Kind, Kinds, Node, Type};
 use super::fibre_angles::{ANGLES, PAIR_ANGLES, angles};
 use super::{Geometry, Scenario, arrays, vector};
 use crate::error::Result;
-use crate::fibres::{Anatomy, Directions, Fibres, Signs, WALLS, Wall};
+use crate::fibres::{Anatomy, Directions, Fibres, Signs, WALLS, Wall, is_scrambled};
 use crate::math::Vec3;
 use crate::mesh::shapes::Solid;
 use crate::units::NONE;
@@ -19,7 +19,7 @@ const ARRAY: Type = Either(&[
         Key::required(
             "path",
             Path,
-            "Another file with the same mesh, or a CARP `.lon`.",
+            "Another file with the same mesh, or rows of numbers with one for each node or cell.",
         ),
         Key::optional(
             "array",
@@ -120,9 +120,16 @@ impl Scenario {
                 let unsigned = node["unsigned"].boolean();
                 let mut read = |source: &Node, is_fibre: bool| -> Result<Directions> {
                     let axis = geometry.axis.filter(|_| is_fibre);
-                    let (array, signs) = arrays::directions(source, geometry, axis)?;
+                    let (array, signs) =
+                        arrays::directions(source, geometry, axis, &mut self.warnings)?;
                     self.warnings
                         .extend(ambiguity(source, &signs, axis.is_some()));
+                    if is_scrambled(&geometry.given, &array) {
+                        self.warnings.push(source.warning(
+                            "neighbours' directions are no more alike than distant ones, so the rows seem to be in \
+                             another order than the mesh's; save them in that order, or with the mesh in a .vtu file",
+                        ));
+                    }
                     if is_fibre && unsigned && !signs.are_arbitrary {
                         self.warnings.push(node["unsigned"].warning(
                             "the fibres' signs are consistent, or on the cells, so they need no aligning; remove this key",

@@ -7,7 +7,7 @@ use super::document::{ANY, Key, Kind, NON_NEGATIVE, Node, Type};
 use super::mesh::implausible_length;
 use super::{Geometry, Scenario, vector};
 use crate::error::Result;
-use crate::mesh::formats::{self, Found, Import, SurfaceSource, Zone};
+use crate::mesh::formats::{self, FileRows, Found, Import, SurfaceSource, Zone};
 use crate::mesh::{Mesh, anatomy};
 use crate::units::LENGTH;
 
@@ -30,6 +30,7 @@ const ZONE: Type = Table(&[
         "The boundary faces wholly inside a ball.",
     ),
 ]);
+const TAG: Type = Either(&[Integer(i64::MIN, i64::MAX), Text]);
 const SOURCE: Type = Either(&[Integer(i64::MIN, i64::MAX), Text, Path, ZONE]);
 
 /// What a cell takes in a run that has no mechanics, at the least.
@@ -62,6 +63,11 @@ pub const FILE: Kind = Kind::new(
             "A second file that holds the tagged faces or cells.",
         ),
         Key::optional(
+            "cells",
+            Either(&[Integer(i64::MIN, i64::MAX), Text, List(&TAG)]),
+            "The tags or names of the cells to keep, such as a whole heart's ventricles. The default is all.",
+        ),
+        Key::optional(
             "refine",
             Integer(0, 10),
             "How many times to split each cell into eight.",
@@ -79,6 +85,7 @@ pub const FILE: Kind = Kind::new(
 pub struct Origin {
     pub refinements: usize,
     pub found: Vec<Found>,
+    pub rows: Option<Arc<FileRows>>,
     /// The refined mesh, if its hexahedra were then split into tetrahedra.
     pub hexahedra: Option<Arc<Mesh>>,
 }
@@ -119,7 +126,23 @@ fn options(node: &Node) -> Result<Import> {
         ))
     };
     let surfaces = node.get("surfaces").into_iter().flat_map(Node::entries);
+    let tag = |tag: &Node| {
+        tag.as_integer()
+            .map_or_else(|| tag.text().to_owned(), |n| n.to_string())
+    };
+    let cells = match node.get("cells") {
+        Some(list) if list.is_list() && list.items().is_empty() => {
+            return Err(list.error(
+                "this list is empty",
+                "give the tags to keep, or remove the key",
+            ));
+        }
+        Some(list) if list.is_list() => list.items().iter().map(tag).collect(),
+        one => one.map(tag).into_iter().collect(),
+    };
     Ok(Import {
+        cells,
+        may_be_in_pieces: false,
         unit: node
             .get("unit")
             .and_then(|unit| UNITS.iter().find(|(name, _)| *name == unit.text()))
@@ -237,6 +260,7 @@ impl Scenario {
         geometry.origin = Origin {
             refinements,
             found: imported.found,
+            rows: Some(imported.rows.into()),
             hexahedra: None,
         };
         if let Some(Doubt { key, message, help }) = doubts(&geometry, options.unit.is_some()) {

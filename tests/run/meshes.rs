@@ -105,7 +105,9 @@ fn slips_are_refused() {
 
 #[test]
 fn swapped_ventricles_are_refused() {
-    let desk = Desk::with(&HEART.replace("\"ellipsoid\"", "\"biventricle\""));
+    let desk = Desk::with(
+        "mesh = { kind = 'biventricle', endo_radii = [23, 52], epi_radii = [34, 62], size = 10, layers = 1 }",
+    );
     desk.ok(&["mesh", "build", "scenario.toml", "--out", "pair.vtu"]);
     let check = |surfaces: &str| {
         desk.write(
@@ -133,5 +135,49 @@ fn segments_need_a_septum_that_is_known() {
             (outcome.code, outcome.stderr.contains("`mesh.septum`")),
             (0, warns)
         );
+    }
+}
+
+#[test]
+fn a_carp_fibre_is_the_mean_over_its_cell() {
+    // One brick, through which the helix turns from 60° to −60°.
+    let desk = Desk::with(
+        "mesh = { kind = 'box', lengths = [1, 1, 1], size = 1, layers = 1 }\n\
+         fibres = { kind = 'analytic' }\nsolver = { element = 'q1p0' }",
+    );
+    desk.ok(&["mesh", "build", "scenario.toml", "--out", "built.pts"]);
+    desk.ok(&["mesh", "build", "scenario.toml", "--out", "built.vtu"]);
+    desk.ok(&["mesh", "convert", "built.vtu", "converted.pts"]);
+    for file in ["built.lon", "converted.lon"] {
+        let numbers: Vec<f64> = (desk.read(file).split_whitespace())
+            .map(|n| n.parse().unwrap())
+            .collect();
+        assert_eq!(numbers.len(), 7);
+        for (found, exact) in numbers.into_iter().zip([2.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0]) {
+            assert_near(found, exact, 1e-6);
+        }
+    }
+}
+
+#[test]
+fn rows_of_fibres_in_a_wrong_order_give_a_warning() {
+    let desk = Desk::with(&HEART.replace("size = 30", "size = 14"));
+    desk.ok(&["mesh", "build", "scenario.toml", "--out", "heart.pts"]);
+    let text = desk.read("heart.lon");
+    let mut rows: Vec<&str> = text.lines().skip(1).collect();
+    desk.write(
+        "scenario.toml",
+        &filling("path = 'heart.pts'\n[fibres]\nkind = 'file'\nfibre = { path = 'rows.txt' }"),
+    );
+    for is_shuffled in [false, true] {
+        desk.write("rows.txt", &rows.join("\n"));
+        let outcome = desk.call(&["mesh", "build", "scenario.toml", "--force"]);
+        assert_eq!(
+            (outcome.code, outcome.stderr.contains("another order")),
+            (0, is_shuffled),
+            "{}",
+            outcome.stderr
+        );
+        fastrand::Rng::with_seed(1).shuffle(&mut rows);
     }
 }

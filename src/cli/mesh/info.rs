@@ -59,6 +59,7 @@ pub fn describe_file(file: &Path, imported: Imported, unit_is_stated: bool) -> L
     let mut geometry = outline(file, &imported.mesh, unit_is_stated);
     geometry.origin.found = imported.found;
     let mut lines = lines(&imported.mesh, &geometry);
+    lines.extend(pieces(&imported.mesh, &imported.pieces));
     for tag in imported.face_tags {
         let name = tag
             .name
@@ -69,6 +70,36 @@ pub fn describe_file(file: &Path, imported: Imported, unit_is_stated: bool) -> L
         ));
     }
     lines
+}
+
+/// The size of each of the largest pieces, and the tags of its cells.
+fn pieces(mesh: &Mesh, pieces: &[Vec<u32>]) -> Lines {
+    const MOST_SHOWN: usize = 20;
+    let describe = |(index, cells): (usize, &Vec<u32>)| {
+        let points = (cells.iter()).flat_map(|&cell| quadrature::cell_points(mesh, cell as usize));
+        let volume = format_number(ML_PER_MM3 * points.map(|point| point.1).sum::<f64>(), 4);
+        let is_within = |cell: &u32| cells.binary_search(cell).is_ok();
+        let tags = mesh
+            .tags
+            .iter()
+            .filter(|tag| tag.cells.iter().any(is_within));
+        let tags: Vec<String> = tags.map(|tag| tag.number.to_string()).collect();
+        let tags = match &tags[..] {
+            [] => "no tag".to_owned(),
+            [tag] => format!("the tag {tag}"),
+            _ => format!("the tags {}", tags.join(", ")),
+        };
+        (
+            format!("piece {} of {}", index + 1, pieces.len()),
+            format!("{} cells, {volume} ml, with {tags}", cells.len()),
+        )
+    };
+    pieces
+        .iter()
+        .take(MOST_SHOWN)
+        .enumerate()
+        .map(describe)
+        .collect()
 }
 
 /// The lines that `mesh info` and `check` share.

@@ -3,13 +3,15 @@
 mod info;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::{Args, Subcommand};
 
 use super::{Source, listing, show, warn};
 use crate::error::{Error, Result};
+use crate::fibres::{Directions, LongAxis, Signs, cell_means};
 use crate::mesh::formats::{self, Import, Imported};
-use crate::mesh::{Mesh, Shape};
+use crate::mesh::{Mesh, Shape, Support};
 use crate::scenario::{Scenario, UNITS};
 pub use info::describe;
 
@@ -64,10 +66,13 @@ pub struct Reading {
     /// The cell array that holds the tags
     #[arg(long, value_name = "NAME")]
     tag_array: Option<String>,
+    /// Keep only the cells with these tags or names
+    #[arg(long, value_name = "TAG,...", value_delimiter = ',')]
+    cells: Vec<String>,
 }
 
 impl Reading {
-    fn import(&self, file: &Path) -> Result<Imported> {
+    fn import(&self, file: &Path, may_be_in_pieces: bool) -> Result<Imported> {
         let is_stated =
             |name| (self.unit.as_ref()).is_some_and(|unit| unit.eq_ignore_ascii_case(name));
         let options = Import {
@@ -77,6 +82,8 @@ impl Reading {
                 .map(|unit| unit.1),
             tags: self.tags.clone(),
             tag_array: self.tag_array.clone(),
+            cells: self.cells.clone(),
+            may_be_in_pieces,
             ..Import::default()
         };
         let imported = formats::import(file, &options)?;
@@ -102,7 +109,7 @@ impl Command {
                     return Err(Error::in_file(file, message));
                 }
                 let write = writer(out)?;
-                let mesh = reading.import(file)?.mesh;
+                let mesh = reading.import(file, false)?.mesh;
                 info::outline(file, &mesh, reading.unit.is_some());
                 let refused = |why| Error::in_file(file, format!("{why}\n  help: lower --refine"));
                 let mesh = mesh
@@ -122,11 +129,15 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 
 fn info(file: &Path, reading: &Reading) -> Result<()> {
     let lines = if has_extension(file, "toml") {
-        if reading.unit.is_some() || reading.tags.is_some() || reading.tag_array.is_some() {
+        if reading.unit.is_some()
+            || reading.tags.is_some()
+            || reading.tag_array.is_some()
+            || !reading.cells.is_empty()
+        {
             return Err(Error::in_file(
                 file,
-                "--unit, --tags and --tag-array are for a mesh file\n  help: a scenario states \
-                 them in `mesh.unit`, `mesh.tags` and `mesh.tag_array`",
+                "--unit, --tags, --tag-array and --cells are for a mesh file\n  help: a scenario states \
+                 them in `mesh.unit`, `mesh.tags`, `mesh.tag_array` and `mesh.cells`",
             ));
         }
         let mut scenario = Scenario::load_mesh(file, &[])?;
@@ -134,7 +145,7 @@ fn info(file: &Path, reading: &Reading) -> Result<()> {
         warn(&scenario.warnings());
         describe(&geometry)
     } else {
-        info::describe_file(file, reading.import(file)?, reading.unit.is_some())
+        info::describe_file(file, reading.import(file, true)?, reading.unit.is_some())
     };
     show(&listing(&lines));
     Ok(())
@@ -170,7 +181,8 @@ fn save(write: Writer, out: &Path, mesh: &Mesh, force: bool) -> Result<()> {
         let message = "already exists\n  help: choose another name, or replace it with --force";
         return Err(Error::in_file(file, message));
     }
-    warn(&write(out, mesh)?);
+    let by_cells = is_carp(out).then(|| with_directions_on_cells(mesh));
+    warn(&write(out, by_cells.as_ref().unwrap_or(mesh))?);
     let straight = (is_carp(out) && mesh.shape == Shape::Tet10).then(|| mesh.linear());
     let (nodes, cells) = (
         straight.as_ref().unwrap_or(mesh).nodes.len(),
@@ -183,6 +195,27 @@ fn save(write: Writer, out: &Path, mesh: &Mesh, force: bool) -> Result<()> {
     Ok(())
 }
 
+/// CARP gives each cell one fibre and one sheet.
+fn with_directions_on_cells(mesh: &Mesh) -> Mesh {
+    let (given, mut mesh) = (Arc::new(mesh.clone()), mesh.clone());
+    for role in ["fibre", "sheet"] {
+        let found = formats::direction(&given.arrays, role);
+        let Some(array) = found.filter(|array| array.on == Support::Nodes) else {
+            continue;
+        };
+        let axis = LongAxis::find(&given, None, None).filter(|_| role == "fibre");
+        let directions = Directions::Array {
+            mesh: given.clone(),
+            array: array.clone().into(),
+            flips: Signs::of(&given, array, axis).flips.into(),
+        };
+        mesh.arrays.retain(|other| other.name != array.name);
+        mesh.arrays
+            .push(cell_means(&given, role, |site| directions.at(site)));
+    }
+    mesh
+}
+
 fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     let write = writer(out)?;
     let mut scenario = Scenario::load_mesh(&source.scenario, &source.sets)?;
@@ -190,9 +223,20 @@ fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     let fibres = scenario.any_fibres(&geometry)?;
     warn(&scenario.warnings());
     let mut mesh = Mesh::clone(&geometry.given);
-    if let Some(fibres) = fibres {
-        let frames = fibres.at_nodes(&mesh);
-        crate::fibres::attach(&mut mesh, &frames);
+    match fibres {
+        // A cubic cell is written as several.
+        Some(fibres) if is_carp(out) && mesh.shape != Shape::Hex64 => {
+            for (axis, name) in ["fibre", "sheet"].into_iter().enumerate() {
+                let means = cell_means(&mesh, name, |site| fibres.frame(site).column(axis).into());
+                mesh.arrays.retain(|array| array.name != name);
+                mesh.arrays.push(means);
+            }
+        }
+        Some(fibres) => {
+            let frames = fibres.at_nodes(&mesh);
+            crate::fibres::attach(&mut mesh, &frames);
+        }
+        None => {}
     }
     save(write, out, &mesh.plain(), force)
 }

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::matching::{Places, centres};
+use super::detect::{self, Role};
+use super::matching::{Places, centres, normalised};
 use super::raw::Checked;
-use super::{carp, detect, files, repair};
+use super::{FileRows, files, repair, rows};
 use crate::error::{Error, Result};
-use crate::math::Vec3;
 use crate::mesh::{Array, Mesh, Support};
 
 /// The array of vectors whose name is a usual one for `fibre` or for `sheet`.
@@ -24,22 +24,52 @@ pub fn direction<'a>(arrays: &'a [Array], role: &str) -> Option<&'a Array> {
     usual.iter().find_map(named)
 }
 
-/// The arrays of another file with the same cells as `mesh`, in any order and any unit.
-pub fn import_arrays(path: &Path, mesh: &Mesh) -> Result<Vec<Array>> {
-    read(path, mesh).map_err(|message| Error::in_file(path, message))
+/// The arrays of a table, or of another file with the same cells as `mesh`, in any order and any
+/// unit. They are for the scenario's `key`, which needs so many `components`. The reader's warnings
+/// come too.
+pub fn import_arrays(
+    path: &Path,
+    mesh: &Mesh,
+    file: Option<&FileRows>,
+    (key, components): (&str, usize),
+) -> Result<(Vec<Array>, Vec<String>)> {
+    let own = FileRows::of(mesh);
+    read(path, mesh, file.unwrap_or(&own), components)
+        .map_err(|message| Error::in_file(path, format!("given as `{key}`: {message}")))
 }
 
-fn read(path: &Path, mesh: &Mesh) -> Checked<Vec<Array>> {
-    if matches!(&*files::extension(path), "lon" | "axi" | "ortho") {
-        return carp::directions(&files::load(path)?, &vec![true; mesh.cell_count()]);
+fn read(
+    path: &Path,
+    mesh: &Mesh,
+    file: &FileRows,
+    components: usize,
+) -> Checked<(Vec<Array>, Vec<String>)> {
+    let bytes = files::load(path)?;
+    if rows::is_table(path, &bytes) {
+        return Ok((
+            rows::read(path, &bytes, mesh, file, components)?,
+            Vec::new(),
+        ));
     }
-    let mut raw = detect::read(path)?;
+    let mut raw = detect::read(path, &bytes, Role::Array)?;
+    if raw.shape.is_none() {
+        return Err(
+            "it has no solid cells to match with the mesh's; save the array on the mesh \
+                    itself, or as rows of numbers"
+                .into(),
+        );
+    }
+    // Repairs to this copy of the mesh change no value.
+    let warnings = std::mem::take(&mut raw.warnings);
     let shape = repair::mend(&mut raw, 1.0)?;
+    repair::orient(&mut raw, shape)?;
     repair::drop_unused_nodes(&mut raw);
     if raw.connectivity == mesh.connectivity {
-        return Ok(raw.arrays);
+        return Ok((raw.arrays, warnings));
     }
-    let (theirs, ours) = (normalised(&raw.nodes), normalised(&mesh.nodes));
+    // The file may hold the cells that `mesh.cells` has left out, too.
+    let whole = Some(file.bounds).filter(|_| raw.cell_count() > mesh.cell_count());
+    let (theirs, ours) = (normalised(&raw.nodes, None), normalised(&mesh.nodes, whole));
     let all = |found: Vec<Option<u32>>| found.into_iter().collect::<Option<Vec<u32>>>();
     let nodes = all(Places::of_nodes(&theirs, shape, &raw.connectivity).find(&ours));
     let cells = Places::of_cells(&theirs, shape, &raw.connectivity);
@@ -67,13 +97,5 @@ fn read(path: &Path, mesh: &Mesh) -> Checked<Vec<Array>> {
             mesh.cell_count()
         ));
     }
-    Ok(raw.arrays)
-}
-
-/// Positions in the box around them, whose diagonal becomes 1.
-fn normalised(nodes: &[Vec3]) -> Vec<Vec3> {
-    let lower = nodes.iter().fold(nodes[0], |lower, node| lower.inf(node));
-    let upper = nodes.iter().fold(nodes[0], |upper, node| upper.sup(node));
-    let size = (upper - lower).norm();
-    nodes.iter().map(|node| (node - lower) / size).collect()
+    Ok((raw.arrays, warnings))
 }

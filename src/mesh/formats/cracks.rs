@@ -16,7 +16,7 @@ const COINCIDENT: f64 = 1e-3;
 const TOUCHING: f64 = 1e-2;
 
 /// The share of the boundary that may touch harmlessly, as in the cleft of a right ventricle.
-const LEAST_CRACK: f64 = 0.005;
+const LEAST_CRACK: f64 = 0.02;
 
 struct Polygon {
     nodes: Vec<u32>,
@@ -147,7 +147,7 @@ fn merge(raw: &mut RawMesh, faces: &[Polygon], pairs: &[[usize; 2]]) -> bool {
         .chain(raw.facets.as_flattened_mut());
     cells
         .chain(sets)
-        .for_each(|node| *node = kept[*node as usize]);
+        .for_each(|node| *node = *kept.get(*node as usize).unwrap_or(node));
     raw.merged = kept;
     true
 }

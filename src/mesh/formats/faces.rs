@@ -16,8 +16,8 @@ pub struct FaceTable {
     boundary: Vec<(Face, [u32; 4])>,
     /// Those faces, by any three of their corners. A file may cut a quadrilateral either way.
     by_corners: HashMap<[u32; 3], Face>,
-    /// The first cell and the size of each set of cells that are joined by faces.
-    pub pieces: Vec<(usize, usize)>,
+    /// For each cell, the first of those that faces join it to.
+    roots: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,23 +54,42 @@ impl FaceTable {
             by_corners: boundary.iter().flat_map(entries).collect(),
             sides,
             boundary,
-            pieces: pieces.sizes(),
+            roots: (0..)
+                .take(raw.cell_count())
+                .map(|cell| pieces.root(cell))
+                .collect(),
         })
+    }
+
+    /// The cells of each piece, the largest first, if there are several.
+    pub fn pieces(&self) -> Vec<Vec<u32>> {
+        if self.roots.iter().all(|&root| root == 0) {
+            return Vec::new();
+        }
+        let mut cells: Vec<u32> = (0..).take(self.roots.len()).collect();
+        let root = |cell: &u32| self.roots[*cell as usize];
+        cells.sort_by_key(root);
+        let mut pieces: Vec<Vec<u32>> = cells
+            .chunk_by(|a, b| root(a) == root(b))
+            .map(Vec::from)
+            .collect();
+        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.len()));
+        pieces
     }
 
     /// Refuses cells that are not one solid.
     pub fn check_joined(&self, raw: &RawMesh) -> Checked<()> {
-        match self.pieces.iter().rev().min_by_key(|piece| piece.1) {
-            Some(&(cell, size)) if self.pieces.len() > 1 => Err(format!(
+        let pieces = self.pieces();
+        pieces.last().map_or(Ok(()), |smallest| {
+            Err(format!(
                 "the mesh is in {} separate pieces that share no face; the smallest has {} \
-                 and holds cell {}. Choose one piece's tags with `mesh.cells`, delete the stray \
-                 pieces or, if they touch, mesh them as one solid",
-                self.pieces.len(),
-                counted(size, "cell"),
-                raw.cell_numbers[cell]
-            )),
-            _ => Ok(()),
-        }
+                 and holds cell {}. A run needs one: choose its tags in `mesh.cells`, delete the \
+                 stray pieces or, if they touch, mesh them as one solid",
+                pieces.len(),
+                counted(smallest.len(), "cell"),
+                raw.cell_numbers[smallest[0] as usize]
+            ))
+        })
     }
 
     /// Adds the boundary faces that a facet covers to `faces`.
@@ -233,14 +252,5 @@ impl Pieces {
     fn join(&mut self, a: u32, b: u32) {
         let (a, b) = (self.root(a), self.root(b));
         self.parents[a.max(b) as usize] = a.min(b);
-    }
-
-    fn sizes(mut self) -> Vec<(usize, usize)> {
-        let mut sizes = vec![0; self.parents.len()];
-        for cell in (0..).take(sizes.len()) {
-            sizes[self.root(cell) as usize] += 1;
-        }
-        let pieces = sizes.into_iter().enumerate();
-        pieces.filter(|piece| piece.1 > 0).collect()
     }
 }

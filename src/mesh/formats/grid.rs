@@ -1,7 +1,10 @@
 //! A grid as VTK and XDMF keep it: one list of cells of any dimension, with arrays over them all.
 
+use std::collections::HashMap;
+
 use super::raw::{Checked, DAMAGED, Kind, Labels, Marks, REMESH, RawMesh};
 use super::vtu::cells;
+use crate::math::Vec3;
 use crate::mesh::{Array, Support};
 
 /// The largest integer up to which `f64` holds them all.
@@ -13,6 +16,8 @@ pub struct Grid {
     /// What became of each of the file's cells.
     roles: Vec<Role>,
     cell: Vec<u32>,
+    /// The nodes of the pieces already read, by the bits of their coordinates.
+    earlier_nodes: HashMap<[u64; 3], u32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +31,25 @@ impl Grid {
     /// Of every dimension.
     pub fn cell_count(&self) -> usize {
         self.roles.len()
+    }
+
+    /// Adds a piece's points, and gives the node that each is. Pieces repeat the points where they
+    /// meet, and such a point stands for its first copy.
+    pub fn push_points(&mut self, coordinates: &[f64], more_pieces: bool) -> Checked<Vec<u32>> {
+        let points = coordinates.as_chunks::<3>().0;
+        // Adding zero turns −0 into 0.
+        let bits = |point: &[f64; 3]| point.map(|x| (x + 0.0).to_bits());
+        let mut nodes = Vec::with_capacity(points.len());
+        for point in points {
+            let number = self.raw.nodes.len() as u64;
+            let own = self.raw.push_node(number, Vec3::from(*point))?;
+            nodes.push(*self.earlier_nodes.get(&bits(point)).unwrap_or(&own));
+        }
+        if more_pieces {
+            let new = points.iter().map(bits).zip(nodes.iter().copied());
+            self.earlier_nodes.extend(new);
+        }
+        Ok(nodes)
     }
 
     /// Adds a cell of a VTK type. Its `points` index `nodes`.
@@ -87,6 +111,10 @@ impl Grid {
 
     /// Adds an array with a row for every node, or for every cell of the file.
     pub fn add(&mut self, mut array: Array) {
+        // It marks what pieces repeat, and that is merged.
+        if array.name == "vtkGhostType" {
+            return;
+        }
         if array.on == Support::Cells {
             let (mut solids, mut facets) = (Vec::new(), Vec::new());
             for (row, &role) in array.values.chunks_exact(array.components).zip(&self.roles) {

@@ -14,7 +14,15 @@ struct Reader<'a> {
     grid: Grid,
     /// What the arrays now being read lie on, and their rows.
     section: Option<(Support, usize)>,
+    /// `CELLS` and `CELL_TYPES` come in either order, and the first waits for the other.
+    untyped: Option<Cells>,
+    types: Option<Vec<f64>>,
+    /// Of the last array, which its metadata may name.
+    components: usize,
 }
+
+/// VTK takes any scalars of one byte for colours, and divides them by 255 in a text file.
+const COLOUR: &str = "a colour";
 
 /// The end of each cell, and the points of all.
 type Cells = (Vec<f64>, Vec<f64>);
@@ -33,12 +41,14 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
         binary,
         grid: Grid::default(),
         section: None,
+        untyped: None,
+        types: None,
+        components: 3,
     };
-    let mut untyped = None;
     while reader.scanner.row() {
-        reader.keyword(&mut untyped)?;
+        reader.keyword()?;
     }
-    if untyped.is_some() || reader.grid.cell_count() == 0 {
+    if reader.untyped.is_some() || reader.types.is_some() || reader.grid.cell_count() == 0 {
         let message = format!("the cells or their types are missing: {TRUNCATED}");
         return Err(reader.scanner.fail(message));
     }
@@ -68,7 +78,7 @@ impl Reader<'_> {
         }
     }
 
-    fn keyword(&mut self, untyped: &mut Option<Cells>) -> Checked<()> {
+    fn keyword(&mut self) -> Checked<()> {
         let keyword = self.text(0);
         let polydata = POLYDATA.iter().find(|section| section.legacy == keyword);
         match keyword.as_str() {
@@ -86,13 +96,9 @@ impl Reader<'_> {
                     self.grid.raw.push_node(number, Vec3::from(*point))?;
                 }
             }
-            "cells" if self.section.is_none() => *untyped = Some(self.cells()?),
+            "cells" if self.section.is_none() => self.untyped = Some(self.cells()?),
             "cell_types" if self.section.is_none() => {
-                let types = self.values(self.count(1)?, "int")?;
-                let cells = untyped.take().filter(|cells| cells.0.len() == types.len());
-                let wrong = || format!("CELL_TYPES does not match CELLS: {DAMAGED}");
-                let cells = cells.ok_or_else(|| self.scanner.fail(wrong()))?;
-                self.push(types.into_iter(), &cells)?;
+                self.types = Some(self.values(self.count(1)?, "int")?)
             }
             "point_data" => self.open(Support::Nodes, self.grid.raw.nodes.len())?,
             "cell_data" => self.open(Support::Cells, self.grid.cell_count())?,
@@ -105,6 +111,19 @@ impl Reader<'_> {
                 }
                 None => self.attribute(&keyword)?,
             },
+        }
+        if self.types.is_some()
+            && let Some(cells) = self.untyped.take()
+        {
+            let types = self
+                .types
+                .take()
+                .filter(|types| types.len() == cells.0.len());
+            let wrong = || format!("CELL_TYPES does not match CELLS: {DAMAGED}");
+            self.push(
+                types.ok_or_else(|| self.scanner.fail(wrong()))?.into_iter(),
+                &cells,
+            )?;
         }
         Ok(())
     }
@@ -130,11 +149,18 @@ impl Reader<'_> {
     fn values(&mut self, count: usize, kind: &str) -> Checked<Vec<f64>> {
         if !self.binary {
             let values = (0..count).map(|_| self.scanner.next(real, "a number"));
-            return values.collect();
+            let byte = |value: f64| {
+                if kind == COLOUR {
+                    (255.0 * value).round()
+                } else {
+                    value
+                }
+            };
+            return values.map(|value| value.map(byte)).collect();
         }
         let name = match kind {
             "char" | "signed_char" | "vtktypeint8" => "Int8",
-            "unsigned_char" | "vtktypeuint8" => "UInt8",
+            "unsigned_char" | "vtktypeuint8" | COLOUR => "UInt8",
             "short" | "vtktypeint16" => "Int16",
             "unsigned_short" | "vtktypeuint16" => "UInt16",
             // VTK narrows its identifiers when it writes them.
@@ -198,7 +224,7 @@ impl Reader<'_> {
             "tensors6" => (6, self.text(2)),
             "tensors" => (9, self.text(2)),
             "texture_coordinates" => (self.count(2)?, self.text(3)),
-            "color_scalars" => (self.count(2)?, "unsigned_char".into()),
+            "color_scalars" => (self.count(2)?, COLOUR.into()),
             "lookup_table" => {
                 let count = self.count(2)?.saturating_mul(4);
                 return self.values(count, "unsigned_char").map(drop);
@@ -228,6 +254,7 @@ impl Reader<'_> {
 
     fn array(&mut self, name: String, components: usize, rows: usize, kind: &str) -> Checked<()> {
         let count = rows.saturating_mul(components);
+        self.components = components;
         if kind.ends_with("string") {
             return (0..count).try_for_each(|_| self.skip_string());
         }
@@ -259,10 +286,16 @@ impl Reader<'_> {
         self.scanner.take(length).map(drop)
     }
 
-    /// An empty line ends it.
+    /// An empty line ends it, unless that stands for a component with no name.
     fn metadata(&mut self) {
         let has_text = |line: &[u8]| !line.trim_ascii().is_empty();
-        while self.scanner.line().is_some_and(has_text) {}
+        while let Some(line) = self.scanner.line().filter(|line| has_text(line)) {
+            if line.trim_ascii().eq_ignore_ascii_case(b"COMPONENT_NAMES") {
+                (0..self.components)
+                    .map_while(|_| self.scanner.line())
+                    .for_each(drop);
+            }
+        }
     }
 }
 

@@ -31,6 +31,21 @@ pub fn centres(nodes: &[Vec3], shape: Shape, connectivity: &[u32]) -> Vec<Vec3> 
         .collect()
 }
 
+/// The lower and upper corners of the box around some points.
+pub fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
+    let empty = [f64::INFINITY, f64::NEG_INFINITY].map(Vec3::repeat);
+    points.fold(empty, |[lower, upper], point| {
+        [lower.inf(&point), upper.sup(&point)]
+    })
+}
+
+/// Positions in a box, or else in the one around them, whose diagonal becomes 1.
+pub fn normalised(points: &[Vec3], within: Option<[Vec3; 2]>) -> Vec<Vec3> {
+    let [lower, upper] = within.unwrap_or_else(|| bounds(points.iter().copied()));
+    let size = (upper - lower).norm();
+    points.iter().map(|point| (point - lower) / size).collect()
+}
+
 fn shortest_edge(nodes: &[Vec3], shape: Shape, cell: &[u32]) -> f64 {
     let length = |&[a, b]: &[usize; 2]| (nodes[cell[a] as usize] - nodes[cell[b] as usize]).norm();
     let lengths = shape.edges().iter().map(length);

@@ -23,7 +23,7 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
             return Err(scanner.expected("a keyword after the rows that were counted", word));
         }
         skipping = false;
-        let (kind, size) = match word.to_ascii_lowercase().as_slice() {
+        let (mut kind, mut size) = match word.to_ascii_lowercase().as_slice() {
             b"end" => break,
             b"" if raw.shape.is_some() => break,
             b"" => return Err(scanner.fail(format!("there is no End: {TRUNCATED}"))),
@@ -51,8 +51,17 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
                 continue;
             }
         };
-        let mut nodes = Vec::new();
-        for number in 1..=scanner.next(whole, "a count of cells")? {
+        let (count, mut nodes) = (scanner.next(whole, "a count of cells")?, Vec::new());
+        // Gmsh lists cells of the second order under the keywords of the first.
+        (kind, size) = match (kind, size, nodes_a_cell(&scanner, count)) {
+            (Kind::Solid(Shape::Hex8), _, Some(found @ (20 | 27))) => (Kind::Reduced, found),
+            (Kind::Solid(Shape::Tet4), _, Some(10)) => (Kind::Solid(Shape::Tet10), 10),
+            (Kind::Quadrilateral, 4, Some(found @ (8 | 9)))
+            | (Kind::Triangle, 3, Some(found @ 6)) => (kind, found),
+            _ => (kind, size),
+        };
+        let corners = corners(bytes, word, size)?;
+        for number in 1..=count {
             nodes.clear();
             for _ in 0..size {
                 let node = scanner.next(whole, "a node's number")?;
@@ -65,6 +74,8 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
                 }
                 nodes.push(node as u32 - 1);
             }
+            let chosen: Vec<u32> = corners.iter().map(|&at| nodes[at]).collect();
+            nodes[..chosen.len()].copy_from_slice(&chosen);
             let item = raw.push_cell(number, kind, &nodes);
             let item = item.map_err(|message| scanner.fail(message))?;
             let tag = scanner.next(integer, "a cell's reference")?;
@@ -74,6 +85,49 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
     order::choose(&mut raw, &order::GMSH);
     raw.labels.push(labels);
     Ok(raw)
+}
+
+/// How many nodes each of the `count` cells that follow has, by the numbers up to the next keyword.
+fn nodes_a_cell(scanner: &Scanner, count: u64) -> Option<usize> {
+    let mut ahead = scanner.clone();
+    let is_number = |word: &&[u8]| {
+        word.first()
+            .is_some_and(|first| !first.is_ascii_alphabetic())
+    };
+    let numbers = std::iter::repeat_with(|| ahead.word())
+        .take_while(is_number)
+        .count() as u64;
+    let each = numbers
+        .checked_div(count)
+        .filter(|each| each * count == numbers)?;
+    (each as usize).checked_sub(1)
+}
+
+/// Where the corners of a `Q2` cell stand among its nodes, if the file states an ordering. That gives
+/// each node's place in the cell, from 0 to 2 along each axis.
+fn corners(bytes: &[u8], keyword: &[u8], size: usize) -> Checked<Vec<usize>> {
+    if !keyword.ends_with(b"Q2") {
+        return Ok(Vec::new());
+    }
+    let (ordering, mut scanner) = ([keyword, b"Ordering"].concat(), Scanner::new(bytes));
+    let mut words = std::iter::repeat_with(|| scanner.word()).take_while(|word| !word.is_empty());
+    if !words.any(|word| word.eq_ignore_ascii_case(&ordering)) {
+        return Ok(Vec::new());
+    }
+    scanner.next(whole, "a count of nodes")?;
+    let (dimension, mut places) = (if size == 27 { 3 } else { 2 }, vec![Vec3::zeros(); size]);
+    for place in &mut places {
+        for axis in 0..dimension {
+            place[axis] = scanner.next(real, "a node's place")? / 2.0;
+        }
+    }
+    let corner = |k| {
+        places
+            .iter()
+            .position(|&at| at == Shape::Hex8.node_position(k))
+    };
+    let found: Option<Vec<usize>> = (0..1 << dimension).map(corner).collect();
+    found.ok_or_else(|| scanner.fail(format!("this ordering lacks a corner: {DAMAGED}")))
 }
 
 fn vertices(scanner: &mut Scanner, raw: &mut RawMesh) -> Checked<()> {

@@ -6,6 +6,7 @@
 mod abaqus;
 mod arrays;
 mod carp;
+mod choice;
 mod cracks;
 mod detect;
 mod exfile;
@@ -15,6 +16,7 @@ mod found;
 mod gmsh;
 mod grid;
 mod groups;
+mod hdf5;
 mod jacobian;
 mod labels;
 mod legacy;
@@ -22,9 +24,12 @@ mod matching;
 mod medit;
 mod numbering;
 mod numbers;
+mod obj;
 mod order;
+mod ply;
 mod raw;
 mod repair;
+mod rows;
 mod scanner;
 mod sources;
 mod stl;
@@ -43,10 +48,11 @@ pub use vtu::{PointArray, VtuFrame, VtuSeries, pvd, read_pvd, vtu_bytes, write_v
 
 use std::path::{Path, PathBuf};
 
-use super::Mesh;
+use super::{Mesh, Shape};
 use crate::error::{Error, Result};
 use crate::math::Vec3;
-use raw::{Checked, RawMesh};
+use detect::Role;
+use raw::{Checked, Marks, RawMesh};
 
 /// What the scenario says about a mesh file.
 #[derive(Debug, Clone, Default)]
@@ -59,6 +65,10 @@ pub struct Import {
     pub tag_array: Option<String>,
     /// A second file that holds the tags.
     pub tags: Option<PathBuf>,
+    /// The tags or names of the cells to keep. None means all.
+    pub cells: Vec<String>,
+    /// Whether a mesh in several pieces is only to be described, and so gives just a warning.
+    pub may_be_in_pieces: bool,
 }
 
 /// Some faces of the boundary.
@@ -88,6 +98,41 @@ pub struct Imported {
     pub found: Vec<Found>,
     /// Millimetres in the unit in which the file was read.
     pub unit: f64,
+    pub rows: FileRows,
+    /// The cells of each piece, the largest first, if there are several.
+    pub pieces: Vec<Vec<u32>>,
+}
+
+/// Where a mesh's nodes and cells stood in its file, which arrays in other files may follow.
+#[derive(Debug, Clone)]
+pub struct FileRows {
+    nodes: Rows,
+    cells: Rows,
+    /// The box around all the file's solid cells.
+    bounds: [Vec3; 2],
+}
+
+#[derive(Debug, Clone)]
+struct Rows {
+    /// In the file.
+    count: usize,
+    /// The place among those of each of the mesh's own.
+    kept: Vec<u32>,
+}
+
+impl FileRows {
+    /// Of a mesh that is all that its file holds.
+    fn of(mesh: &Mesh) -> Self {
+        let all = |count: usize| Rows {
+            count,
+            kept: (0..).take(count).collect(),
+        };
+        Self {
+            nodes: all(mesh.nodes.len()),
+            cells: all(mesh.cell_count()),
+            bounds: mesh.bounds(),
+        }
+    }
 }
 
 /// A tag on the file's faces.
@@ -102,7 +147,8 @@ pub struct FaceTag {
 
 /// Reads, repairs and checks the mesh at `path`.
 pub fn import(path: &Path, options: &Import) -> Result<Imported> {
-    let mut imported = detect::read(path)
+    let mut imported = files::load(path)
+        .and_then(|bytes| detect::read(path, &bytes, Role::Mesh))
         .and_then(|mut raw| {
             let unit = options.unit.or_else(|| assumed_unit(path, &mut raw));
             build(
@@ -140,34 +186,37 @@ fn assumed_unit(path: &Path, raw: &mut RawMesh) -> Option<f64> {
 
 fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
     let unit = options.unit.or(raw.unit).unwrap_or(1.0);
+    let (node_count, cell_count) = (raw.nodes.len(), raw.cell_count());
     let shape = repair::mend(&mut raw, unit)?;
-    let table = cracks::close(&mut raw, shape)?;
-    table.check_joined(&raw)?;
-
-    let for_own_tags = match options.tags {
-        Some(_) => &Import::default(),
-        None => options,
-    };
-    let (mut cell_marks, mut face_marks) = labels::choose(&mut raw, for_own_tags)?;
-    let mut facets = std::mem::take(&mut raw.facets);
-    let mut sources = sources::Sources::new(&raw, shape, &table, unit);
-    if let Some(path) = &options.tags {
-        let tags = sources.tags(path, options);
-        let (cells, faces, theirs) =
-            tags.map_err(|why| format!("`mesh.tags`: {}: {why}", path.display()))?;
-        if !cells.members.is_empty() {
-            cell_marks = cells;
-        }
-        if !faces.members.is_empty() {
-            (face_marks, facets) = (faces, theirs);
-        }
+    let bounds = matching::bounds(
+        raw.connectivity
+            .iter()
+            .map(|&node| raw.nodes[node as usize]),
+    );
+    let (mut cell_marks, mut face_marks) = marks(&mut raw, shape, unit, options)?;
+    if !options.cells.is_empty() {
+        choice::keep(
+            &mut raw,
+            shape,
+            &options.cells,
+            &mut cell_marks,
+            &mut face_marks,
+        )?;
     }
-    let tagged = surfaces::locate(&facets, &face_marks, &raw.node_sets, &table, &mut sources);
+    repair::orient(&mut raw, shape)?;
+    let table = cracks::close(&mut raw, shape)?;
+    match table.check_joined(&raw) {
+        Err(message) if options.may_be_in_pieces => raw.warnings.push(message),
+        verdict => verdict?,
+    }
+
+    let mut sources = sources::Sources::new(&raw, shape, &table, unit);
+    let tagged = surfaces::locate(&raw, &face_marks, &table, &mut sources);
     let surfaces = surfaces::name(&tagged, options, &mut sources)?;
-    let (warnings, boundary) = (sources.warnings, table.select(|_| true));
+    let (warnings, boundary, pieces) = (sources.warnings, table.select(|_| true), table.pieces());
     drop(table);
     raw.warnings.extend(warnings);
-    repair::drop_unused_nodes(&mut raw);
+    let nodes = repair::drop_unused_nodes(&mut raw);
 
     let mut mesh = Mesh {
         nodes: raw.nodes,
@@ -178,10 +227,50 @@ fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
         arrays: raw.arrays,
     };
     Ok(Imported {
-        found: found::complete(&mut mesh, &boundary, &tagged, options, &mut raw.warnings),
+        found: match pieces[..] {
+            [] => found::complete(&mut mesh, &boundary, &tagged, options, &mut raw.warnings),
+            _ => Vec::new(),
+        },
         mesh,
         warnings: raw.warnings,
         face_tags: tagged.iter().map(surfaces::Tagged::summary).collect(),
         unit,
+        rows: FileRows {
+            nodes: Rows {
+                count: node_count,
+                kept: nodes,
+            },
+            cells: Rows {
+                count: cell_count,
+                kept: raw.cell_rows,
+            },
+            bounds,
+        },
+        pieces,
     })
+}
+
+/// The tags of the cells and of the facets, from the mesh's file or from a second one.
+fn marks(raw: &mut RawMesh, shape: Shape, unit: f64, options: &Import) -> Checked<(Marks, Marks)> {
+    let Some(path) = &options.tags else {
+        return labels::choose(raw, options);
+    };
+    let (mut cell_marks, mut face_marks) = labels::choose(raw, &Import::default())?;
+    let tags = sources::Matcher::new(raw, shape, unit).tags(path, options);
+    let (cells, faces, other) =
+        tags.map_err(|why| format!("`mesh.tags`: {}: {why}", path.display()))?;
+    if !cells.members.is_empty() {
+        cell_marks = cells;
+    }
+    if !faces.members.is_empty() {
+        (face_marks, raw.facets) = (faces, other.facets);
+    }
+    let name = files::name(path);
+    (raw.warnings).extend(
+        other
+            .warnings
+            .iter()
+            .map(|text| format!("in {name}: {text}")),
+    );
+    Ok((cell_marks, face_marks))
 }

@@ -6,8 +6,10 @@ use crate::mesh::{Shape, TET_EDGES};
 /// For each of our nodes, its place in the cell of another program.
 pub const TETGEN: [usize; 10] = [0, 1, 2, 3, 6, 7, 9, 5, 8, 4];
 pub const GMSH: [usize; 10] = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8];
-/// The two ends of a hexahedron go round in opposite senses. This is its own inverse.
-pub const CARP: [usize; 8] = [0, 3, 2, 1, 4, 5, 6, 7];
+/// As meshtool has it.
+pub const CARP: [usize; 8] = [5, 6, 7, 4, 3, 2, 1, 0];
+/// The inverse: for each of CARP's nodes, its place in our cell.
+pub const TO_CARP: [usize; 8] = [7, 6, 5, 4, 3, 0, 1, 2];
 
 /// Takes the cells to be in the `other` order, if they fit it better than ours: a wrong order puts
 /// a node far from its edge, or makes an edge of a diagonal.

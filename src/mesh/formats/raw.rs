@@ -31,6 +31,10 @@ pub struct RawMesh {
     pub node_sets: Vec<(String, Vec<u32>)>,
     /// The node that stands for each, if coincident ones have been merged.
     pub merged: Vec<u32>,
+    /// The place of each solid cell among those of the file, once they have been repaired.
+    pub cell_rows: Vec<u32>,
+    /// Whether `mesh.cells` has left any out.
+    pub is_partial: bool,
     /// Millimetres in the format's own unit of length, if it has one.
     pub unit: Option<f64>,
     /// Whether any hexahedron has lost nodes that were not its corners.
@@ -140,6 +144,14 @@ impl RawMesh {
                 nodes.len()
             )),
         }
+    }
+
+    /// Adds a face of a surface with any number of corners.
+    pub fn push_polygon(&mut self, corners: &[u32]) -> Checked<()> {
+        for k in 2..corners.len() {
+            self.push_facet([corners[0], corners[k - 1], corners[k], corners[k]])?;
+        }
+        Ok(())
     }
 
     fn push_facet(&mut self, corners: [u32; 4]) -> Checked<Option<u32>> {

@@ -11,6 +11,7 @@ const FARTHEST: f64 = 1e50;
 
 /// Makes a file's cells those of a mesh in millimetres, and gives their shape.
 pub fn mend(raw: &mut RawMesh, unit: f64) -> Checked<Shape> {
+    raw.cell_rows = (0..).take(raw.cell_count()).collect();
     let shape = raw.shape.ok_or_else(|| no_solid(raw.surface_cells > 0))?;
     if raw.reduced {
         let warning = "kept only the corners of the hexahedra, so their edges are straight";
@@ -21,7 +22,6 @@ pub fn mend(raw: &mut RawMesh, unit: f64) -> Checked<Shape> {
         4 => merge_repeated_cells::<4>(raw, shape),
         _ => merge_repeated_cells::<8>(raw, shape),
     }
-    orient(raw, shape)?;
     Ok(shape)
 }
 
@@ -89,14 +89,23 @@ fn merge_repeated_cells<const CORNERS: usize>(raw: &mut RawMesh, shape: Shape) {
                 array.values.copy_within(copy, original * width);
             }
         }
-        retain_rows(&mut array.values, width, &keep);
     }
-    retain_rows(&mut raw.connectivity, shape.nodes(), &keep);
-    retain_rows(&mut raw.cell_numbers, 1, &keep);
+    keep_cells(raw, shape, &keep);
+}
+
+/// Drops the other cells with their values, and gives the new index of each that is kept.
+pub fn keep_cells(raw: &mut RawMesh, shape: Shape, keep: &[bool]) -> Vec<u32> {
+    for array in raw.arrays.iter_mut().filter(|a| a.on == Support::Cells) {
+        retain_rows(&mut array.values, array.components, keep);
+    }
+    retain_rows(&mut raw.connectivity, shape.nodes(), keep);
+    retain_rows(&mut raw.cell_numbers, 1, keep);
+    retain_rows(&mut raw.cell_rows, 1, keep);
+    renumbering(keep)
 }
 
 /// Turns the cells that are inside out, and refuses those that no turning can mend.
-fn orient(raw: &mut RawMesh, shape: Shape) -> Checked<()> {
+pub fn orient(raw: &mut RawMesh, shape: Shape) -> Checked<()> {
     let verdicts: Vec<Verdict> = raw
         .connectivity
         .par_chunks_exact_mut(shape.nodes())
@@ -157,8 +166,9 @@ fn describe_cell(raw: &RawMesh, shape: Shape, cell: usize) -> String {
     format!("cell {number} (nodes {})", numbers.join(", "))
 }
 
-/// Drops the nodes of no solid cell. The facets are left behind, so this comes last.
-pub fn drop_unused_nodes(raw: &mut RawMesh) {
+/// Drops the nodes of no solid cell, and gives the old index of each that is kept. The facets are
+/// left behind, so this comes last.
+pub fn drop_unused_nodes(raw: &mut RawMesh) -> Vec<u32> {
     let mut used = vec![false; raw.nodes.len()];
     for &node in &raw.connectivity {
         used[node as usize] = true;
@@ -171,6 +181,10 @@ pub fn drop_unused_nodes(raw: &mut RawMesh) {
     for array in raw.arrays.iter_mut().filter(|a| a.on == Support::Nodes) {
         retain_rows(&mut array.values, array.components, &used);
     }
+    (0..)
+        .zip(used)
+        .filter_map(|(node, used)| used.then_some(node))
+        .collect()
 }
 
 /// Each kept item's index among those kept.

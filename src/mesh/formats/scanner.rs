@@ -8,8 +8,35 @@ use std::fmt::Display;
 use super::raw::{Checked, DAMAGED, TRUNCATED, excerpt};
 use crate::math::Vec3;
 
+/// A stretch of a text that was put together from several files.
+pub struct Excerpt {
+    start: usize,
+    /// None for the file that was named.
+    file: Option<String>,
+    lines_before: usize,
+}
+
+impl Excerpt {
+    /// It comes after `before` in its own file.
+    pub fn new(start: usize, file: Option<String>, before: &[u8]) -> Self {
+        Self {
+            start,
+            file,
+            lines_before: lines_in(before),
+        }
+    }
+}
+
+fn lines_in(bytes: &[u8]) -> usize {
+    let count = |end: u8| bytes.iter().filter(|&&byte| byte == end).count();
+    let ends = Some(count(b'\n')).filter(|&ends| ends > 0);
+    ends.unwrap_or_else(|| count(b'\r'))
+}
+
+#[derive(Clone)]
 pub struct Scanner<'a> {
     bytes: &'a [u8],
+    excerpts: &'a [Excerpt],
     position: usize,
     /// Where the last word or line began.
     start: usize,
@@ -40,8 +67,13 @@ pub fn whole(word: &[u8]) -> Option<u64> {
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
+        Self::spliced(bytes, &[])
+    }
+
+    pub fn spliced(bytes: &'a [u8], excerpts: &'a [Excerpt]) -> Self {
         Self {
             bytes,
+            excerpts,
             position: 0,
             start: 0,
             fields: Vec::new(),
@@ -54,11 +86,13 @@ impl<'a> Scanner<'a> {
 
     /// Puts the present line before a message.
     pub fn fail(&self, message: impl Display) -> String {
-        let before = &self.bytes[..self.start];
-        let count = |end: u8| before.iter().filter(|&&byte| byte == end).count();
-        let ends = Some(count(b'\n')).filter(|&ends| ends > 0);
-        let line = 1 + ends.unwrap_or_else(|| count(b'\r'));
-        format!("line {line}: {message}")
+        let own = self.excerpts.iter().rfind(|own| own.start <= self.start);
+        let (start, before) = own.map_or((0, 0), |own| (own.start, own.lines_before));
+        let line = 1 + before + lines_in(&self.bytes[start..self.start]);
+        match own.and_then(|own| own.file.as_ref()) {
+            Some(file) => format!("in {file}: line {line}: {message}"),
+            None => format!("line {line}: {message}"),
+        }
     }
 
     pub fn expected(&self, what: &str, found: &[u8]) -> String {

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::path::Path;
 
+use super::detect::Role;
 use super::faces::{FaceTable, Location};
 use super::matching::{Places, centres};
 use super::numbering::Numbering;
@@ -13,30 +14,27 @@ use crate::mesh::{Face, Shape};
 /// Stands for a node of another file that the mesh does not have.
 const UNMATCHED: u32 = u32::MAX;
 
-pub struct Sources<'a> {
+/// Finds the nodes and cells of other files in the mesh.
+pub struct Matcher<'a> {
     raw: &'a RawMesh,
     shape: Shape,
-    table: &'a FaceTable,
     /// Millimetres in the unit of the mesh's file.
     unit: f64,
     places: OnceCell<Places>,
-    pub warnings: Vec<String>,
 }
 
-impl<'a> Sources<'a> {
-    pub fn new(raw: &'a RawMesh, shape: Shape, table: &'a FaceTable, unit: f64) -> Self {
+impl<'a> Matcher<'a> {
+    pub fn new(raw: &'a RawMesh, shape: Shape, unit: f64) -> Self {
         Self {
             raw,
             shape,
-            table,
             unit,
             places: OnceCell::new(),
-            warnings: Vec::new(),
         }
     }
 
     /// Reads a file, with the mesh's nodes in its facets. Gives too all the mesh's nodes that it has.
-    fn read(&self, path: &Path) -> Checked<(RawMesh, Vec<u32>)> {
+    fn read(&self, path: &Path, role: Role) -> Checked<(RawMesh, Vec<u32>)> {
         let (mut other, extension) = (RawMesh::default(), files::extension(path));
         if matches!(&*extension, "surf" | "vtx" | "face") {
             let (bytes, mut numbering) = (files::load(path)?, Numbering::default());
@@ -56,7 +54,7 @@ impl<'a> Sources<'a> {
             other.labels.push(labels);
             return Ok((other, nodes));
         }
-        other = detect::read(path)?;
+        other = detect::read(path, &files::load(path)?, role)?;
         let unit = match other.unit == self.raw.unit {
             true => self.unit,
             false => other.unit.unwrap_or(1.0),
@@ -68,7 +66,7 @@ impl<'a> Sources<'a> {
             *node = matches[*node as usize].unwrap_or(UNMATCHED);
         }
         let nodes: Vec<u32> = matches.into_iter().flatten().collect();
-        if 2 * nodes.len() < other.nodes.len().min(self.raw.nodes.len()) {
+        if 2 * nodes.len() < other.nodes.len().min(self.raw.nodes.len()) && !self.raw.is_partial {
             return Err(format!(
                 "only {} of its {} nodes are nodes of the mesh; extract it from this mesh, and \
                  keep its unit and position",
@@ -79,10 +77,56 @@ impl<'a> Sources<'a> {
         Ok((other, nodes))
     }
 
+    /// The tags of a second file: on the mesh's cells, and on the facets of that file, which comes too.
+    pub fn tags(&self, path: &Path, options: &Import) -> Checked<(Marks, Marks, RawMesh)> {
+        let (mut other, _) = self.read(path, Role::Tags)?;
+        let (mut cells, facets) = labels::choose(&mut other, options)?;
+        if let Some(shape) = other.shape.filter(|_| !cells.members.is_empty()) {
+            let places = Places::of_cells(&self.raw.nodes, self.shape, &self.raw.connectivity);
+            let matches = places.find(&centres(&other.nodes, shape, &other.connectivity));
+            for (_, cell) in &mut cells.members {
+                *cell = matches[*cell as usize].ok_or_else(|| {
+                    let number = other.cell_numbers[*cell as usize];
+                    format!("its cell {number} is no cell of the mesh; save the tags on this mesh")
+                })?;
+            }
+            cells.sort();
+        }
+        if cells.members.is_empty() && facets.members.is_empty() {
+            return Err(
+                "it has no tags; name its array in `mesh.tag_array`, or give a file of one \
+                        surface in `mesh.surfaces`"
+                    .into(),
+            );
+        }
+        Ok((cells, facets, other))
+    }
+}
+
+pub struct Sources<'a> {
+    raw: &'a RawMesh,
+    table: &'a FaceTable,
+    matcher: Matcher<'a>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(raw: &'a RawMesh, shape: Shape, table: &'a FaceTable, unit: f64) -> Self {
+        Self {
+            raw,
+            table,
+            matcher: Matcher::new(raw, shape, unit),
+            warnings: Vec::new(),
+        }
+    }
+
     /// The boundary faces that a file holds.
     pub fn file(&mut self, path: &Path) -> Checked<Vec<Face>> {
         let name = path.display();
-        let (other, nodes) = self.read(path).map_err(|why| format!("{name}: {why}"))?;
+        let (other, nodes) = self
+            .matcher
+            .read(path, Role::Surface)
+            .map_err(|why| format!("{name}: {why}"))?;
         if other.shape.is_some() {
             return Err(format!(
                 "{name} holds a solid; give a file of the surface alone, or put this one in \
@@ -96,7 +140,7 @@ impl<'a> Sources<'a> {
         if faces.is_empty() {
             // A list of nodes has no faces, and viewers cut a curved face into flat ones.
             faces = self.spanned(&nodes);
-        } else if strays > 0 {
+        } else if strays > 0 && !self.raw.is_partial {
             let count = counted(strays, "face");
             let warning = format!("ignored {count} of {name} that no cell has");
             self.warnings.push(warning);
@@ -145,40 +189,5 @@ impl<'a> Sources<'a> {
             ));
         }
         Ok(faces)
-    }
-
-    /// The tags of a second file: on the mesh's cells, and on its own facets, which come too.
-    pub fn tags(
-        &mut self,
-        path: &Path,
-        options: &Import,
-    ) -> Checked<(Marks, Marks, Vec<[u32; 4]>)> {
-        let (mut other, _) = self.read(path)?;
-        let (mut cells, facets) = labels::choose(&mut other, options)?;
-        let name = files::name(path);
-        let warnings = other
-            .warnings
-            .iter()
-            .map(|text| format!("in {name}: {text}"));
-        self.warnings.extend(warnings);
-        if let Some(shape) = other.shape.filter(|_| !cells.members.is_empty()) {
-            let places = Places::of_cells(&self.raw.nodes, self.shape, &self.raw.connectivity);
-            let matches = places.find(&centres(&other.nodes, shape, &other.connectivity));
-            for (_, cell) in &mut cells.members {
-                *cell = matches[*cell as usize].ok_or_else(|| {
-                    let number = other.cell_numbers[*cell as usize];
-                    format!("its cell {number} is no cell of the mesh; save the tags on this mesh")
-                })?;
-            }
-            cells.sort();
-        }
-        if cells.members.is_empty() && facets.members.is_empty() {
-            return Err(
-                "it has no tags; name its array in `mesh.tag_array`, or give a file of one \
-                        surface in `mesh.surfaces`"
-                    .into(),
-            );
-        }
-        Ok((cells, facets, other.facets))
     }
 }

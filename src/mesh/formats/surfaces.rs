@@ -1,7 +1,7 @@
 //! From a file's tagged facets to the mesh's named surfaces.
 
 use super::faces::{FaceTable, Location};
-use super::raw::{Checked, Marks, counted, listed};
+use super::raw::{Checked, Marks, RawMesh, counted, listed};
 use super::sources::Sources;
 use super::{FaceTag, Import, SurfaceSource};
 use crate::mesh::{Face, Surface};
@@ -41,9 +41,8 @@ impl Tagged {
 
 /// Finds the boundary faces of each tag and each set of nodes.
 pub fn locate(
-    facets: &[[u32; 4]],
+    raw: &RawMesh,
     marks: &Marks,
-    node_sets: &[(String, Vec<u32>)],
     table: &FaceTable,
     sources: &mut Sources,
 ) -> Vec<Tagged> {
@@ -60,10 +59,10 @@ pub fn locate(
         };
         let mut strays = 0;
         for &(_, facet) in group {
-            let location = table.locate(facets[facet as usize], &mut tagged.faces);
+            let location = table.locate(raw.facets[facet as usize], &mut tagged.faces);
             strays += usize::from(location == Location::Stray);
         }
-        if strays > 0 {
+        if strays > 0 && !raw.is_partial {
             let count = counted(strays, "face");
             with_strays.push(format!("{count} of tag {}", tagged.describe()));
         }
@@ -78,7 +77,7 @@ pub fn locate(
         ));
     }
     let (known, boundary) = (all.len(), table.select(|_| true).len());
-    for (name, nodes) in node_sets {
+    for (name, nodes) in &raw.node_sets {
         // Faces say more than the nodes that were saved with them.
         let is_known = all[..known].iter().any(|tagged| {
             let same_name = tagged

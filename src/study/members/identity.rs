@@ -16,7 +16,7 @@ const COMPANIONS: &[&str] = &[
     "pts", "elem", "lon", "surf", "vtx", "node", "ele", "face", "exnode", "exelem",
 ];
 /// Formats that name other files.
-const REFERRING: [&str; 5] = ["xdmf", "xmf", "cellml", "inp", "pvtu"];
+const REFERRING: [&str; 6] = ["xdmf", "xmf", "cellml", "inp", "pvtu", "pvd"];
 /// How far names and folders are followed.
 const DEPTH: usize = 3;
 

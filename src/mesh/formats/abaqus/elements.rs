@@ -3,8 +3,8 @@
 use crate::mesh::Shape;
 use crate::mesh::formats::raw::{Kind, WEDGES};
 
-/// What a type such as `C3D10MH` is, and how many nodes it has if we read them.
-pub fn describe(name: &str) -> (Kind, usize) {
+/// What a type such as `C3D10MH` is, and how many nodes it has if we read them. An unknown type is nothing.
+pub fn describe(name: &str) -> Option<(Kind, usize)> {
     let name = name.to_uppercase();
     let count = |after: &str| {
         let digits = after.split(|c: char| !c.is_ascii_digit()).next();
@@ -15,19 +15,21 @@ pub fn describe(name: &str) -> (Kind, usize) {
         Some(("C" | "DC" | "DCC" | "AC" | "EC" | "EMC" | "FC" | "Q" | "QEC", after)) => {
             (true, count(after))
         }
-        Some(("COH" | "GK", _)) => return (Kind::Refused("cohesive or gasket elements"), 0),
-        Some(_) => (false, 0),
-        None if name.starts_with("SC") => return (Kind::Refused("continuum shells"), 0),
+        Some(("COH" | "GK", _)) => return Some((Kind::Refused("cohesive or gasket elements"), 0)),
+        Some(_) => return None,
+        // A solid shell is a brick in all but its formulation.
+        None if name == "CSS8" => (true, 8),
+        None if name.starts_with("SC") => return Some((Kind::Refused("continuum shells"), 0)),
         None if name == "STRI65" => (false, 6),
         None => {
             let families = ["STRI", "CPS", "CPE", "CAX", "DC2D", "DS", "S"];
             let after = families
                 .iter()
                 .find_map(|&family| name.strip_prefix(family));
-            (false, after.map_or(0, count))
+            (false, count(after?))
         }
     };
-    match (solid, nodes) {
+    Some(match (solid, nodes) {
         (true, 4) => (Kind::Solid(Shape::Tet4), 4),
         (true, 10) => (Kind::Solid(Shape::Tet10), 10),
         (true, 8) => (Kind::Solid(Shape::Hex8), 8),
@@ -37,8 +39,8 @@ pub fn describe(name: &str) -> (Kind, usize) {
         (true, _) => (Kind::Refused("solids of an unknown type"), 0),
         (false, 3 | 6) => (Kind::Triangle, nodes),
         (false, 4 | 8 | 9) => (Kind::Quadrilateral, nodes),
-        (false, _) => (Kind::Skipped, 0),
-    }
+        (false, _) => return None,
+    })
 }
 
 /// Our side of a cell, in the file's order of nodes, for a face from `S1` up.

@@ -1,44 +1,51 @@
 //! The reader of Abaqus input files: nodes, elements, sets and surfaces, flat or in an assembly.
 
+mod assembly;
 mod elements;
+mod include;
 mod keyword;
 mod sets;
 
 use std::path::Path;
 
-use nalgebra::{Rotation3, Unit};
+use nalgebra::Point3;
 
-use super::files;
-use super::raw::{Checked, DAMAGED, Kind, RawMesh, TRUNCATED};
-use super::scanner::{Scanner, real, whole};
-use crate::math::Vec3;
-use keyword::{Keyword, data, next_keyword};
+use super::raw::{Checked, DAMAGED, Kind, RawMesh, TRUNCATED, counted};
+use super::scanner::{Scanner, whole};
+use assembly::{Block, Scope};
+use keyword::{Keyword, data};
 use sets::{Family, Item, Part};
-
-/// More than this means that a file includes itself.
-const MOST_INCLUDES: usize = 64;
 
 #[derive(Default)]
 struct Reader {
     raw: RawMesh,
-    /// The first is whatever lies outside any part.
+    /// One for each scope.
     parts: Vec<Part>,
+    /// Those of the block being read.
     part: usize,
+    order: usize,
     surfaces: Family,
-    includes: usize,
 }
 
 pub fn read(path: &Path, bytes: &[u8]) -> Checked<RawMesh> {
+    let deck = include::Deck::read(path, bytes)?;
+    let scopes = assembly::scopes(deck.scanner())?;
     let mut reader = Reader::default();
-    reader.parts.push(Part::default());
-    reader.file(path, bytes, None)?;
-    if reader.part != 0 {
-        return Err(format!("a part or an instance has no *End: {TRUNCATED}"));
+    for scope in &scopes {
+        reader.parts.push(Part {
+            instance: scope.name.clone(),
+            placement: scope.placement,
+            is_ignored: scope.is_ignored,
+            ..Part::default()
+        });
+    }
+    // Anything may come before what it refers to, so each kind of block has its turn.
+    for name in ["NODE", "ELEMENT", "ELSET", "NSET", "SURFACE"] {
+        reader.blocks(&scopes, name)?;
     }
     if reader.raw.shape.is_none() && reader.raw.facets.is_empty() {
-        return Err(format!(
-            "there is no *ELEMENT: this is no mesh, or {TRUNCATED}"
-        ));
+        let message = format!("there is no *ELEMENT: this is no mesh, or {TRUNCATED}");
+        return Err(reader.raw.warnings.pop().unwrap_or(message));
     }
     sets::label(&mut reader.raw, &reader.surfaces, &reader.parts);
     Ok(reader.raw)
@@ -48,64 +55,41 @@ fn text(field: &[u8]) -> String {
     String::from_utf8_lossy(field).replace('"', "")
 }
 
-impl Reader {
-    /// An included file may go on with the data of the keyword that is `open`.
-    fn file(&mut self, path: &Path, bytes: &[u8], mut open: Option<Keyword>) -> Checked<()> {
-        let mut scanner = Scanner::new(bytes);
-        if let Some(keyword) = &open {
-            self.block(keyword, &mut scanner)?;
-        }
-        while let Some(keyword) = next_keyword(&mut scanner) {
-            let input = keyword.get("INPUT").map(|name| path.with_file_name(name));
-            if keyword.name != "INCLUDE" {
-                self.block(&keyword, &mut scanner)?;
-                let is_mesh = matches!(&*keyword.name, "NODE" | "ELEMENT" | "NSET" | "ELSET");
-                open = is_mesh.then_some(keyword);
-                if !is_mesh {
-                    continue;
-                }
-            }
-            if let Some(file) = input {
-                self.includes += 1;
-                if self.includes > MOST_INCLUDES {
-                    return Err(format!(
-                        "over {MOST_INCLUDES} files are included; does one include itself?"
-                    ));
-                }
-                let bytes = files::load(&file);
-                let result = bytes.and_then(|bytes| self.file(&file, &bytes, open.clone()));
-                result.map_err(|message| match message.starts_with("in ") {
-                    true => message,
-                    false => format!("in {}: {message}", files::name(&file)),
-                })?;
-            }
-        }
-        Ok(())
-    }
+/// How long a chain of sets may be, each of which names a later one.
+const MOST_PASSES: usize = 16;
 
-    fn block(&mut self, keyword: &Keyword, scanner: &mut Scanner) -> Checked<()> {
-        match keyword.name.as_str() {
-            "NODE" => self.nodes(keyword, scanner)?,
-            "ELEMENT" => self.elements(keyword, scanner)?,
-            "NSET" | "ELSET" => self.set(keyword, scanner)?,
-            "SURFACE" => self.surface(keyword, scanner)?,
-            "PART" => {
-                self.part = self.parts.len();
-                self.parts.push(Part {
-                    name: keyword.require("NAME", scanner)?.to_uppercase(),
-                    ..Part::default()
-                });
+impl Reader {
+    /// Reads the blocks of one keyword. A set that names a later one waits for it.
+    fn blocks(&mut self, scopes: &[Scope], name: &str) -> Checked<()> {
+        let all = (scopes.iter().enumerate())
+            .flat_map(|(part, scope)| scope.blocks.iter().map(move |block| (part, block)));
+        let mut waiting: Vec<(usize, &Block)> =
+            all.filter(|own| own.1.keyword.name == name).collect();
+        waiting.sort_by_key(|own| own.1.order);
+        for pass in 1.. {
+            let (count, mut failure) = (waiting.len(), None);
+            for (part, block) in std::mem::take(&mut waiting) {
+                (self.part, self.order) = (part, block.order);
+                let (keyword, scanner) = (&block.keyword, &mut block.data.clone());
+                match name {
+                    "NODE" => self.nodes(keyword, scanner)?,
+                    "ELEMENT" => self.elements(keyword, scanner)?,
+                    "SURFACE" => self.surface(keyword, scanner)?,
+                    _ => {
+                        if let Err(message) = self.set(keyword, scanner) {
+                            failure.get_or_insert(message);
+                            waiting.push((part, block));
+                        }
+                    }
+                }
             }
-            "INSTANCE" => self.instance(keyword, scanner)?,
-            "ENDPART" | "ENDINSTANCE" => self.part = 0,
-            "SYSTEM" if !data(scanner) => {}
-            name @ ("SYSTEM" | "NGEN" | "NFILL" | "NCOPY" | "NMAP" | "ELGEN" | "ELCOPY") => {
-                return Err(scanner.fail(format!(
-                    "*{name} is not supported; import the file in Abaqus/CAE and write it again, \
-                     which lists every node and element"
-                )));
+            match failure {
+                None => break,
+                Some(message) if waiting.len() == count || pass == MOST_PASSES => {
+                    return Err(message);
+                }
+                Some(_) => {}
             }
-            _ => {}
         }
         Ok(())
     }
@@ -115,6 +99,7 @@ impl Reader {
         if system.is_some_and(|system| !system.eq_ignore_ascii_case("R")) {
             return Err(scanner.fail("these nodes are not Cartesian; write them as x, y and z"));
         }
+        let placement = self.parts[self.part].placement;
         let (family, mut members) = (&mut self.parts[self.part].nodes, Vec::new());
         while data(scanner) {
             let number = scanner.field(0, whole, "a node's number")?;
@@ -123,23 +108,28 @@ impl Reader {
             for field in scanner.fields.iter_mut().filter(|field| field.is_empty()) {
                 *field = b"0";
             }
-            let item = Item::Node(self.raw.push_node(number, scanner.point(1)?)?);
+            let position = placement * Point3::from(scanner.point(1)?);
+            let item = Item::Node(self.raw.push_node(number, position.coords)?);
             if !family.push(number, item) {
                 return Err(scanner.fail(format!("node {number} is defined twice: {DAMAGED}")));
             }
             members.push(item);
         }
         if let Some(name) = keyword.get("NSET") {
-            family.extend(name, false, members);
+            family.extend(name, self.order, false, members);
         }
         Ok(())
     }
 
     fn elements(&mut self, keyword: &Keyword, scanner: &mut Scanner) -> Checked<()> {
-        let (kind, size) = elements::describe(keyword.require("TYPE", scanner)?);
+        let name = keyword.require("TYPE", scanner)?;
+        let known = elements::describe(name);
+        let (kind, size) = known.unwrap_or((Kind::Skipped, 0));
+        let mut widest = 0;
         let (part, mut nodes, mut members) = (&mut self.parts[self.part], Vec::new(), Vec::new());
         while data(scanner) {
             let number = scanner.field(0, whole, "an element's number")?;
+            widest = widest.max(scanner.fields.len() - 1);
             nodes.clear();
             let mut at = 1;
             while nodes.len() < size {
@@ -153,31 +143,40 @@ impl Reader {
                     _ if node == 0 && nodes.len() >= 20 => nodes.push(0),
                     _ => {
                         return Err(scanner.fail(format!(
-                            "cell {number} refers to node {node}, which is not defined above: {DAMAGED}"
+                            "cell {number} refers to node {node}, which is not defined: {DAMAGED}"
                         )));
                     }
                 }
                 at += 1;
             }
             let index = self.raw.push_cell(number, kind, &nodes);
-            let item = match index.map_err(|message| scanner.fail(message))? {
-                Some(index) if kind.is_solid() => Item::Solid(index),
-                Some(index) => Item::Facet(index),
-                None => Item::Other,
-            };
+            let item =
+                match index.map_err(|message| scanner.fail(format!("type {name}: {message}")))? {
+                    Some(index) if kind.is_solid() => Item::Solid(index),
+                    Some(index) => Item::Facet(index),
+                    None => Item::Other,
+                };
             if !part.elements.push(number, item) && kind != Kind::Skipped {
                 return Err(scanner.fail(format!("cell {number} is defined twice: {DAMAGED}")));
             }
             members.push(item);
         }
+        // No solid has fewer nodes.
+        if known.is_none() && widest >= 4 {
+            self.raw.warnings.push(format!(
+                "skipped {} of the unknown type {name}; if that is part of the solid, change its \
+                 type to C3D4, C3D10 or C3D8",
+                counted(members.len(), "element")
+            ));
+        }
         if let Some(name) = keyword.get("ELSET") {
-            part.elements.extend(name, false, members);
+            part.elements.extend(name, self.order, false, members);
         }
         Ok(())
     }
 
     fn instance_named(&self, name: &str) -> Option<usize> {
-        let name = Some(name.to_uppercase());
+        let name = name.to_uppercase();
         self.parts.iter().position(|part| part.instance == name)
     }
 
@@ -186,6 +185,9 @@ impl Reader {
         let within = word.split_once('.');
         let within = within.and_then(|(outer, inner)| Some((self.instance_named(outer)?, inner)));
         let (part, word) = within.unwrap_or((part, word));
+        if self.parts[part].is_ignored {
+            return Ok(Vec::new());
+        }
         let family = self.parts[part].family(of_nodes);
         let found = match word.parse() {
             // Sets outlive the nodes that a mesher deletes, but not the elements.
@@ -194,9 +196,7 @@ impl Reader {
             Err(_) => family.set(word).map(Vec::from),
         };
         let what = if of_nodes { "node" } else { "element" };
-        found.ok_or_else(|| {
-            format!("no {what} or set `{word}` is defined above; correct or remove it")
-        })
+        found.ok_or_else(|| format!("no {what} or set `{word}` is defined; correct or remove it"))
     }
 
     fn set(&mut self, keyword: &Keyword, scanner: &mut Scanner) -> Checked<()> {
@@ -243,7 +243,7 @@ impl Reader {
             }
         }
         let family = self.parts[self.part].family(of_nodes);
-        family.extend(name, keyword.get("INTERNAL").is_some(), members);
+        family.extend(name, self.order, keyword.get("INTERNAL").is_some(), members);
         Ok(())
     }
 
@@ -272,46 +272,7 @@ impl Reader {
             };
             members.extend(found.map_err(|message| scanner.fail(message))?);
         }
-        self.surfaces.extend(name, false, members);
-        Ok(())
-    }
-
-    /// Its data is a translation, and then a rotation about the line through two points.
-    fn instance(&mut self, keyword: &Keyword, scanner: &mut Scanner) -> Checked<()> {
-        let name = keyword.require("PART", scanner)?.to_uppercase();
-        let found = self.parts.iter().skip(1).position(|part| part.name == name);
-        let undefined = || format!("the part {name} is not defined above: {DAMAGED}");
-        self.part = 1 + found.ok_or_else(|| scanner.fail(undefined()))?;
-        let part = &mut self.parts[self.part];
-        let instance = keyword.require("NAME", scanner)?.to_uppercase();
-        if part.instance.replace(instance).is_some() {
-            return Err(scanner.fail(format!(
-                "the part {name} has a second instance; merge the instances into one part"
-            )));
-        }
-        let (mut shift, mut centre, mut turn) =
-            (Vec3::zeros(), Vec3::zeros(), Rotation3::identity());
-        if data(scanner) {
-            shift = scanner.point(0)?;
-        }
-        if data(scanner) {
-            centre = scanner.point(0)?;
-            let axis = Unit::new_normalize(scanner.point(3)? - centre);
-            turn =
-                Rotation3::from_axis_angle(&axis, scanner.field(6, real, "an angle")?.to_radians());
-        }
-        let moves = shift != Vec3::zeros() || turn != Rotation3::identity();
-        if moves && part.nodes.items.is_empty() {
-            return Err(scanner.fail(format!(
-                "the instance of {name} is moved and has a mesh of its own; make it dependent"
-            )));
-        }
-        for &(_, item) in &part.nodes.items {
-            if let Item::Node(node) = item {
-                let node = &mut self.raw.nodes[node as usize];
-                *node = centre + turn * (*node + shift - centre);
-            }
-        }
+        self.surfaces.extend(name, self.order, false, members);
         Ok(())
     }
 }

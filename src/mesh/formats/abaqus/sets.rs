@@ -34,12 +34,12 @@ struct Set {
     members: Vec<Item>,
 }
 
-/// Numbers and names hold within a part, or else within the assembly.
+/// What a [`Scope`](super::assembly::Scope) defines.
 #[derive(Default)]
 pub struct Part {
-    pub name: String,
-    /// The name of its instance.
-    pub instance: Option<String>,
+    pub instance: String,
+    pub placement: nalgebra::Isometry3<f64>,
+    pub is_ignored: bool,
     pub nodes: Family,
     pub elements: Family,
 }
@@ -81,14 +81,14 @@ impl Family {
     }
 
     /// Adds to a set, which is new or not.
-    pub fn extend(&mut self, name: &str, internal: bool, members: Vec<Item>) {
-        let order = self.sets.len();
+    pub fn extend(&mut self, name: &str, order: usize, internal: bool, members: Vec<Item>) {
         let set = self.sets.entry(name.to_uppercase()).or_insert_with(|| Set {
             name: name.into(),
             order,
             internal,
             members: Vec::new(),
         });
+        set.order = set.order.min(order);
         set.members.extend(members);
         tidy(&mut set.members);
     }
@@ -132,10 +132,32 @@ pub fn faces(raw: &mut RawMesh, members: &[Item], label: &str) -> Checked<Vec<It
     Ok(facets)
 }
 
+/// Whether the sorted `nodes` include every corner of some solids. Abaqus/CAE writes a set of cells
+/// so, as two sets of one name. For a set of faces it lists only the nodes on those faces.
+fn holds_cells(raw: &RawMesh, nodes: &[u32], elements: &[Item]) -> bool {
+    let mut cells = elements
+        .iter()
+        .filter_map(|item| match (*item, raw.shape?) {
+            (Item::Solid(cell), shape) => {
+                Some(&raw.connectivity[cell as usize * shape.nodes()..][..shape.corners()])
+            }
+            _ => None,
+        })
+        .peekable();
+    cells.peek().is_some()
+        && cells
+            .flatten()
+            .all(|node| nodes.binary_search(node).is_ok())
+}
+
 /// Turns surfaces and sets into tags, numbered from 1.
 pub fn label(raw: &mut RawMesh, surfaces: &Family, parts: &[Part]) {
     let mut labels = Labels::default();
     let families = parts.iter().flat_map(|part| [&part.elements, &part.nodes]);
+    let volumes: Vec<&Set> = parts
+        .iter()
+        .flat_map(|part| part.elements.sets.values())
+        .collect();
     for set in [surfaces]
         .into_iter()
         .chain(families)
@@ -152,7 +174,10 @@ pub fn label(raw: &mut RawMesh, surfaces: &Family, parts: &[Part]) {
         }
         labels.cells.add(set.name.clone(), cells);
         labels.facets.add(set.name.clone(), facets);
-        if !nodes.is_empty() {
+        let is_volume = |cells: &&Set| {
+            cells.name.eq_ignore_ascii_case(&set.name) && holds_cells(raw, &nodes, &cells.members)
+        };
+        if !nodes.is_empty() && !volumes.iter().any(is_volume) {
             raw.node_sets.push((set.name.clone(), nodes));
         }
     }

@@ -3,7 +3,7 @@
 mod read;
 mod write;
 
-pub use read::{directions, read, surface, vertices};
+pub use read::{read, surface, vertices};
 pub use write::{carp_files, write_carp};
 
 /// Millimetres in the format's unit.

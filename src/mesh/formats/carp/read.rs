@@ -152,8 +152,7 @@ pub fn vertices(bytes: &[u8], numbering: &Numbering) -> Checked<Vec<u32>> {
 }
 
 /// The fibres, and perhaps sheets, of a file with a row for each element, given which are `solid`.
-/// Chaste's `.axi` and `.ortho` differ from a `.lon` only in what their first line counts.
-pub fn directions(bytes: &[u8], solid: &[bool]) -> Checked<Vec<Array>> {
+fn directions(bytes: &[u8], solid: &[bool]) -> Checked<Vec<Array>> {
     let mut scanner = Scanner::new(bytes);
     if scanner.row() && scanner.fields.len() == 1 {
         scanner.row();

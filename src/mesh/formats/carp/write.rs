@@ -26,7 +26,7 @@ pub fn carp_files(path: &Path, mesh: &Mesh) -> Vec<PathBuf> {
     own.into_iter().chain(surfaces).chain(present).collect()
 }
 
-/// Writes a mesh, and tells what the format has no room for.
+/// Writes a mesh, and tells what the format has no room for. Fibres and sheets must be arrays on the cells.
 pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
     let mut notes = Vec::new();
     let corners = mesh.shape.corners();
@@ -61,7 +61,7 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
         for (cell, tag) in mesh.cells().zip(&tags) {
             match corners {
                 4 => list(out, "Tt", &mut cell.iter().copied())?,
-                _ => list(out, "Hx", &mut order::CARP.iter().map(|&at| cell[at]))?,
+                _ => list(out, "Hx", &mut order::TO_CARP.iter().map(|&at| cell[at]))?,
             }
             writeln!(out, " {tag}")?;
         }
@@ -89,7 +89,7 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
         written.push(file);
     }
 
-    let find = |role| direction(&mesh.arrays, role);
+    let find = |role| direction(&mesh.arrays, role).filter(|array| array.on == Support::Cells);
     let arrays: Vec<&Array> = ["fibre", "sheet"].into_iter().map_while(find).collect();
     if !arrays.is_empty() {
         let file = path.with_extension("lon");
@@ -158,18 +158,7 @@ fn write_directions(out: &mut impl Write, mesh: &Mesh, arrays: &[&Array]) -> io:
     for cell in 0..mesh.cell_count() {
         let mut fibre = Vec3::zeros();
         for (array, end) in arrays.iter().zip(1..) {
-            let row = |at: usize| Vec3::from_column_slice(&array.values[3 * at..][..3]);
-            let add = |sum: Vec3, &node: &u32| {
-                let vector = row(node as usize);
-                sum + vector * sum.dot(&vector).signum()
-            };
-            let mean = match array.on {
-                Support::Cells => row(cell),
-                Support::Nodes => {
-                    let nodes = mesh.cell(cell);
-                    nodes[1..].iter().fold(row(nodes[0] as usize), add)
-                }
-            };
+            let mean = Vec3::from_column_slice(&array.values[3 * cell..][..3]);
             let normal = mean - fibre * fibre.dot(&mean);
             fibre = normal.try_normalize(0.0).unwrap_or_default();
             let end = if end == arrays.len() { '\n' } else { ' ' };

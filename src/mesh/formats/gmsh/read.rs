@@ -3,7 +3,7 @@
 //! Counts in the file only bound loops, each turn of which consumes input. A false count therefore
 //! ends at the end of the file, having allocated no more than the file holds.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::cursor::Cursor;
 use super::data::Views;
@@ -11,7 +11,9 @@ use super::elements;
 use crate::math::Vec3;
 use crate::mesh::Support;
 use crate::mesh::formats::numbering::Numbering;
-use crate::mesh::formats::raw::{Checked, DAMAGED, Kind, Labels, REMESH, RawMesh, TRUNCATED};
+use crate::mesh::formats::raw::{
+    Checked, DAMAGED, Kind, Labels, REMESH, RawMesh, TRUNCATED, listed,
+};
 
 const SAVE_AGAIN: &str = "save the mesh again as version 4.1 (`gmsh FILE -save -format msh41`)";
 
@@ -63,12 +65,15 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
             (b"Nodes", Some(Version::Four)) => reader.nodes_4()?,
             (b"Elements", Some(Version::Two)) => reader.elements_2()?,
             (b"Elements", Some(Version::Four)) => reader.elements_4()?,
-            (b"NodeData", _) => views.read(&mut reader.cursor, Support::Nodes, &reader.nodes)?,
-            (b"ElementData", _) => {
+            (b"NodeData", _) => {
+                views.read(&mut reader.cursor, Support::Nodes, &reader.nodes, None)?
+            }
+            (b"ElementData" | b"ElementNodeData", _) if reader.raw.shape.is_some() => {
                 for &number in &reader.raw.cell_numbers[cells.count()..] {
                     cells.push(number);
                 }
-                views.read(&mut reader.cursor, Support::Cells, &cells)?;
+                let shape = reader.raw.shape.filter(|_| section == b"ElementNodeData");
+                views.read(&mut reader.cursor, Support::Cells, &cells, shape)?;
             }
             _ => reader.cursor.skip_section()?,
         }
@@ -81,9 +86,27 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
     }
     let mut raw = reader.raw;
     raw.repeats_cells = version == Some(Version::Two);
+    raw.warnings.extend(empty_groups(&reader.labels));
     raw.labels.push(reader.labels);
     views.finish(&mut raw);
     Ok(raw)
+}
+
+/// Warns of the groups that have a name and no element.
+fn empty_groups(labels: &Labels) -> Option<String> {
+    let mut empty = Vec::new();
+    for marks in [&labels.facets, &labels.cells] {
+        let used: HashSet<i64> = marks.members.iter().map(|member| member.0).collect();
+        let unused = marks.names.iter().filter(|(tag, _)| !used.contains(tag));
+        empty.extend(unused.map(|(_, name)| format!("\"{name}\"")));
+    }
+    (!empty.is_empty()).then(|| {
+        format!(
+            "these physical groups hold no elements: {}; Gmsh loses them all in version 2.2 with \
+             Mesh.SaveAll, so turn that off, or save version 4.1",
+            listed(empty)
+        )
+    })
 }
 
 impl Reader<'_> {

@@ -1,7 +1,9 @@
 //! Tests on files that they make themselves.
 
+mod abaqus;
 mod anatomy;
 mod damage;
+mod dialects;
 mod exfile;
 mod gmsh;
 mod hexahedra;
@@ -9,6 +11,7 @@ mod msh_files;
 mod refusals;
 mod sampled;
 mod surfaces;
+mod tables;
 mod vtu;
 mod vtu_files;
 mod writers;

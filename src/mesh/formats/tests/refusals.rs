@@ -101,7 +101,11 @@ fn other_files_are_refused() {
     let missing = folder.path().join("nowhere.msh");
     assert_refused(import(&missing, &options), &["nowhere.msh", "no such file"]);
     for (name, content, message) in [
-        ("a.obj", "v 0 0 0", "only a surface"),
+        (
+            "a.obj",
+            "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3",
+            "only a surface",
+        ),
         ("a.exo", "CDF", "Exodus format is not supported"),
         ("a.txt", "hello", "Gmsh 2.2 and 4.1"),
         ("a.msh", "", "empty"),

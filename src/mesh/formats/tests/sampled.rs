@@ -1,14 +1,15 @@
-//! The solid of [`Model::new`] in each format, from `samples/`. VTK and h5py wrote the binary files.
+//! The solid of [`Model::new`] in each format, from `samples/`. VTK, h5py and FEniCS wrote the binary files.
 
 use super::damage::{Random, mutate};
 use super::*;
 
-const MESHES: [&str; 10] = [
+const MESHES: [&str; 11] = [
     "pair.vtk",
     "binary42.vtk",
     "binary51.vtk",
     "lz4.vtu",
     "lzma.vtu",
+    "pair.vtkhdf",
     "pair.mesh",
     "pair.ele",
     "pair.pts",
@@ -17,10 +18,10 @@ const MESHES: [&str; 10] = [
 ];
 
 /// A copy of the samples, to change at will.
-struct Samples(tempfile::TempDir);
+pub struct Samples(tempfile::TempDir);
 
 impl Samples {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let samples = Self(tempfile::tempdir().unwrap());
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/mesh/formats/tests/samples");
         for entry in source.read_dir().unwrap().map(|entry| entry.unwrap()) {
@@ -29,11 +30,11 @@ impl Samples {
         samples
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn import(&self, name: &str) -> Result<Imported> {
+    pub fn import(&self, name: &str) -> Result<Imported> {
         import(&self.path(name), &Import::default())
     }
 
@@ -43,7 +44,7 @@ impl Samples {
         fs::write(self.path(name), text.replace(from, to)).unwrap();
     }
 
-    fn with_side(&self, mesh: &str, source: SurfaceSource) -> Result<Imported> {
+    pub fn with_side(&self, mesh: &str, source: SurfaceSource) -> Result<Imported> {
         let options = Import {
             surfaces: vec![("side".into(), vec![source])],
             ..Import::default()
@@ -166,7 +167,12 @@ fn tags_and_arrays_may_come_from_a_file_in_another_order() {
     assert_eq!(surfaces_of(&mesh), [("10", 1), ("20", 2)]);
     assert_eq!(tags_of(&mesh), [(1, None, &[1][..]), (2, None, &[0])]);
 
-    let arrays = import_arrays(&samples.path("pair.vtk"), &mesh).unwrap();
+    let import_arrays =
+        |path: &Path, mesh| import_arrays(path, mesh, None, ("fibre", 3)).map(|all| all.0);
+    let (arrays, refined) = (
+        import_arrays(&samples.path("pair.vtk"), &mesh).unwrap(),
+        mesh.refined(),
+    );
     assert_eq!(
         direction(&arrays, "fibre").unwrap().values,
         [0., 1., 0., 1., 0., 0.]
@@ -177,7 +183,7 @@ fn tags_and_arrays_may_come_from_a_file_in_another_order() {
         direction(&arrays, "sheet").unwrap().values,
         [0., 0., 1., 1., 0., 0.]
     );
-    let finer = import_arrays(&samples.path("pair.vtk"), &mesh.refined());
+    let finer = import_arrays(&samples.path("pair.vtk"), &refined);
     assert!(finer.unwrap_err().to_string().contains("same mesh"));
 }
 
@@ -260,7 +266,7 @@ fn faults_are_named_with_their_place() {
             "nodes.inp",
             "10, 9, 9, 9",
             "*Include, input=nodes.inp",
-            ["in nodes.inp", "over 64", "itself"],
+            ["in nodes.inp", "line 1", "itself"],
         ),
         (
             "pair.xdmf",
@@ -293,6 +299,7 @@ fn no_damage_to_a_sample_causes_a_panic() {
         ("pair.lon", "pair.pts"),
         ("pair.20.surf", "pair.pts"),
         ("pair.h5", "pair.xdmf"),
+        ("dolfin.h5", "dolfin.h5"),
         ("nodes.inp", "pair.inp"),
         ("strip.vtp", ""),
         ("side.stl", ""),

@@ -11,6 +11,8 @@ use crate::mesh::formats::raw::{Checked, DAMAGED, TRUNCATED, line_of};
 
 #[derive(Default)]
 pub struct Document<'a> {
+    /// For messages, if it is not the file that the user named.
+    name: Option<String>,
     pub bytes: &'a [u8],
     pub is_polydata: bool,
     pub big_endian: bool,
@@ -47,7 +49,12 @@ pub struct DataArray<'a> {
 
 impl<'a> Document<'a> {
     pub fn parse(bytes: &'a [u8]) -> Checked<Self> {
+        Self::named(None, bytes)
+    }
+
+    pub fn named(name: Option<String>, bytes: &'a [u8]) -> Checked<Self> {
         let mut document = Self {
+            name,
             bytes,
             ..Self::default()
         };
@@ -106,7 +113,11 @@ impl<'a> Document<'a> {
 
     /// Puts the line of a byte before a message.
     pub fn fail(&self, position: usize, message: &str) -> String {
-        format!("line {}: {message}", line_of(self.bytes, position))
+        let file = self
+            .name
+            .as_ref()
+            .map_or(String::new(), |name| format!("in {name}: "));
+        format!("{file}line {}: {message}", line_of(self.bytes, position))
     }
 
     fn read_header(&mut self, element: &BytesStart) -> Checked<()> {

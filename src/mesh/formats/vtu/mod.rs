@@ -1,6 +1,7 @@
 //! VTK's XML format for unstructured grids and, to read surfaces from, PolyData.
 
 pub mod cells;
+mod collection;
 mod decode;
 mod document;
 mod encode;
@@ -9,6 +10,7 @@ mod read;
 mod series;
 mod write;
 
+pub use collection::{is_list, read_list};
 pub use frame::{VtuFrame, read_pvd};
 pub use read::read;
 pub use series::{PointArray, VtuSeries, pvd};

@@ -1,136 +1,126 @@
 //! The reader of VTU and VTP files. Nodes and cells are numbered from 0 across all pieces, as in ParaView.
 
-use std::collections::HashMap;
-
 use super::document::{DataArray, Document, Piece};
 use super::{OVERLAPPING_TAG, TAG_ARRAY, cells, decode};
-use crate::math::Vec3;
 use crate::mesh::formats::grid::{Grid, integer};
 use crate::mesh::formats::raw::{Checked, DAMAGED, Labels, RawMesh};
 use crate::mesh::{Array, Support};
 
-struct Reader<'a> {
+/// A piece, with the file that holds it.
+#[derive(Clone, Copy)]
+struct Part<'a> {
     document: &'a Document<'a>,
-    grid: Grid,
-    /// The nodes of the pieces already read, by the bits of their coordinates.
-    earlier_nodes: HashMap<[u64; 3], u32>,
+    piece: &'a Piece<'a>,
 }
 
 pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
-    let document = Document::parse(bytes)?;
-    let pieces: Vec<&Piece> = document.pieces.iter().filter(|p| p.cells > 0).collect();
-    let mut reader = Reader {
-        document: &document,
-        grid: Grid::default(),
-        earlier_nodes: HashMap::new(),
-    };
-    for (index, piece) in pieces.iter().enumerate() {
-        let nodes = reader.points(piece, index + 1 < pieces.len())?;
-        reader.cells(piece, &nodes)?;
+    read_all([(None, bytes)].into_iter())
+}
+
+/// The pieces of some files, each perhaps with its name for messages, as one mesh.
+pub(super) fn read_all<'a>(
+    files: impl Iterator<Item = (Option<String>, &'a [u8])>,
+) -> Checked<RawMesh> {
+    let documents = files.map(|(name, bytes)| Document::named(name, bytes));
+    let documents = documents.collect::<Checked<Vec<_>>>()?;
+    let parts = (documents.iter()).flat_map(|document| {
+        document
+            .pieces
+            .iter()
+            .map(move |piece| Part { document, piece })
+    });
+    let parts: Vec<Part> = parts.filter(|part| part.piece.cells > 0).collect();
+    let mut grid = Grid::default();
+    for (index, part) in parts.iter().enumerate() {
+        let points = part.required("Points", "Points", part.piece.points.saturating_mul(3))?;
+        let nodes = grid.push_points(&points, index + 1 < parts.len())?;
+        part.cells(&mut grid, &nodes)?;
     }
     // Pieces overlap by their ghost cells.
-    reader.grid.raw.repeats_cells = pieces.len() > 1;
-    for array in pieces.first().map_or(&[][..], |piece| &piece.arrays) {
+    grid.raw.repeats_cells = parts.len() > 1;
+    for array in parts.first().map_or(&[][..], |part| &part.piece.arrays) {
         match array.parent.as_str() {
-            "PointData" => reader.array(&pieces, array, Support::Nodes)?,
-            "CellData" => reader.array(&pieces, array, Support::Cells)?,
+            "PointData" => join(&mut grid, &parts, array, Support::Nodes)?,
+            "CellData" => join(&mut grid, &parts, array, Support::Cells)?,
             _ => {}
         }
     }
-    let mut raw = reader.grid.raw;
+    let mut raw = grid.raw;
     add_overlapping_tags(&mut raw);
-    name_tags(&document, &mut raw.labels);
+    for document in &documents {
+        name_tags(document, &mut raw.labels);
+    }
     Ok(raw)
 }
 
-impl Reader<'_> {
+impl Part<'_> {
     /// The values of an array that no piece can do without. The points' array may have any name.
-    fn required(&self, piece: &Piece, parent: &str, name: &str, count: usize) -> Checked<Vec<f64>> {
+    fn required(self, parent: &str, name: &str, count: usize) -> Checked<Vec<f64>> {
         let wanted = |a: &&DataArray| a.parent == parent && (parent == "Points" || a.name == name);
-        let Some(array) = piece.arrays.iter().find(wanted) else {
+        let Some(array) = self.piece.arrays.iter().find(wanted) else {
             let message = format!("<{parent}> lacks the array \"{name}\": {DAMAGED}");
-            return Err(self.document.fail(piece.position, &message));
+            return Err(self.document.fail(self.piece.position, &message));
         };
         decode::values(self.document, array, count)
     }
 
-    /// Gives the node that each point is. Pieces repeat the points where they meet, and such a
-    /// point stands for its first copy.
-    fn points(&mut self, piece: &Piece, more_pieces: bool) -> Checked<Vec<u32>> {
-        let values = self.required(piece, "Points", "Points", piece.points.saturating_mul(3))?;
-        let points = values.as_chunks::<3>().0;
-        // Adding zero turns −0 into 0.
-        let bits = |point: &[f64; 3]| point.map(|x| (x + 0.0).to_bits());
-        let mut nodes = Vec::with_capacity(points.len());
-        for point in points {
-            let number = self.grid.raw.nodes.len() as u64;
-            let own = self.grid.raw.push_node(number, Vec3::from(*point))?;
-            nodes.push(*self.earlier_nodes.get(&bits(point)).unwrap_or(&own));
-        }
-        if more_pieces {
-            let new = points.iter().map(bits).zip(nodes.iter().copied());
-            self.earlier_nodes.extend(new);
-        }
-        Ok(nodes)
-    }
-
-    fn cells(&mut self, piece: &Piece, nodes: &[u32]) -> Checked<()> {
-        let lists = |reader: &Self, parent: &str, count: usize| {
-            let ends = reader.required(piece, parent, "offsets", count)?;
+    fn cells(self, grid: &mut Grid, nodes: &[u32]) -> Checked<()> {
+        let lists = |parent: &str, count: usize| {
+            let ends = self.required(parent, "offsets", count)?;
             let length = ends.last().map_or(0, |&end| end as usize);
-            Checked::Ok((
-                reader.required(piece, parent, "connectivity", length)?,
-                ends,
-            ))
+            Checked::Ok((self.required(parent, "connectivity", length)?, ends))
         };
         if !self.document.is_polydata {
-            let types = self.required(piece, "Cells", "types", piece.cells)?;
-            let (points, ends) = lists(self, "Cells", piece.cells)?;
-            return self.grid.push_all(types.into_iter(), &ends, &points, nodes);
+            let types = self.required("Cells", "types", self.piece.cells)?;
+            let (points, ends) = lists("Cells", self.piece.cells)?;
+            return grid.push_all(types.into_iter(), &ends, &points, nodes);
         }
-        for (section, &count) in cells::POLYDATA.iter().zip(&piece.sections) {
+        for (section, &count) in cells::POLYDATA.iter().zip(&self.piece.sections) {
             if count > 0 {
-                let (points, ends) = lists(self, section.xml, count)?;
+                let (points, ends) = lists(section.xml, count)?;
                 let types = std::iter::repeat(section.cell_type.into());
-                self.grid.push_all(types, &ends, &points, nodes)?;
+                grid.push_all(types, &ends, &points, nodes)?;
             }
         }
         Ok(())
     }
+}
 
-    /// Joins an array of the first piece with its namesakes in the others.
-    fn array(&mut self, pieces: &[&Piece], first: &DataArray, on: Support) -> Checked<()> {
-        let (name, components) = (&first.name, first.components);
-        let mut values = Vec::new();
-        for piece in pieces {
-            let same = |a: &&DataArray| {
-                (&a.parent, &a.name, a.components) == (&first.parent, name, components)
-            };
-            let Some(part) = piece.arrays.iter().find(same) else {
-                let warning = format!("skipped the array \"{name}\", which some pieces lack");
-                self.grid.raw.warnings.push(warning);
-                return Ok(());
-            };
-            if !decode::is_numeric(part) {
-                let warning = format!("skipped the array \"{name}\", which does not hold numbers");
-                self.grid.raw.warnings.push(warning);
-                return Ok(());
-            }
-            let rows = match on {
-                Support::Nodes => piece.points,
-                Support::Cells => piece.cells,
-            };
-            let count = rows.saturating_mul(components);
-            values.extend(decode::values(self.document, part, count)?);
+/// Joins an array of the first piece with its namesakes in the others.
+fn join(grid: &mut Grid, parts: &[Part], first: &DataArray, on: Support) -> Checked<()> {
+    let (name, components) = (&first.name, first.components);
+    let mut values = Vec::new();
+    for Part { document, piece } in parts {
+        let same = |a: &&DataArray| {
+            (&a.parent, &a.name, a.components) == (&first.parent, name, components)
+        };
+        let Some(part) = piece.arrays.iter().find(same) else {
+            let warning = format!("skipped the array \"{name}\", which some pieces lack");
+            grid.raw.warnings.push(warning);
+            return Ok(());
+        };
+        if !decode::is_numeric(part) {
+            let warning = format!("skipped the array \"{name}\", which does not hold numbers");
+            grid.raw.warnings.push(warning);
+            return Ok(());
         }
-        self.grid.add(Array {
-            name: name.clone(),
-            on,
-            components,
-            values,
-        });
-        Ok(())
+        let rows = match on {
+            Support::Nodes => piece.points,
+            Support::Cells => piece.cells,
+        };
+        values.extend(decode::values(
+            document,
+            part,
+            rows.saturating_mul(components),
+        )?);
     }
+    grid.add(Array {
+        name: name.clone(),
+        on,
+        components,
+        values,
+    });
+    Ok(())
 }
 
 fn add_overlapping_tags(raw: &mut RawMesh) {

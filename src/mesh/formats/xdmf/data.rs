@@ -2,16 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use hdf5_reader::{ByteOrder, Datatype, Hdf5File, OpenOptions};
-
 use super::{Element, fail, is, name_in, setting};
-use crate::mesh::formats::files;
 use crate::mesh::formats::numbers::number_type;
 use crate::mesh::formats::raw::{Checked, DAMAGED, TRUNCATED, excerpt};
 use crate::mesh::formats::scanner::real;
+use crate::mesh::formats::{files, hdf5};
 
-/// Deflate shrinks nothing by more than this.
-const BEST_COMPRESSION: usize = 1032;
+/// What tells an item's data from that of any other.
+pub fn identity<'a>(item: Element<'a>) -> [&'a str; 3] {
+    let item = resolve(item).unwrap_or(item);
+    let parts = [
+        item.text(),
+        item.attribute("Seek"),
+        item.attribute("Dimensions"),
+    ];
+    let [text, seek, dimensions] = parts.map(|part| part.unwrap_or_default().trim());
+    [text, seek.trim_start_matches('0'), dimensions]
+}
 
 pub fn values(folder: &Path, item: Element) -> Checked<Vec<f64>> {
     let item = resolve(item)?;
@@ -67,7 +74,7 @@ fn read(folder: &Path, item: Element) -> Checked<Vec<f64>> {
         "hdf" => {
             let unnamed = || format!("does not name a file and a dataset: {DAMAGED}");
             let (file, dataset) = location.rsplit_once(':').ok_or_else(unnamed)?;
-            let values = hdf5(&beside(folder, file), dataset);
+            let values = hdf5::dataset(&beside(folder, file), dataset);
             values.map_err(|message| format!("needs {dataset} in {file}: {message}"))?
         }
         "binary" => binary(&beside(folder, location), item, count)
@@ -90,34 +97,6 @@ fn beside(folder: &Path, file: &str) -> PathBuf {
         return stated;
     }
     folder.join(file.rsplit(['/', '\\']).next().unwrap_or(file))
-}
-
-fn hdf5(path: &Path, dataset: &str) -> Checked<Vec<f64>> {
-    files::check(path)?;
-    let length = path.metadata().map_or(0, |found| found.len() as usize);
-    let limit = length.saturating_mul(BEST_COMPRESSION);
-    let options = OpenOptions {
-        chunk_cache_bytes: 0,
-        max_read_bytes: limit,
-        max_chunk_bytes: limit.min(hdf5_reader::DEFAULT_MAX_CHUNK_BYTES),
-        ..OpenOptions::default()
-    };
-    let unreadable = |cause| format!("{cause}; copy or export both files again");
-    let file = Hdf5File::open_with_options(path, options).map_err(unreadable)?;
-    let dataset = file.dataset(dataset).map_err(unreadable)?;
-    let (name, size, order) = match *dataset.dtype() {
-        Datatype::FixedPoint {
-            size,
-            signed,
-            byte_order,
-        } => (if signed { "Int" } else { "UInt" }, size, byte_order),
-        Datatype::FloatingPoint { size, byte_order } => ("Float", size, byte_order),
-        _ => ("", 0, ByteOrder::LittleEndian),
-    };
-    let (_, convert) = number_type(&format!("{name}{}", 8 * usize::from(size)))
-        .ok_or("it does not hold plain numbers; export it again")?;
-    let bytes = dataset.read_raw_bytes().map_err(unreadable)?;
-    Ok(convert(&bytes, order == ByteOrder::BigEndian))
 }
 
 fn binary(path: &Path, item: Element, count: usize) -> Checked<Vec<f64>> {

@@ -20,8 +20,8 @@ struct Reader<'a> {
     folder: &'a Path,
     grid: Grid,
     /// The nodes of each geometry and the cells of each topology already read, by their data.
-    geometries: HashMap<Vec<&'a str>, Vec<u32>>,
-    topologies: HashMap<[Vec<&'a str>; 2], Vec<u32>>,
+    geometries: HashMap<Vec<[&'a str; 3]>, Vec<u32>>,
+    topologies: HashMap<[Vec<[&'a str; 3]>; 2], Vec<u32>>,
     /// Attributes of one name in several grids are one array.
     arrays: Vec<Array>,
 }
@@ -133,12 +133,8 @@ fn rows(grid: &Grid, on: Support) -> usize {
 impl<'a> Reader<'a> {
     fn uniform(&mut self, grid: Element<'a>) -> Checked<()> {
         let (geometry, topology) = (part(grid, "Geometry")?, part(grid, "Topology")?);
-        let key = |part| {
-            items(part)
-                .map(|item| item.text().unwrap_or_default().trim())
-                .collect()
-        };
-        let keys: [Vec<&str>; 2] = [key(geometry), key(topology)];
+        let key = |part| items(part).map(data::identity).collect();
+        let keys: [Vec<[&str; 3]>; 2] = [key(geometry), key(topology)];
         if !self.geometries.contains_key(&keys[0]) {
             let nodes = self.geometry(geometry)?;
             self.geometries.insert(keys[0].clone(), nodes);
@@ -203,11 +199,18 @@ impl<'a> Reader<'a> {
             self.skip(attribute);
             return Ok(());
         };
-        let given = data::values(self.folder, item)?;
+        let mut given = data::values(self.folder, item)?;
         let components = given.len().checked_div(places.len()).unwrap_or(0);
         if components == 0 || components > 81 || components * places.len() != given.len() {
             self.skip(attribute);
             return Ok(());
+        }
+        if components == 6 && setting(attribute, &["AttributeType", "Type"]) == "tensor6" {
+            // XDMF goes row by row, where VTK begins with the diagonal.
+            for tensor in given.as_chunks_mut::<6>().0 {
+                let [xx, xy, xz, yy, yz, zz] = *tensor;
+                *tensor = [xx, yy, zz, xy, yz, xz];
+            }
         }
         let name = attribute.attribute("Name").unwrap_or("attribute");
         let same = |a: &Array| (&*a.name, a.on, a.components) == (name, on, components);
