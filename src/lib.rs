@@ -11,6 +11,7 @@ mod cli;
 mod error;
 mod fem;
 mod fibres;
+mod file;
 mod linalg;
 mod machine;
 mod math;

@@ -1,36 +1,105 @@
 //! What the computer has to offer.
 
-/// The memory that a process may use, in bytes, where the system tells.
-fn memory() -> Option<f64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let kilobytes: f64 = read("/proc/meminfo")?
-        .split_whitespace()
-        .nth(1)?
-        .parse()
-        .ok()?;
-    let container = read("/sys/fs/cgroup/memory.max").and_then(|limit| limit.trim().parse().ok());
-    Some((1024.0 * kilobytes).min(container.unwrap_or(f64::INFINITY)))
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+const MB: f64 = 1048576.0;
+/// What a process takes besides its meshes and matrices.
+const PROGRAM_BYTES: f64 = 20e6;
+
+/// Set when jobs are only checked here, and run on other machines, whose limits may be wider.
+pub static CHECKS_FOR_OTHERS: AtomicBool = AtomicBool::new(false);
+
+/// A bound on one process's memory, in bytes, with the words that tell its cause.
+type Limit = (f64, &'static str);
+
+struct Memory {
+    /// Where it is unknown, only what fits on no workstation is refused.
+    total: f64,
+    /// The tightest that the system or the scheduler sets.
+    limit: Option<Limit>,
+    free: f64,
+}
+
+impl Memory {
+    fn now() -> Self {
+        let mut system = System::new().ok();
+        let [total, available] = system.as_mut().map_or([None; 2], |system| {
+            system.refresh_memory();
+            let known = |bytes: u64| (bytes > 0).then_some(bytes as f64);
+            [system.total_memory(), system.available_memory()].map(known)
+        });
+        let process = sysinfo::get_current_pid()
+            .ok()
+            .zip(system.as_mut())
+            .and_then(|(pid, system)| {
+                let what = ProcessRefreshKind::nothing().with_memory().without_tasks();
+                system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, what);
+                system.process(pid)
+            });
+        let total = total.unwrap_or(512e9);
+        let group = process.and_then(|process| process.cgroup_limits());
+        let group = group.filter(|group| (group.total_memory as f64) < total);
+        let slurm = slurm_grant(|name| std::env::var(name).ok());
+        let mapped = process.map_or(0.0, |process| process.virtual_memory() as f64);
+        let limits = [
+            (group.as_ref()).map(|group| (group.total_memory as f64, " under this cgroup's limit")),
+            slurm.map(|bytes| (bytes, " in this Slurm job")),
+            address_space().map(|bytes| (usable(bytes, mapped), " under `ulimit`")),
+        ];
+        // A group's own count of what is free leaves out the file cache, which gives way.
+        let free = [
+            available,
+            group.map(|group| group.total_memory.saturating_sub(group.rss) as f64),
+            slurm,
+        ];
+        Self {
+            total,
+            limit: limits
+                .into_iter()
+                .flatten()
+                .min_by(|a, b| a.0.total_cmp(&b.0)),
+            free: free.into_iter().flatten().fold(total, f64::min),
+        }
+    }
+}
+
+/// The bytes that Slurm has granted on this node. It states MB, and 0 for all there is.
+fn slurm_grant(variable: impl Fn(&str) -> Option<String>) -> Option<f64> {
+    let number = |name: &str| variable(name)?.parse::<f64>().ok().filter(|&x| x > 0.0);
+    let by_cpu = || {
+        let cpus = number("SLURM_CPUS_ON_NODE").or_else(|| number("SLURM_CPUS_PER_TASK"));
+        Some(number("SLURM_MEM_PER_CPU")? * cpus.unwrap_or(1.0))
+    };
+    Some(MB * number("SLURM_MEM_PER_NODE").or_else(by_cpu)?)
+}
+
+/// The lesser of `ulimit -v` and `ulimit -d`.
+#[cfg(unix)]
+fn address_space() -> Option<f64> {
+    let resources = [rlimit::Resource::AS, rlimit::Resource::DATA].into_iter();
+    let limits = resources.filter_map(|resource| Some(resource.get().ok()?.0));
+    let least = limits.filter(|&limit| limit != rlimit::INFINITY).min()?;
+    Some(least as f64)
+}
+
+#[cfg(not(unix))]
+fn address_space() -> Option<f64> {
+    None
+}
+
+/// What an address space leaves for data, when the program and its threads have `mapped` some.
+/// It also counts what is reserved but never touched, such as the spare half of a vector that has
+/// grown, and the allocator's arena for each thread that has yet to start.
+fn usable(space: f64, mapped: f64) -> f64 {
+    ((space - mapped - 128.0 * MB) / 1.5).max(0.0)
 }
 
 /// The memory that new processes can take now, in bytes.
 pub fn free_memory() -> f64 {
-    let free = || {
-        let text = std::fs::read_to_string("/proc/meminfo").ok()?;
-        let (_, rest) = text.split_once("MemAvailable:")?;
-        Some(1024.0 * rest.split_whitespace().next()?.parse::<f64>().ok()?)
-    };
-    // Slurm states the share of a node that a job has, in MB.
-    let granted = || {
-        Some(
-            1048576.0
-                * std::env::var("SLURM_MEM_PER_NODE")
-                    .ok()?
-                    .parse::<f64>()
-                    .ok()?,
-        )
-    };
-    let limits = [free(), memory(), granted().filter(|&bytes| bytes > 0.0)];
-    limits.into_iter().flatten().fold(f64::INFINITY, f64::min)
+    Memory::now().free
 }
 
 /// A size in MB or GB.
@@ -46,13 +115,44 @@ pub fn format_bytes(bytes: f64) -> String {
 
 /// The end of a sentence that tells why `bytes` do not fit, if they do not.
 pub fn shortage(bytes: f64) -> Option<String> {
-    // Where the memory is unknown, only what fits on no workstation is refused.
-    let available = memory().unwrap_or(512e9);
+    static MEMORY: LazyLock<Memory> = LazyLock::new(Memory::now);
+    let limit = MEMORY
+        .limit
+        .map(|(bytes, cause)| ((bytes - PROGRAM_BYTES).max(PROGRAM_BYTES), cause));
+    let (available, cause) = limit
+        .filter(|limit| limit.0 < MEMORY.total && !CHECKS_FOR_OTHERS.load(Relaxed))
+        .unwrap_or((MEMORY.total, ""));
     (bytes > available).then(|| {
         format!(
-            "needs at least {} of memory, more than the {} at hand",
+            "needs at least {} of memory, more than the {} at hand{cause}",
             format_bytes(bytes),
             format_bytes(available)
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slurm_grants_memory_by_node_or_by_cpu() {
+        for (variables, expected) in [
+            ("MEM_PER_NODE=500 MEM_PER_CPU=9", Some(500.0)),
+            (
+                "MEM_PER_CPU=200 CPUS_ON_NODE=4 CPUS_PER_TASK=2",
+                Some(800.0),
+            ),
+            ("MEM_PER_CPU=200", Some(200.0)),
+            ("MEM_PER_NODE=0", None),
+            ("CPUS_ON_NODE=4", None),
+        ] {
+            let variable = |name: &str| {
+                let mut pairs = variables.split(' ').filter_map(|pair| pair.split_once('='));
+                let pair = pairs.find(|pair| name == format!("SLURM_{}", pair.0))?;
+                Some(pair.1.to_owned())
+            };
+            assert_eq!(slurm_grant(variable).map(|bytes| bytes / MB), expected);
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! The reader of users' CSV files, however a spreadsheet saved them.
 
 mod cells;
+mod course;
 mod records;
 
 use std::fmt::Display;
@@ -11,6 +12,7 @@ use crate::{names, text};
 use cells::{
     Mark, is_comment, is_failed_number, likeliest_separator, parse, split, stated_separator,
 };
+pub use course::TimeCourse;
 
 /// At least one row of data. Rows and columns count from 0, and empty ones do not count.
 #[derive(Debug, Clone)]
@@ -228,13 +230,6 @@ impl Table {
             Err(self.error(row, column, problem, cure))
         };
         (0..self.height()).map(number).collect()
-    }
-
-    /// Every column, each of which must hold numbers only.
-    pub fn numeric_columns(&self) -> Result<Vec<Vec<f64>>> {
-        (0..self.width())
-            .map(|column| self.numbers(column))
-            .collect()
     }
 
     /// Bad input in a cell. `problem` goes on from the cell's value, as in "is negative".

@@ -102,9 +102,14 @@ impl Init {
         if let Some((path, _)) = files.iter().rfind(|(path, _)| path.exists()) {
             return Err(taken(path));
         }
+        let mut made = Vec::new();
         for (path, contents) in files {
-            let written = File::create_new(path).and_then(|mut file| file.write_all(contents));
+            let created = File::create_new(path).inspect(|_| made.push(path));
+            let written = created.and_then(|mut file| file.write_all(contents));
             written.map_err(|cause| {
+                // What is left would be in the way of the next try.
+                made.iter()
+                    .for_each(|path| drop(std::fs::remove_file(path)));
                 if cause.kind() == ErrorKind::AlreadyExists {
                     taken(path)
                 } else {

@@ -24,6 +24,7 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{Args, Parser, Subcommand};
 
@@ -94,6 +95,7 @@ impl Source {
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
     let Cli { command, threads } = Cli::parse();
+    interrupt::survive_file_size_limit();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads.map_or(0, |threads| threads.get().min(1024)))
         .stack_size(16 << 20)
@@ -116,7 +118,7 @@ pub fn main() -> ExitCode {
                 Command::Mesh(command) => command.execute(),
             })
         });
-    match result {
+    match result.and_then(|()| UNSHOWN.get().cloned().map_or(Ok(()), Err)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             tell(&format!("error: {error}"));
@@ -125,9 +127,19 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// The first failure of [`show`]. The command goes on, since its files are worth more.
+static UNSHOWN: OnceLock<Error> = OnceLock::new();
+
 /// Writes results to stdout. A reader that has gone away, as `head` does, is no error.
 fn show(text: &str) {
-    let _ = std::io::stdout().write_all(text.as_bytes());
+    let mut stdout = std::io::stdout();
+    if let Err(cause) = stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+        && cause.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        let _ = UNSHOWN.set(Error::System(format!("cannot write to stdout: {cause}")));
+    }
 }
 
 /// Writes a line to stderr.

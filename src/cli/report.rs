@@ -93,22 +93,15 @@ impl Report {
             return Err(Error::in_file(out, message));
         }
         let page = report::html(runs);
-        write(out, &(page.clone() + &seal(page.as_bytes())))
-            .map_err(|cause| Error::writing(out, cause))?;
+        write(out, &(page.clone() + &seal(page.as_bytes())))?;
         show(&format!("wrote {}\n", out.display()));
         Ok(())
     }
 }
 
 /// A failure leaves an earlier page as it was.
-fn write(out: &Path, page: &str) -> std::io::Result<()> {
-    if out.metadata().is_ok_and(|file| !file.is_file()) {
-        return fs::write(out, page);
-    }
-    fs::create_dir_all(out.parent().unwrap_or(Path::new("")))?;
-    let draft = out.with_added_extension(format!("{}.part", std::process::id()));
-    let written = fs::File::create_new(&draft)?.write_all(page.as_bytes());
-    written
-        .and_then(|()| fs::rename(&draft, out))
-        .inspect_err(|_| drop(fs::remove_file(&draft)))
+fn write(out: &Path, page: &str) -> Result<()> {
+    let folder = out.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(folder).map_err(|cause| Error::writing(out, cause))?;
+    crate::file::replace(out, |file| file.write_all(page.as_bytes()))
 }

@@ -42,8 +42,14 @@ pub struct Context<'a> {
 
 impl Run {
     pub fn execute(&self) -> Result<()> {
+        self.simulate(true)
+    }
+
+    /// `shows_figures` is whether the results go to stdout too.
+    pub fn simulate(&self, shows_figures: bool) -> Result<()> {
         let started = Instant::now();
         let interrupt = Interrupt::on_signals();
+        let setting_up = Progress::new(self.quiet, "setting up");
         let mut scenario = self.source.load()?;
         let mut job = interrupt.abandoning(|| scenario.job())?;
         let out = self.out.clone().unwrap_or_else(|| {
@@ -64,6 +70,7 @@ impl Run {
             scenario.layout = layout;
             job = interrupt.abandoning(|| scenario.job())?;
         }
+        drop(setting_up);
         let frames = keeper.resumed().map(|checkpoint| checkpoint.frames.clone());
         if self.resume && frames.is_none() && !self.quiet {
             tell(&format!(
@@ -84,13 +91,14 @@ impl Run {
         let folder = Folder::resume(&out, output::FILES, &inputs, frames)?;
         let resolved = scenario.resolved(folder.path());
         folder.write("resolved.toml", resolved.as_bytes())?;
-        warn(&scenario.warnings());
+        let warnings = [scenario.warnings(), Vec::from_iter(folder.lost_frames())].concat();
+        warn(&warnings);
 
         let setup_seconds = started.elapsed().as_secs_f64();
         let mut context = Context {
             scenario: &scenario,
             folder: &folder,
-            progress: Progress::new(self.quiet),
+            progress: Progress::new(self.quiet, "running"),
             interrupt,
             keeper,
         };
@@ -107,7 +115,7 @@ impl Run {
         };
         drop(context);
         warn(&run.warnings);
-        run.warnings.splice(..0, scenario.warnings());
+        run.warnings.splice(..0, warnings);
         run.timing.setup_seconds = setup_seconds;
         run.timing.total_seconds = started.elapsed().as_secs_f64();
         run.status = match &outcome {
@@ -121,8 +129,10 @@ impl Run {
             }
             Err(_) => return outcome,
         };
+        let writing = Progress::new(self.quiet, "writing the results");
         output::write_results(&folder, &scenario.title, axis, &run)?;
-        if outcome.is_ok() {
+        drop(writing);
+        if outcome.is_ok() && shows_figures {
             show(&table::text(&table::figures(&run.summary())));
         }
         if !self.quiet || outcome.is_err() {

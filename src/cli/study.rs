@@ -44,7 +44,7 @@ impl Options {
         work: impl FnOnce(&Host) -> Result<T>,
     ) -> Result<T> {
         let (progress, threads) = (
-            Mutex::new(Progress::new(self.quiet)),
+            Mutex::new(Progress::new(self.quiet, "checking")),
             rayon::current_num_threads(),
         );
         let jobs = self.jobs.map_or(threads, |jobs| jobs.get().min(1024));
@@ -84,5 +84,5 @@ pub fn member(run: &Run) -> Result<()> {
         let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
         DISMISSED.store(true, Ordering::Relaxed);
     });
-    run.execute()
+    run.simulate(false)
 }

@@ -2,11 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 
 use super::interrupt::Interrupt;
+use super::progress::Progress;
 use super::study::Options;
 use super::{listing, show, tell, warn};
 use crate::error::{Error, Result};
@@ -72,10 +74,14 @@ impl Command {
         if self.gather {
             return gather(claim()?, "Gathered");
         }
+        machine::CHECKS_FOR_OTHERS.store(self.slurm, Ordering::Relaxed);
         let store = Store::open(&out);
         let plan = self.options.host(&interrupt, |host| {
             sweep.plan(self.shard.unwrap_or(Shard::WHOLE), &store, host)
         })?;
+        if self.check || (self.slurm && !self.wait) {
+            warn(sweep.warnings());
+        }
         if self.check {
             show(&format!(
                 "{}\n{} is ready to run.\n",
@@ -87,11 +93,27 @@ impl Command {
         if self.slurm && !plan.pending.is_empty() {
             // The folder must be fit for the table, and an old table must not pass for the new one.
             claim()?;
-            let last = self.submit(&sweep, &plan, &out)?;
+            let [array, last] = self.submit(&sweep, &plan, &out)?;
             if !self.wait {
                 return Ok(());
             }
-            wait_for(&last, &interrupt)?;
+            let waiting =
+                Progress::new(self.options.quiet, &format!("waiting for job {}", last.id));
+            let pause = |length: Duration| {
+                let until = Instant::now() + length;
+                while Instant::now() < until {
+                    interrupt.check().inspect_err(|_| {
+                        tell(&format!(
+                            "The jobs go on; `{}` ends them.",
+                            array.cancellation()
+                        ))
+                    })?;
+                    std::thread::sleep(Duration::from_millis(100));
+                }
+                Ok(())
+            };
+            wait_for(|| last.is_queued(), pause)?;
+            drop(waiting);
             return gather(claim()?, "Done");
         }
         // Shards share the folder, so none may hold it while it runs.
@@ -109,6 +131,7 @@ impl Command {
         }
         match sweep.is_complete(&Store::open(&out)).then(claim) {
             Some(Ok(folder)) => return gather(folder, &what),
+            Some(Err(error @ Error::System(_))) => return Err(error),
             // Two shards may end together, and then the other one writes the table.
             Some(Err(error)) => warn(&[format!("this shard has not written the table: {error}")]),
             None if self.options.quiet => {}
@@ -117,16 +140,17 @@ impl Command {
         Ok(())
     }
 
-    /// Gives the job that ends last.
-    fn submit(&self, sweep: &Sweep, plan: &Plan, out: &Path) -> Result<String> {
+    /// Gives the array, and the job that ends last.
+    fn submit(&self, sweep: &Sweep, plan: &Plan, out: &Path) -> Result<[slurm::Job; 2]> {
         let here = |path: &Path| OsString::from(Path::new(".").join(path));
         let mut arguments = vec!["sweep".into(), here(&self.file), "--out".into(), here(out)];
         arguments.extend(self.sets.iter().map(|set| format!("--set={set}").into()));
         let submission = slurm::submit(sweep, plan, out, &arguments)?;
         let array = &submission.array;
         tell(&format!(
-            "Submitted {} members as job {array}: {} tasks of up to {} each. Their logs go to {}",
+            "Submitted {} members as job {}: {} tasks of up to {} each. Their logs go to {}",
             plan.pending.len(),
+            array.id,
             submission.tasks,
             submission.members_a_task,
             out.join("slurm").display()
@@ -134,16 +158,17 @@ impl Command {
         match submission.gather() {
             Ok(job) => {
                 tell(&format!(
-                    "Job {job} then writes {}",
+                    "Job {} then writes {}",
+                    job.id,
                     out.join("results.csv").display()
                 ));
-                Ok(job)
+                Ok([array.clone(), job])
             }
             Err(error) => {
                 warn(&[format!(
                     "no job will gather the table if a task dies; then use --gather. {error}"
                 )]);
-                Ok(array.clone())
+                Ok([array.clone(), array.clone()])
             }
         }
     }
@@ -161,18 +186,53 @@ fn describe(sweep: &Sweep, plan: &Plan) -> String {
     listing(&lines.map(|(label, value)| (label.to_owned(), value)))
 }
 
-/// Asks ever less often, to spare the scheduler.
-fn wait_for(job: &str, interrupt: &Interrupt) -> Result<()> {
-    let mut ticks = 10;
-    while slurm::is_queued(job) {
-        for _ in 0..ticks {
-            if interrupt.check().is_err() {
-                tell("The jobs go on; scancel ends them.");
-                return Err(Error::Interrupted);
+/// A scheduler that fails to answer this many times in a row is given up on.
+const MOST_FAILURES: usize = 20;
+
+/// Asks `is_queued` until the job has ended. It pauses ever longer, to spare the scheduler.
+fn wait_for(
+    mut is_queued: impl FnMut() -> Result<bool>,
+    mut pause: impl FnMut(Duration) -> Result<()>,
+) -> Result<()> {
+    let (mut millis, mut failures) = (1000, 0);
+    loop {
+        failures = match is_queued() {
+            Ok(false) => return Ok(()),
+            Ok(true) => 0,
+            Err(error) if failures + 1 == MOST_FAILURES => {
+                return Err(Error::System(format!(
+                    "{error}\n  help: the jobs go on, and write the table when they end; --gather writes it at any time"
+                )));
             }
-            std::thread::sleep(Duration::from_millis(100));
-        }
-        ticks = (ticks + 2).min(300);
+            Err(error) => {
+                if failures == 0 {
+                    warn(&[format!("{error}; asking again")]);
+                }
+                failures + 1
+            }
+        };
+        pause(Duration::from_millis(millis))?;
+        millis = (millis + 200).min(30_000);
     }
-    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_unbroken_run_of_failures_ends_the_wait() {
+        for (answer_every, gives_up) in [(MOST_FAILURES, false), (MOST_FAILURES + 1, true)] {
+            let mut asked = 0;
+            let is_queued = || {
+                asked += 1;
+                match asked % answer_every {
+                    0 => Ok(asked < 100),
+                    _ => Err(Error::System("squeue failed".into())),
+                }
+            };
+            assert_eq!(wait_for(is_queued, |_| Ok(())).is_err(), gives_up);
+            assert_eq!(asked, if gives_up { MOST_FAILURES } else { 100 });
+        }
+    }
 }

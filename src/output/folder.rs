@@ -1,24 +1,30 @@
 //! The folder of a run's results, in which nothing else is ever replaced or deleted.
 //!
 //! A manifest lists each file before it is written. The next run deletes just those, and the
-//! manifest's lock keeps two runs apart.
+//! manifest's lock keeps two runs apart. It also has the hash of each frame, for `--resume`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs::{self, File, TryLockError};
-use std::io::{Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::frames;
 use crate::checkpoint::{self, Series};
 use crate::error::{Error, Result};
 
 const MANIFEST: &str = ".cardiosim-files";
+/// Starts a line of the manifest that holds a hash and a name. No name starts so.
+const HASH: &str = "/xxh3 ";
 
 pub struct Folder {
     path: PathBuf,
     manifest: File,
     frames: Mutex<Series>,
+    /// The frames from before the checkpoint that are missing or damaged.
+    lost: BTreeSet<String>,
 }
 
 impl Folder {
@@ -41,8 +47,12 @@ impl Folder {
                 format!("{problem}\n  help: choose another folder with --out"),
             )
         };
+        let fail = |what: &str, cause: io::Error| match crate::file::is_full(&cause) {
+            true => Error::writing(path, cause),
+            false => refuse(format!("{what}: {cause}")),
+        };
         fs::create_dir_all(path)
-            .map_err(|cause| refuse(format!("cannot make this folder for the results: {cause}")))?;
+            .map_err(|cause| fail("cannot make this folder for the results", cause))?;
         let present = present(path, names);
         let foreign = |listed: &[&str]| {
             let listed: HashSet<&str> = listed.iter().copied().collect();
@@ -58,7 +68,7 @@ impl Folder {
         {
             return Err(in_the_way(name));
         }
-        let unwritable = |cause| refuse(format!("cannot write the results here: {cause}"));
+        let unwritable = |cause| fail("cannot write the results here", cause);
         let mut manifest = File::options()
             .read(true)
             .write(true)
@@ -72,6 +82,8 @@ impl Folder {
         }
         let mut text = String::new();
         manifest.read_to_string(&mut text).map_err(unwritable)?;
+        // A full disk may have cut the last name short, into that of someone else's file.
+        text.truncate(text.rfind('\n').map_or(0, |end| end + 1));
         let inside = |name: &&str| {
             Path::new(name)
                 .components()
@@ -98,6 +110,21 @@ impl Folder {
         for (series, times) in frames.iter().flatten() {
             kept.extend((0..times.len()).map(|frame| frames::file(series, frame)));
         }
+        let hashes: HashMap<&str, &str> = (text.lines())
+            .filter_map(|line| line.strip_prefix(HASH)?.split_once(' '))
+            .map(|(hash, name)| (name, hash))
+            .collect();
+        let is_whole = |name: &String| {
+            fs::read(path.join(name)).is_ok_and(|bytes| match hashes.get(name.as_str()) {
+                Some(&known) => known == hash(&bytes),
+                None => bytes.trim_ascii_end().ends_with(b"</VTKFile>"),
+            })
+        };
+        let lost = kept
+            .iter()
+            .filter(|name| !is_whole(name))
+            .cloned()
+            .collect();
         kept.extend(frames.is_some().then(|| checkpoint::NAME.to_owned()));
         for file in listed
             .iter()
@@ -111,14 +138,36 @@ impl Folder {
                 let _ = fs::remove_dir(parent);
             }
         }
-        if frames.is_none() {
-            (manifest.set_len(0).and_then(|()| manifest.rewind())).map_err(unwritable)?;
-        }
+        let length = frames.as_ref().map_or(0, |_| text.len() as u64);
+        manifest.set_len(length).map_err(unwritable)?;
+        manifest.seek(SeekFrom::Start(length)).map_err(unwritable)?;
         Ok(Self {
             path: path.to_owned(),
             manifest,
             frames: Mutex::new(frames.unwrap_or_default()),
+            lost,
         })
+    }
+
+    /// A warning, if frames that the checkpoint counts on are missing or damaged.
+    pub fn lost_frames(&self) -> Option<String> {
+        let first = self.lost.first()?;
+        Some(format!(
+            "frames from before the checkpoint are missing or damaged ({}, such as {first}). A \
+             resumed run cannot write them again, and leaves them out of the series; run without \
+             --resume to get them",
+            self.lost.len()
+        ))
+    }
+
+    pub(super) fn has_lost(&self, frame: &str) -> bool {
+        self.lost.contains(frame)
+    }
+
+    pub(super) fn write_frame(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.write(name, bytes)?;
+        let noted = self.list(&format!("{HASH}{} {name}", hash(bytes)));
+        noted.map_err(|cause| Error::writing(&self.path.join(MANIFEST), cause))
     }
 
     /// The frames that it holds.
@@ -159,12 +208,17 @@ impl Folder {
 
     /// Writes a file that must not exist yet.
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        let written = self.create(name)?.write_all(bytes);
-        written.map_err(|cause| Error::writing(&self.path.join(name), cause))
+        self.write_with(name, |mut file| {
+            (file.write_all(bytes)).map_err(|cause| Error::writing(&self.path.join(name), cause))
+        })
     }
 
-    /// Opens a file that must not exist yet, to be written piece by piece.
-    pub fn create(&self, name: &str) -> Result<File> {
+    /// The same, piece by piece. A failure leaves no file.
+    pub fn write_with<T>(&self, name: &str, write: impl FnOnce(File) -> Result<T>) -> Result<T> {
+        write(self.create(name)?).inspect_err(|_| drop(fs::remove_file(self.path.join(name))))
+    }
+
+    fn create(&self, name: &str) -> Result<File> {
         let path = self.path.join(name);
         let create = || -> std::io::Result<File> {
             fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
@@ -176,6 +230,10 @@ impl Folder {
         };
         create().map_err(|cause| Error::writing(&path, cause))
     }
+}
+
+fn hash(bytes: &[u8]) -> String {
+    format!("{:016x}", xxh3_64(bytes))
 }
 
 /// Those of the files `names` that the folder has, and the frames that it has of their series.

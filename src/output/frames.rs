@@ -43,7 +43,7 @@ impl<'a> Frames<'a> {
     pub fn write(&self, time: f64, fields: &[Field]) -> Result<()> {
         let name = file(self.name, self.folder.times(self.name).len());
         self.folder
-            .write(&name, &encode_frame(&self.series, time, fields))?;
+            .write_frame(&name, &encode_frame(&self.series, time, fields))?;
         let mut all = self.folder.frames();
         match all.iter_mut().find(|(series, _)| series == self.name) {
             Some((_, times)) => times.push(time),
@@ -56,6 +56,7 @@ impl<'a> Frames<'a> {
         let times = self.folder.times(self.name).into_iter().enumerate();
         let written: Vec<_> = times
             .map(|(frame, time)| (time, file(self.name, frame)))
+            .filter(|(_, name)| !self.folder.has_lost(name))
             .collect();
         self.folder
             .write(&format!("{}.pvd", self.name), pvd(&written).as_bytes())

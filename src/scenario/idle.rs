@@ -1,10 +1,19 @@
 //! Warnings of keys that the rest of the scenario leaves with nothing to do.
 
-use super::{Job, Scenario};
+use super::document::Node;
+use super::{Job, Scenario, twitch};
 
 impl Scenario {
     pub(super) fn warn_of_idle_keys(&mut self, job: &Job) {
         self.warnings.extend(self.document.preset_warnings());
+        let leaves = self.document.root().leaves().into_iter();
+        let is_array = |leaf: &Node| {
+            let table = leaf.key().strip_suffix(".path");
+            table.is_some_and(|table| self.document.get(&format!("{table}.array")).is_some())
+        };
+        let tables = leaves.filter(|leaf| !is_array(leaf));
+        let ignored: Vec<_> = tables.filter_map(twitch::ignored_columns).collect();
+        self.warnings.extend(ignored);
         let geometry = match job {
             Job::Mechanics(model) => Some(&model.geometry),
             Job::Activation(job) => Some(&job.geometry),

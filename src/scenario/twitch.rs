@@ -4,7 +4,7 @@ use super::document::Type::{Choice, Either, Number, Path, Table, Tuple};
 use super::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Range, Type};
 use super::values::{Values, varying};
 use crate::error::{Error, Result};
-use crate::table;
+use crate::table::{self, TimeCourse};
 use crate::tissue::twitch::{Calcium, Course, Curve, Elastance, Window};
 use crate::tissue::{Parameter, Twitch};
 use crate::units::{CONCENTRATION, Dimension, LENGTH, NONE, PER_LENGTH, RATE, TIME, VOLTAGE};
@@ -259,20 +259,36 @@ fn fault(path: &Node, message: String, cure: &str) -> Error {
     path.error(format!("{}: {message}", path.path().display()), cure)
 }
 
+fn time_course(path: &Node, quantity: &str) -> Result<TimeCourse> {
+    let words = match quantity {
+        "calcium" => &["calcium", "ca", "cai"][..],
+        _ => &[
+            "fraction",
+            "level",
+            "twitch",
+            "activation",
+            "tension",
+            "force",
+        ],
+    };
+    table::Table::read(path.path())?.time_course(words)
+}
+
+/// A warning, if `leaf` is the file of a twitch and has columns that are left out.
+pub fn ignored_columns(leaf: &Node) -> Option<String> {
+    let (_, key) = leaf.key().split_once("contraction.twitch.")?;
+    leaf.as_path()?;
+    let quantity = match key {
+        "path" => "fraction",
+        "calcium" | "calcium.path" => "calcium",
+        _ => return None,
+    };
+    time_course(leaf, quantity).ok()?.warning
+}
+
 /// The rows of a file of time and `quantity`, which must not be negative or constant.
 fn rows(path: &Node, quantity: &str) -> Result<Vec<[f64; 2]>> {
-    let columns = table::Table::read(path.path())?.numeric_columns()?;
-    let [times, values] = &columns[..] else {
-        let message = format!(
-            "a twitch has two columns, and this file has {}",
-            columns.len()
-        );
-        return Err(fault(
-            path,
-            message,
-            &format!("keep only the time in ms and the {quantity}"),
-        ));
-    };
+    let TimeCourse { times, values, .. } = &time_course(path, quantity)?;
     let rows: Vec<[f64; 2]> = times
         .iter()
         .zip(values)

@@ -4,6 +4,52 @@ fn table(text: &str) -> Result<Table> {
     Table::parse(text, Path::new("data.csv"))
 }
 
+impl Table {
+    fn numeric_columns(&self) -> Result<Vec<Vec<f64>>> {
+        (0..self.width()).map(|i| self.numbers(i)).collect()
+    }
+}
+
+#[test]
+fn a_time_course_is_found_among_other_columns() {
+    for (text, ignored) in [
+        ("0,0\n100,0.5\n300,0", ""),
+        (",t,f\n0,0,0\n1,100,0.5\n2,300,0", ""),
+        ("Unnamed: 0,a,b\n0,0,0\n1,100,0.5\n2,300,0", ""),
+        ("Level;Time (ms)\n0;0\n0,5;100\n0;300", ""),
+        (
+            "a,b,Remarks\n0,0,\n100,0.5,the peak\n300,0,at rest",
+            "\"Remarks\"",
+        ),
+        (
+            "ID,TIME,sd,Fraction\n7,0,1,0\n8,100,1,0.5\n9,300,1,0",
+            "\"ID\", \"sd\"",
+        ),
+    ] {
+        let course = table(text).unwrap().time_course(&["fraction"]).unwrap();
+        assert_eq!(
+            [course.times, course.values],
+            [[0.0, 100.0, 300.0], [0.0, 0.5, 0.0]],
+            "{text}"
+        );
+        assert_eq!(course.warning.is_none(), ignored.is_empty(), "{text}");
+        assert!(
+            course.warning.unwrap_or_default().ends_with(ignored),
+            "{text}"
+        );
+    }
+    let unclear = table("t,a,b\n0,0,0\n1,2,3")
+        .unwrap()
+        .time_course(&["fraction"]);
+    assert!(
+        unclear
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("this file has 3")
+    );
+}
+
 #[test]
 fn every_way_of_saving_gives_the_same_numbers() {
     for text in [

@@ -13,6 +13,7 @@ mod examples;
 mod fibres;
 mod hermite;
 mod indicators;
+mod limits;
 mod meshes;
 mod prestress;
 mod refusals;

@@ -37,14 +37,15 @@ fn a_run_is_drawn_again_as_it_drew_itself_and_nothing_else_is_replaced() {
     refused(&desk, &["a", "--out", "a"], "this is a folder");
     assert!(desk.read("report.html") == edited);
 
-    // As a German spreadsheet saves it.
-    let trace = desk.read("a/trace.csv").replace(',', ";").replace('.', ",");
+    let trace = desk.read("a/trace.csv");
     desk.write(
         "a/trace.csv",
         &format!("\u{feff}{}", trace.replace('\n', "\r\n")),
     );
     desk.ok(&["report", "a", "--force"]);
     assert!(desk.read("report.html").starts_with(&own));
+    desk.write("a/trace.csv", &trace.replace(',', ";").replace('.', ","));
+    refused(&desk, &["a", "--force"], "a spreadsheet may have saved it");
 }
 
 #[test]

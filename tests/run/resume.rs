@@ -1,12 +1,17 @@
 //! Runs that are stopped and go on, and runs that start from others.
 
-use std::process::Stdio;
-use std::time::{Duration, Instant};
+#[cfg(unix)]
+use std::{
+    process::Stdio,
+    time::{Duration, Instant},
+};
 
 use super::*;
 
 const CLOSED: &str = r#"circulation={ kind = "closed-loop" }"#;
+#[cfg(unix)]
 const DAMPED: &str = r#"boundary=[{ surface = "base", fix = "normal" }, { surface = "epi", spring = { stiffness = 0.01, damping = 1, normal_only = true } }]"#;
+#[cfg(unix)]
 const WAVE: &str = r#"activation={ kind = "monodomain", cell = "aliev-panfilov", diffusivity = [3, 3, 3], size = 6, stimulus = [{ where = { surface = "endo" }, strength = 1, duration = 2 }] }"#;
 
 fn coarse() -> Desk {
@@ -50,6 +55,7 @@ fn results(desk: &Desk, out: &str) -> Vec<(String, Vec<u8>)> {
 
 /// Stops the run again and again, at random shares of the time that it takes whole, in turn by each
 /// signal and on one or two threads.
+#[cfg(unix)]
 fn survives(desk: &Desk, sets: &[&str], seed: u64) {
     let (started, mut dice) = (Instant::now(), fastrand::Rng::with_seed(seed));
     desk.ok(&arguments("whole", sets, &["--threads", "1"]));
@@ -84,6 +90,7 @@ fn survives(desk: &Desk, sets: &[&str], seed: u64) {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_prestressed_heart_in_a_closed_loop_resumes_to_the_last_bit() {
     let prestress = r#"prestress={ kind = "prestrain", pressure = 0.5 }"#;
@@ -98,6 +105,7 @@ fn a_prestressed_heart_in_a_closed_loop_resumes_to_the_last_bit() {
     survives(&coarse(), &sets, 1);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_beat_that_cells_drive_resumes_to_the_last_bit() {
     let tension =
@@ -105,6 +113,7 @@ fn a_beat_that_cells_drive_resumes_to_the_last_bit() {
     survives(&coarse(), &[WAVE, tension, "output.every=200"], 2);
 }
 
+#[cfg(unix)]
 #[test]
 fn ionic_tissue_resumes_to_the_last_bit() {
     let desk = Desk::new();
@@ -222,6 +231,7 @@ fn a_checkpoint_of_the_first_release_resumes() {
     assert!(!desk.read("out/trace.csv").contains("twist"));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_signal_ends_work_that_has_no_steps_to_save() {
     let desk = Desk::with(
@@ -237,4 +247,26 @@ fn a_signal_ends_work_that_has_no_steps_to_save() {
     let kill = format!("kill -TERM {}", child.id());
     Command::new("sh").args(["-c", &kill]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[test]
+fn lost_and_damaged_frames_are_told_and_left_out() {
+    let desk = coarse();
+    desk.ok(&arguments("out", &["output.every=200"], &[]));
+    let frame = |number: usize| desk.path(&format!("out/fields/frame_000{number}.vtu"));
+    std::fs::remove_file(frame(1)).unwrap();
+    let mut bytes = std::fs::read(frame(3)).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    std::fs::write(frame(3), bytes).unwrap();
+    let sets = ["output.every=200", "protocol.count=2"];
+    desk.ok(&arguments("out", &sets, &["--resume"]));
+    let warnings = desk.summary("out")["warnings"].to_string();
+    assert!(
+        warnings.contains("(2, such as fields/frame_0001.vtu)"),
+        "{warnings}"
+    );
+    let series = desk.read("out/fields.pvd");
+    let listed = [0, 1, 2, 3, 7].map(|number| series.contains(&format!("000{number}.vtu")));
+    assert_eq!(listed, [true, false, true, false, true]);
 }

@@ -243,3 +243,50 @@ fn a_bad_member_is_refused_before_any_runs() {
         assert!(!desk.path("refused").exists());
     }
 }
+
+#[test]
+fn a_table_of_cases_is_read_as_people_keep_it() {
+    let desk = Desk::with(SPECIMEN);
+    for (table, names, warning) in [
+        ("name,material.a\n#1,1\n#2,2", "#1 #2", ""),
+        (
+            "name,material.a\na,1\n# why\n#2,2\n#b,3",
+            "a #2",
+            "line 5: skipped as a comment",
+        ),
+        ("material.a,material.b\n1,0\n#7,0\n2,0", "", ""),
+        (",material.a\n0,1\n1,2", "0 1", ""),
+        ("#;MATERIAL.A (kPa)\n1;1,0\n2;2,0", "1 2", ""),
+        (
+            "ID,Name,Material.A,Dr. Who's remarks\n7,a,1,\"1,234\"\n8,b,2,",
+            "a b",
+            "remarks",
+        ),
+        (
+            "name,material.a\na,1\nb,2\nTotal,3\nMean,1.5",
+            "a b",
+            "line 5: skipped",
+        ),
+        ("name,material.a\nmin,1\nmax,2", "min max", ""),
+    ] {
+        desk.write("cases.csv", table);
+        let rows = desk.sweep("cases = \"cases.csv\"");
+        let column = |key: &str| {
+            let cells = rows.iter().filter_map(|row| row.get(key).cloned());
+            cells.collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(
+            [column("name"), column("material.a")],
+            [names, "1 2"],
+            "{table}"
+        );
+        assert_eq!(column("id") == "7 8", table.starts_with("ID"));
+        let warnings = desk.summary("swept")["warnings"].to_string();
+        assert!(warnings.contains(warning), "{table}: {warnings}");
+        assert_eq!(warnings == "[]", warning.is_empty(), "{table}: {warnings}");
+    }
+    for heading in ["materail.b", "material_b"] {
+        desk.write("cases.csv", &format!("material.a,{heading}\n1,2"));
+        desk.refuses("sweep", "cases = \"cases.csv\"", &["unknown key"]);
+    }
+}

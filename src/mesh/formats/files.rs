@@ -10,10 +10,7 @@ use crate::text;
 /// The file as it is, but that text comes without a byte-order mark and never in UTF-16.
 pub fn load(path: &Path) -> Checked<Vec<u8>> {
     let mut bytes = load_binary(path)?;
-    if let [0xFF, 0xFE, ..]
-    | [0xFE, 0xFF, ..]
-    | [1..=255, 0, 1..=255, 0, ..]
-    | [0, 1..=255, 0, 1..=255, ..] = bytes[..]
+    if let [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] = bytes[..]
         && let Ok(text) = text::read(path)
     {
         return Ok(text.into_bytes());

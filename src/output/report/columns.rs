@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::table::Table;
+use crate::text;
 
 const CLOCKS: [&str; 2] = ["time_ms", "progress"];
 
@@ -13,67 +13,38 @@ pub struct Columns(pub Vec<(String, Vec<f64>)>);
 
 impl Columns {
     pub fn read(path: &Path) -> Result<Self> {
-        if let Some(columns) = std::fs::read(path)
-            .ok()
-            .and_then(|bytes| Self::as_written(&bytes))
-        {
-            return columns.checked(path);
-        }
-        // A spreadsheet has saved it again, or it is damaged.
-        let table = Table::read(path)?;
-        let mut columns = Self::default();
-        for (column, name) in table.names().iter().enumerate() {
-            let has_digits = |row| {
-                table
-                    .text(row, column)
-                    .starts_with(|c: char| c.is_ascii_digit() || "-−".contains(c))
-            };
-            // Any other column holds someone's notes.
-            if (0..table.height()).any(has_digits) {
-                columns.0.push((name.clone(), table.numbers(column)?));
-            }
-        }
-        columns
-            .0
-            .sort_by_key(|(name, _)| !CLOCKS.contains(&name.as_str()));
-        columns.checked(path)
-    }
-
-    fn as_written(bytes: &[u8]) -> Option<Self> {
-        let mut reader = csv::Reader::from_reader(bytes);
-        let names = reader.headers().ok()?.iter();
-        let mut columns = Self(names.map(|name| (name.to_owned(), Vec::new())).collect());
-        let mut record = csv::StringRecord::new();
-        while reader.read_record(&mut record).ok()? {
-            for ((_, column), cell) in columns.0.iter_mut().zip(&record) {
-                column.push(if cell.is_empty() {
-                    f64::NAN
-                } else {
-                    cell.parse().ok()?
-                });
-            }
-        }
-        columns.has_clock().then_some(columns)
-    }
-
-    fn has_clock(&self) -> bool {
-        self.0.first().is_some_and(|(name, times)| {
-            CLOCKS.contains(&name.as_str()) && times.iter().all(|time| time.is_finite())
+        Self::parse(&text::read(path)?).map_err(|problem| {
+            let cure = "restore the file as the run wrote it, or run the scenario again";
+            Error::in_file(path, format!("{problem}\n  help: {cure}"))
         })
     }
 
-    fn checked(self, path: &Path) -> Result<Self> {
-        let problem = if !self.has_clock() {
-            "it has no column of numbers named `time_ms` or `progress`"
-        } else if !self.0[0].1.is_sorted() {
-            "its rows are not in the order of time"
-        } else {
-            return Ok(self);
-        };
-        let message = format!(
-            "{problem}\n  help: restore the file as the run wrote it, or run the scenario again"
-        );
-        Err(Error::in_file(path, message))
+    fn parse(text: &str) -> std::result::Result<Self, String> {
+        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        let names = reader.headers().map_err(|cause| cause.to_string())?.iter();
+        let mut columns = Self(names.map(|name| (name.to_owned(), Vec::new())).collect());
+        if !(columns.0.first()).is_some_and(|(name, _)| CLOCKS.contains(&name.as_str())) {
+            return Err("it does not start with `time_ms,` or `progress,`; a spreadsheet may have saved it again".into());
+        }
+        for (record, line) in reader.records().zip(2..) {
+            let record = record.map_err(|cause| cause.to_string())?;
+            for ((name, column), cell) in columns.0.iter_mut().zip(&record) {
+                column.push(match cell.parse() {
+                    Ok(value) => value,
+                    Err(_) if cell.is_empty() => f64::NAN,
+                    Err(_) => {
+                        return Err(format!(
+                            "line {line}, column {name:?}: {cell:?} is not a number"
+                        ));
+                    }
+                });
+            }
+        }
+        let times = columns.times();
+        if !(times.is_sorted() && times.iter().all(|time| time.is_finite())) {
+            return Err("its rows are not in the order of time".into());
+        }
+        Ok(columns)
     }
 
     /// A name that looks like a formula was written with an apostrophe.

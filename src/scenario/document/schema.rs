@@ -50,6 +50,31 @@ impl Type {
         }
     }
 
+    pub fn has_key(&self, name: &str) -> bool {
+        self.child(name, None).is_some()
+    }
+
+    /// A dotted key with each step that the schema knows in the schema's letter case.
+    pub fn spelling(&'static self, dotted_key: &str) -> String {
+        let mut ty = Some(self);
+        let spell = |step: &str| {
+            let lower = step.to_lowercase();
+            let child = |name: &str| ty.and_then(|ty| ty.child(name, None));
+            let is_label = ["kind", "preset"].contains(&&*lower);
+            let step = match child(step) {
+                None if is_label || child(&lower).is_some() => &lower,
+                _ => step,
+            };
+            ty = child(step);
+            step.to_owned()
+        };
+        dotted_key
+            .split('.')
+            .map(spell)
+            .collect::<Vec<_>>()
+            .join(".")
+    }
+
     /// A phrase for a value of this type.
     pub fn describe(&self) -> String {
         match *self {

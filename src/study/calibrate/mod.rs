@@ -162,7 +162,11 @@ impl Calibration {
                 .or((!member.is_light()).then_some(member.identity));
             trial.beats += outcome.beats;
             if outcome.status != Status::Ok {
-                return failed(trial, Error::NoEquilibrium(outcome.reason));
+                let error = match outcome.status {
+                    Status::NotConverged => Error::NoEquilibrium(outcome.reason),
+                    _ => Error::System(outcome.reason),
+                };
+                return failed(trial, error);
             }
             let served = || {
                 self.targets
@@ -255,6 +259,19 @@ impl Calibration {
         .run(self.start())?
         {
             Some(solution) => Ok(Findings::new(self, solution, history)),
+            None if history
+                .iter()
+                .all(|trial| matches!(trial.modelled, Err(Error::System(_)))) =>
+            {
+                Err(Error::System(format!(
+                    "every trial crashed. The first: {}",
+                    history[0]
+                        .modelled
+                        .as_ref()
+                        .err()
+                        .map_or(String::new(), Error::to_string)
+                )))
+            }
             None => Err(Error::NoEquilibrium(format!(
                 "none of {} starts gave the results to match. The first: {}\n  help: give [find] a `start` at which the scenario runs",
                 history.len(),

@@ -1,7 +1,7 @@
 //! A member as a process of its own, whose crash harms no other.
 
 use std::fs::{self, File, TryLockError};
-use std::io;
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::thread::sleep;
@@ -24,13 +24,12 @@ pub fn run(
     let unwritable = |cause: io::Error| Error::writing(&folder, cause);
     fs::create_dir_all(&folder).map_err(unwritable)?;
     let log_path = folder.join("log.txt");
-    let log = File::options()
-        .create(true)
-        .append(true)
-        .open(&log_path)
-        .map_err(unwritable)?;
-    // The process inherits the lock with its stderr, and so holds it even if this one is killed.
-    while let Err(TryLockError::WouldBlock) = log.try_lock() {
+    // On Windows a locked file is closed to all other handles, so the log cannot be the lock.
+    let mut options = File::options();
+    let options = options.write(true).create(true).truncate(false);
+    let lock = options.open(folder.join(".lock")).map_err(unwritable)?;
+    // The process inherits the lock as its stdout, and so holds it even if this one is killed.
+    while let Err(TryLockError::WouldBlock) = lock.try_lock() {
         (host.go_on)()?;
         sleep(10 * POLL);
     }
@@ -40,15 +39,14 @@ pub fn run(
         return Ok(outcome);
     }
     let titled = member.scenario.with(&[Change::built_in("title", label)])?;
-    fs::write(
-        folder.join("scenario.toml"),
-        titled.document().stated(&folder),
-    )
-    .map_err(unwritable)?;
+    let scenario = titled.document().stated(&folder);
+    crate::file::replace(&folder.join("scenario.toml"), |out| {
+        out.write_all(scenario.as_bytes())
+    })?;
 
     let attempt = |flags: &[&str]| {
-        log.set_len(0)
-            .and_then(|()| supervise(&folder, threads, flags, &log, host))
+        File::create(&log_path)
+            .and_then(|log| supervise(&folder, threads, flags, [lock.try_clone()?, log], host))
             .map_err(|cause| {
                 Error::System(format!(
                     "cannot start a run in {}: {cause}",
@@ -61,13 +59,23 @@ pub fn run(
     if status.code() == Some(2) && folder.join("checkpoint").exists() {
         status = attempt(&[])?;
     }
+    let log = fs::read_to_string(&log_path).unwrap_or_default();
+    // A fault of the system says nothing about the member, and would strike the others too.
+    if status.code() == Some(1) && (cfg!(unix) || log.contains("error: ")) {
+        return Err(Error::System(match log.split_once("error: ") {
+            Some((_, problem)) => problem.lines().next().unwrap_or_default().to_owned(),
+            None => format!(
+                "a run could not write to {}; the disk may be full",
+                folder.display()
+            ),
+        }));
+    }
     if let Some(outcome) = verdict() {
         return Ok(outcome);
     }
     // A signal to the whole job may reach the member first.
     sleep(50 * POLL);
     (host.go_on)()?;
-    let log = fs::read_to_string(log_path).unwrap_or_default();
     let complaint = ["panicked at", "error: ", "memory allocation"]
         .iter()
         .find_map(|start| log.find(start));
@@ -89,7 +97,7 @@ fn supervise(
     folder: &Path,
     threads: usize,
     flags: &[&str],
-    log: &File,
+    [stdout, stderr]: [File; 2],
     host: &Host,
 ) -> io::Result<ExitStatus> {
     // A name that starts with a dash must not pass for a flag.
@@ -102,8 +110,8 @@ fn supervise(
         .args(["--quiet", "--threads", &threads.to_string()])
         .args(flags)
         .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(log.try_clone()?)
+        .stdout(stdout)
+        .stderr(stderr)
         .spawn()?;
     loop {
         if let Some(status) = child.try_wait()? {

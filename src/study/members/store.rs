@@ -117,7 +117,12 @@ impl Store {
                     own.insert((file, 0))
                 }
             };
-            file.write_all(line.as_bytes())?;
+            let whole = |file: &mut File| {
+                file.set_len(*length)
+                    .and_then(|()| file.seek(SeekFrom::End(0)))
+            };
+            file.write_all(line.as_bytes())
+                .inspect_err(|_| drop(whole(file)))?;
             places.insert(identity, (files.len() - 1, *length));
             *length += line.len() as u64;
             std::io::Result::Ok(())

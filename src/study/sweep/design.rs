@@ -1,27 +1,21 @@
 //! Which members a sweep has. Each is worked out from its number, so none needs to be stored.
 
-use std::path::Path;
-
+use super::cases::Cases;
 use super::samples::{MOST_RANGES, Samples};
 use super::schema::{MOST_MEMBERS, RANGE};
 use super::sobol::LEAST_BLOCKS;
 use crate::error::Result;
-use crate::names;
-use crate::scenario::Scenario;
-use crate::scenario::document::{Change, Key, Node, Type};
+use crate::scenario::document::{Change, Node};
 use crate::study::variation::{Basis, Knob, Span, entries, overlap, read_bounds};
-use crate::table::Table;
-
-/// The headings of a column of cases that only labels them.
-const LABELS: [&str; 4] = ["name", "case", "id", "patient"];
 
 /// Every row of each factor meets every row of the others. The last changes fastest.
 #[derive(Default)]
 pub struct Design {
     factors: Vec<Factor>,
     pub keys: Vec<String>,
-    /// The name of each row of `cases`, if they have names.
-    names: Vec<String>,
+    /// As in [`Cases`].
+    labels: Vec<(String, Vec<String>)>,
+    pub warnings: Vec<String>,
 }
 
 enum Factor {
@@ -152,56 +146,12 @@ impl Design {
     }
 
     fn add_cases(&mut self, node: &Node) -> Result<()> {
-        let path = node.path();
-        let Type::Table(tables) = *Scenario::schema() else {
-            unreachable!("a scenario is a table")
-        };
-        let is_label = |name: &str| LABELS.iter().any(|label| names::same(label, name));
-        let is_key = |name: &str| {
-            let key = heading(name).0;
-            !key.contains([',', ';', '|', '\t', ' '])
-                && Key::flatten(tables)
-                    .iter()
-                    .any(|table| key.split('.').next() == Some(table.name))
-        };
-        let table = Table::read_records(path, |name| is_label(name) || is_key(name))?;
-        let cells = table.plain_cells()?;
-        let mut rows = vec![Vec::new(); table.height()];
-        for (column, name) in table
-            .names()
-            .iter()
-            .enumerate()
-            .filter(|(_, name)| !name.is_empty())
-        {
-            if is_label(name) && self.names.is_empty() {
-                self.names = (0..table.height())
-                    .map(|row| table.text(row, column).to_owned())
-                    .collect();
-                continue;
-            }
-            let (key, unit) = heading(name);
-            let change = |text: &str, line: usize| {
-                let origin = format!("{}: line {line}, column {name:?}", path.display());
-                Change::parse(key, text, origin, path.parent().unwrap_or(Path::new("")))
-            };
-            self.add_key(change("0", 1)?.key(), node)?;
-            for (row, changes) in rows.iter_mut().enumerate() {
-                match cells[row][column].as_str() {
-                    "" => {}
-                    text if !unit.is_empty() && text.parse::<f64>().is_ok() => {
-                        changes.push(change(&format!("{text} {unit}"), table.line(row))?)
-                    }
-                    text => changes.push(change(text, table.line(row))?),
-                }
-            }
+        let cases = Cases::read(node)?;
+        for key in cases.keys {
+            self.add_key(key, node)?;
         }
-        if self.keys.is_empty() {
-            return Err(node.error(
-                "no column of this file names a key of the scenario",
-                "head each column with a dotted key, such as mesh.path",
-            ));
-        }
-        self.factors.push(Factor::Rows(rows));
+        (self.labels, self.warnings) = (cases.labels, cases.warnings);
+        self.factors.push(Factor::Rows(cases.rows));
         Ok(())
     }
 
@@ -282,9 +232,17 @@ impl Design {
     }
 
     pub fn name(&self, member: usize) -> Option<&str> {
-        self.names
-            .get(member * self.names.len() / self.count())
-            .map(String::as_str)
+        self.labels(member).next()
+    }
+
+    /// The cells that label a member's case, with its name first.
+    pub fn labels(&self, member: usize) -> impl Iterator<Item = &str> {
+        let columns = self.labels.iter();
+        columns.map(move |(_, cells)| cells[member * cells.len() / self.count()].as_str())
+    }
+
+    pub fn label_headings(&self) -> impl Iterator<Item = &str> {
+        self.labels.iter().map(|(heading, _)| heading.as_str())
     }
 
     /// Whether the members come in the blocks that give Sobol indices.
@@ -294,14 +252,4 @@ impl Design {
             [Factor::Sampled(Samples::Blocks { .. }, _)]
         )
     }
-}
-
-/// The key and the unit of a heading such as `circulation.preload (mmHg)`.
-fn heading(name: &str) -> (&str, &str) {
-    let bracketed = |open: char, close: char| name.strip_suffix(close)?.split_once(open);
-    let is_unit = |(_, inside): &(&str, &str)| inside.parse::<usize>().is_err();
-    let (key, unit) = bracketed('(', ')')
-        .or(bracketed('[', ']').filter(is_unit))
-        .unwrap_or((name, ""));
-    (key.trim(), unit.trim())
 }

@@ -39,7 +39,8 @@ impl Sweep {
     /// Writes the table and the report from what `store` holds.
     pub fn gather(&self, store: &Store, folder: &Folder, host: &Host) -> Result<Findings<'_>> {
         let mut gathered = self.tabulate(store, folder, host)?;
-        let mut warnings = std::mem::take(&mut gathered.warnings);
+        let mut warnings = self.warnings().to_vec();
+        warnings.append(&mut gathered.warnings);
         for status in Status::ALL {
             if let Some((index, _, reason)) =
                 gathered.failures.iter().find(|failure| failure.1 == status)

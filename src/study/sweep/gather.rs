@@ -1,6 +1,7 @@
 //! Writes `results.csv` row by row, and keeps the little that the report needs.
 
 use std::collections::HashMap;
+use std::fs::File;
 use std::io::BufWriter;
 
 use super::Sweep;
@@ -102,10 +103,21 @@ impl Survey {
 
 impl Sweep {
     pub(super) fn tabulate(&self, store: &Store, folder: &Folder, host: &Host) -> Result<Gathered> {
+        folder.write_with("results.csv", |file| {
+            self.write_rows(file, store, folder, host)
+        })
+    }
+
+    fn write_rows(
+        &self,
+        file: File,
+        store: &Store,
+        folder: &Folder,
+        host: &Host,
+    ) -> Result<Gathered> {
         let (mut gathered, survey) = self.survey(store, host)?;
         let unwritable = |cause| Error::writing(&folder.path().join("results.csv"), cause);
-        let mut writer = csv::Writer::from_writer(BufWriter::new(folder.create("results.csv")?));
-        let named = self.design.name(0).map(|_| "name");
+        let mut writer = csv::Writer::from_writer(BufWriter::new(file));
         let varied = self.design.keys.iter().map(String::as_str);
         // A result may share its name with a varied key, as a closed loop's settings might.
         let results = survey.keys.iter().map(|key| {
@@ -115,8 +127,9 @@ impl Sweep {
                 key.clone()
             }
         });
-        let header = named
-            .into_iter()
+        let header = self
+            .design
+            .label_headings()
             .chain(varied)
             .chain(["status"])
             .map(String::from)
@@ -153,7 +166,7 @@ impl Sweep {
                 }
             };
             let has_folder = !member.is_light() && outcome.status != Status::Missing;
-            let row = (self.design.name(index).map(as_text).into_iter())
+            let row = (self.design.labels(index).map(as_text))
                 .chain(settings.iter().map(setting))
                 .chain([outcome.status.name().to_owned()])
                 .chain(numbers)

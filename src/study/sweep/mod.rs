@@ -1,5 +1,6 @@
 //! Runs a family of scenarios, and gathers one table.
 
+mod cases;
 mod design;
 mod findings;
 mod gather;
@@ -76,6 +77,11 @@ impl Sweep {
 
     pub fn count(&self) -> usize {
         self.design.count()
+    }
+
+    /// What its table of cases has that is left out.
+    pub fn warnings(&self) -> &[String] {
+        &self.design.warnings
     }
 
     /// The files that the results must not replace.

@@ -13,8 +13,15 @@ use crate::scenario::document::Node;
 const DEFAULT_ARRAY_SIZE: usize = 1001;
 const SPECIMENS_A_TASK: usize = 1000;
 
+/// A job's number holds only on its own cluster, which Slurm names if it is not the local one.
+#[derive(Clone)]
+pub struct Job {
+    pub id: u64,
+    cluster: Option<String>,
+}
+
 pub struct Submission {
-    pub array: String,
+    pub array: Job,
     pub tasks: usize,
     pub members_a_task: usize,
     /// The options of the job that gathers.
@@ -41,7 +48,14 @@ pub fn submit(
         true => sweep.count().div_ceil(SPECIMENS_A_TASK),
         false => sweep.count(),
     };
-    let configuration = call("scontrol", &["show".into(), "config".into()]).unwrap_or_default();
+    let options: Vec<OsString> = setting("options")
+        .map_or(&[][..], Node::items)
+        .iter()
+        .map(|node| node.text().into())
+        .collect();
+    let mut show = Vec::from_iter(named_cluster(&options).map(cluster_flag));
+    show.extend(["show".into(), "config".into()]);
+    let configuration = call("scontrol", &show).unwrap_or_default();
     let shards = number("tasks")
         .unwrap_or(natural)
         .min(sweep.count())
@@ -70,11 +84,6 @@ pub fn submit(
                 .map(|value| format!("--{flag}={value}")),
         );
     }
-    let options: Vec<OsString> = setting("options")
-        .map_or(&[][..], Node::items)
-        .iter()
-        .map(|node| node.text().into())
-        .collect();
     if setting("memory").is_none()
         && !options
             .iter()
@@ -127,41 +136,90 @@ pub fn submit(
 
 impl Submission {
     /// Submits the job that gathers once every task has ended, however it ended.
-    pub fn gather(&self) -> Result<String> {
-        let after = OsString::from(format!("--dependency=afterany:{}", self.array));
-        sbatch(&[&self.options[..], &[after]].concat(), &self.gather_script)
+    pub fn gather(&self) -> Result<Job> {
+        let mut options = self.options.clone();
+        options.push(format!("--dependency=afterany:{}", self.array.id).into());
+        options.extend(self.array.cluster.as_deref().map(cluster_flag));
+        sbatch(&options, &self.gather_script)
     }
 }
 
-/// Whether a job is still waiting or running. Slurm forgets one that ended long ago.
-pub fn is_queued(job: &str) -> bool {
-    match call(
-        "squeue",
-        &[
-            "--noheader".into(),
-            "--format=%i".into(),
-            format!("--jobs={job}").into(),
-        ],
-    ) {
-        Ok(listed) => !listed.trim().is_empty(),
-        Err(error) => {
-            !matches!(&error, Error::Input(message) if !message.contains("Unable to contact") && !message.contains("timed out"))
+impl Job {
+    /// Whether it is still waiting or running. An error means that Slurm could not tell.
+    pub fn is_queued(&self) -> Result<bool> {
+        let mut squeue = Command::new("squeue");
+        squeue.args(["--noheader", "--format=%i", &format!("--jobs={}", self.id)]);
+        squeue.args(self.cluster.as_deref().map(cluster_flag));
+        // A user's default filters would hide the job.
+        for (name, _) in std::env::vars_os() {
+            if name.as_encoded_bytes().starts_with(b"SQUEUE_") {
+                squeue.env_remove(name);
+            }
+        }
+        let output = squeue.output();
+        let output =
+            output.map_err(|cause| Error::System(format!("cannot run squeue: {cause}")))?;
+        let [listed, complaint] =
+            [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+        // A cluster's name heads its list, even with --noheader.
+        let is_job = |line: &str| line.trim().starts_with(|c: char| c.is_ascii_digit());
+        // Slurm forgets a job some minutes after its end.
+        if complaint.to_lowercase().contains("invalid job id") {
+            Ok(false)
+        } else if listed.lines().any(is_job) {
+            Ok(true)
+        } else if output.status.success() && !complaint.contains("error") {
+            Ok(false)
+        } else {
+            Err(Error::System(format!(
+                "squeue failed: {}",
+                complaint.trim()
+            )))
+        }
+    }
+
+    /// The command that ends it.
+    pub fn cancellation(&self) -> String {
+        match &self.cluster {
+            Some(cluster) => format!("scancel --clusters={cluster} {}", self.id),
+            None => format!("scancel {}", self.id),
         }
     }
 }
 
-fn sbatch(options: &[OsString], script: &Path) -> Result<String> {
+fn cluster_flag(cluster: &str) -> OsString {
+    format!("--clusters={cluster}").into()
+}
+
+/// The first cluster that the user's options for `sbatch` name.
+fn named_cluster(options: &[OsString]) -> Option<&str> {
+    let words: Vec<&str> = options
+        .iter()
+        .filter_map(|option| option.to_str())
+        .collect();
+    (0..words.len()).find_map(|i| {
+        let flags = ["--clusters=", "--cluster=", "--clusters", "-M"];
+        let list = match flags.iter().find_map(|flag| words[i].strip_prefix(flag))? {
+            "" => words.get(i + 1)?,
+            joined => joined,
+        };
+        list.trim().split(',').next()
+    })
+}
+
+fn sbatch(options: &[OsString], script: &Path) -> Result<Job> {
     let answer = call(
         "sbatch",
         &[&["--parsable".into()], options, &[script.into()]].concat(),
     )?;
     // A site may print more above the answer, which is `JOB` or `JOB;CLUSTER`.
-    let job = answer
-        .lines()
-        .last()
-        .and_then(|line| line.split(';').next()?.trim().parse::<u64>().ok());
-    job.map(|job| job.to_string())
-        .ok_or_else(|| Error::System(format!("sbatch gave no job number, but {answer:?}")))
+    let last = answer.lines().last().unwrap_or_default().trim();
+    let (id, cluster) = last.split_once(';').unwrap_or((last, ""));
+    let unknown = |_| Error::System(format!("sbatch gave no job number, but {answer:?}"));
+    Ok(Job {
+        id: id.trim().parse().map_err(unknown)?,
+        cluster: (!cluster.is_empty()).then(|| cluster.to_owned()),
+    })
 }
 
 fn call(program: &str, arguments: &[OsString]) -> Result<String> {

@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::read::surface_files;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::file::replace as save;
 use crate::math::Vec3;
 use crate::mesh::formats::arrays::direction;
 use crate::mesh::formats::groups::Groups;
@@ -121,15 +122,6 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
         }
     }
     Ok(notes)
-}
-
-fn save(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-    let attempt = || {
-        let mut out = BufWriter::new(File::create(path)?);
-        write(&mut out)?;
-        out.flush()
-    };
-    attempt().map_err(|cause| Error::writing(path, cause))
 }
 
 /// A cell has room for one tag, and the smallest group says the most about it.

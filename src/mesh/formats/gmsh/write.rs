@@ -1,12 +1,11 @@
 //! The writer of MSH 4.1, in text.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::elements;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::math::Vec3;
 use crate::mesh::formats::groups::{Group, Groups};
 use crate::mesh::{Array, Face, Mesh, Support};
@@ -22,9 +21,7 @@ struct Entity<T> {
 
 /// Writes a mesh with its surfaces and tags as physical groups, and its arrays as views.
 pub fn write_gmsh(path: &Path, mesh: &Mesh) -> Result<()> {
-    File::create(path)
-        .and_then(|file| write(&mut BufWriter::new(file), mesh))
-        .map_err(|cause| Error::writing(path, cause))
+    crate::file::replace(path, |out| write(out, mesh))
 }
 
 fn write(out: &mut impl Write, mesh: &Mesh) -> io::Result<()> {

@@ -100,7 +100,12 @@ fn text_may_be_saved_in_any_way() {
     let savers: [fn(&str) -> Vec<u8>; 3] = [
         |text| format!("\u{feff}{}", text.replace('\n', " \r\n").trim_end()).into(),
         |text| text.replace('\n', "\r").into(),
-        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
     ];
     for save in savers {
         let samples = Samples::new();

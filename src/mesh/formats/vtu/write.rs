@@ -1,13 +1,13 @@
 //! The writer of a whole mesh as VTU.
 
-use std::fs;
+use std::io::Write;
 use std::path::Path;
 
 use flate2::Compression;
 
 use super::encode::{self, CLOSING, OPENING};
 use super::{OVERLAPPING_TAG, TAG_ARRAY};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::mesh::formats::groups::{Group, Groups};
 use crate::mesh::{Array, Face, Mesh, Support};
 
@@ -16,7 +16,7 @@ const LEVEL: Compression = Compression::new(3);
 
 /// Writes a mesh with its arrays, its surfaces as tagged triangles, and the names of its tags.
 pub fn write_vtu(path: &Path, mesh: &Mesh) -> Result<()> {
-    fs::write(path, vtu_bytes(mesh)).map_err(|cause| Error::writing(path, cause))
+    crate::file::replace(path, |out| out.write_all(&vtu_bytes(mesh)))
 }
 
 /// The file that [`write_vtu`] writes.
