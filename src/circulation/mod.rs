@@ -78,8 +78,9 @@ pub trait Circuit {
     /// Each rises through zero where a valve switches. Within ±1 of zero is near enough.
     fn events(&self, time: f64, cavities: &[Cavity]) -> Vec<f64>;
 
-    /// Takes the step, and switches at its end each valve whose event it met.
-    fn accept(&mut self, time: f64, cavities: &[Cavity]);
+    /// Takes the step, and switches at its end each valve whose event it met. `met_event` tells
+    /// that one did, which the step of an older checkpoint may have judged less strictly.
+    fn accept(&mut self, time: f64, cavities: &[Cavity], met_event: bool);
 
     fn phases(&self) -> Vec<Phase>;
 
@@ -92,6 +93,11 @@ pub trait Circuit {
     /// The state of a closed loop at the last accepted step.
     fn readings(&self, _cavities: &[Cavity]) -> Option<closed::Readings> {
         None
+    }
+
+    /// What a closed loop has done in each beat so far.
+    fn tallies(&self) -> Vec<closed::Tally> {
+        Vec::new()
     }
 
     /// Whether [`Self::seek_cycle`] could use the wall's elastance at `time`.

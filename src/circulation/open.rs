@@ -47,15 +47,24 @@ impl Circuit for OpenCircuit {
 
     fn events(&self, time: f64, cavities: &[Cavity]) -> Vec<f64> {
         self.each(
-            |cavity, circuit| circuit.event(time, cavities[cavity]),
-            |_| f64::NEG_INFINITY,
+            |cavity, circuit| circuit.events(time, cavities[cavity]),
+            |_| [f64::NEG_INFINITY; 2],
         )
+        .into_flattened()
     }
 
-    fn accept(&mut self, time: f64, cavities: &[Cavity]) {
+    fn accept(&mut self, time: f64, cavities: &[Cavity], met_event: bool) {
+        let nearest = self
+            .events(time, cavities)
+            .into_iter()
+            .fold(f64::MIN, f64::max);
+        let near_enough = if met_event { nearest.min(-1.0) } else { -1.0 };
         for (outlet, &cavity) in self.0.iter_mut().zip(cavities) {
             if let Outlet::Windkessel(circuit) = outlet {
-                circuit.accept(time, cavity, circuit.event(time, cavity) >= -1.0);
+                let moves = circuit
+                    .events(time, cavity)
+                    .map(|event| event >= near_enough);
+                circuit.accept(time, cavity, moves);
             }
         }
     }

@@ -36,10 +36,17 @@ pub struct WindkesselCircuit {
     /// The last three states at most, newest last.
     past: Vec<Past>,
     peak_outflow: f64,
+    /// The volume at the preload, and the largest since the inlet opened.
+    filled: Option<f64>,
+    fullest: f64,
+    /// When the inlet first opened in this beat.
+    filling_start: Option<f64>,
 }
 
-/// How far a step may bend the pressure or the volume from a straight line, relative to its size.
-const BEND: f64 = 0.015;
+/// The inlet shuts once this share of the volume has flowed back.
+const BACKFLOW: f64 = 2e-3;
+/// A valve that has shut opens again only this many precisions past its event, so that noise cannot open it.
+const HYSTERESIS: f64 = 2.0;
 
 impl WindkesselCircuit {
     pub fn new(parameters: Windkessel) -> Self {
@@ -58,6 +65,9 @@ impl WindkesselCircuit {
             start,
             past: vec![start],
             peak_outflow: 0.0,
+            filled: None,
+            fullest: 0.0,
+            filling_start: None,
         }
     }
 
@@ -69,6 +79,10 @@ impl WindkesselCircuit {
             outflow: 0.0,
         };
         self.past = vec![self.start];
+        self.fullest = cavity.volume;
+        if phase == Phase::Filling {
+            self.filling_start.get_or_insert(time);
+        }
     }
 
     /// The last `count` states, and their times followed by `time`.
@@ -134,7 +148,10 @@ impl WindkesselCircuit {
     }
 
     pub fn begin_beat(&mut self, period: f64, cavity: Cavity) {
-        if self.phase == Phase::Ejection {
+        self.filled.get_or_insert(cavity.volume);
+        self.filling_start = None;
+        let is_tense = cavity.pressure >= self.parameters.aortic_opening;
+        if self.phase == Phase::Ejection || (self.phase == Phase::Relaxation && is_tense) {
             self.past
                 .iter_mut()
                 .chain([&mut self.start])
@@ -146,56 +163,84 @@ impl WindkesselCircuit {
         self.period = period;
     }
 
+    /// The pressure that fills the ventricle. It rises to the preload from when the inlet first opens.
+    fn filling_pressure(&self, time: f64) -> f64 {
+        let Windkessel {
+            preload,
+            mitral_opening,
+            ..
+        } = self.parameters;
+        let share = |start: f64| (time - start) / (self.period - start);
+        mitral_opening + self.filling_start.map_or(0.0, share) * (preload - mitral_opening)
+    }
+
     pub fn relation(&self, time: f64) -> Relation {
         match self.phase {
             Phase::Ejection => self.ejection(time),
-            Phase::Filling => {
-                let Windkessel {
-                    preload,
-                    mitral_opening,
-                    ..
-                } = self.parameters;
-                let share = (time - self.start.time) / (self.period - self.start.time);
-                Relation::pressure(mitral_opening + share * (preload - mitral_opening))
-            }
+            Phase::Filling => Relation::pressure(self.filling_pressure(time)),
             _ => Relation::volume(self.start.cavity.volume),
         }
     }
 
-    pub fn event(&self, time: f64, cavity: Cavity) -> f64 {
+    /// The inlet's and the outlet's event.
+    pub fn events(&self, time: f64, cavity: Cavity) -> [f64; 2] {
         let Windkessel {
+            compliance,
+            resistance,
             aortic_opening,
-            mitral_opening,
             ..
         } = self.parameters;
-        let Cavity { pressure, volume } = cavity;
+        let (Cavity { pressure, volume }, start) = (cavity, self.start.cavity.pressure);
+        let past = |opening: f64| past_opening(pressure, opening, aortic_opening);
+        let filling = self.filling_pressure(time);
         match self.phase {
-            Phase::Contraction => past_opening(pressure, aortic_opening, aortic_opening),
-            Phase::Relaxation => -past_opening(pressure, mitral_opening, aortic_opening),
+            // A beat may start below the filling pressure, and then stays shut unless it relaxes further.
+            Phase::Contraction => [-past(filling.min(start)) - HYSTERESIS, past(aortic_opening)],
+            Phase::Relaxation => {
+                let arterial = start * ((self.start.time - time) / (resistance * compliance)).exp();
+                [-past(filling), past(arterial) - HYSTERESIS]
+            }
             Phase::Ejection => {
                 let [known, by_volume] = self.outflow(3, time);
                 let typical = self.peak_outflow.max(1e-3 * volume.abs() / self.period);
                 // A wall that snaps through misleads the polynomial, so the step's mean flow must
                 // all but vanish too. `longest_step` keeps that from delaying the valve.
                 let mean = self.outflow(1, time);
-                -(known + by_volume * volume).max(mean[0] + mean[1] * volume - 0.03 * typical)
-                    / (1.5e-3 * typical)
+                let flow =
+                    (known + by_volume * volume).max(mean[0] + mean[1] * volume - 0.03 * typical);
+                // A flow that dies away slowly must be smaller, to place its end as well.
+                let in_time = self
+                    .slowing()
+                    .map_or(f64::MAX, |rate| rate * self.period / 3000.0);
+                [
+                    f64::NEG_INFINITY,
+                    -flow / in_time.clamp(2e-4 * typical, 1.5e-3 * typical),
+                ]
             }
-            Phase::Loading | Phase::Filling => f64::NEG_INFINITY,
+            // A filling pressure that falls to the preload takes the volume back, and that is no backflow.
+            Phase::Filling => {
+                let fullest = self.fullest.min(self.filled.unwrap_or(f64::INFINITY));
+                let lost = 1.0 - volume / fullest;
+                [(lost - BACKFLOW) / (0.1 * BACKFLOW), f64::NEG_INFINITY]
+            }
+            Phase::Loading => [f64::NEG_INFINITY; 2],
         }
     }
 
-    pub fn accept(&mut self, time: f64, cavity: Cavity, met_event: bool) {
-        match (met_event, self.phase) {
-            (true, Phase::Contraction) => self.enter(Phase::Ejection, time, cavity),
-            (true, Phase::Ejection) => self.enter(Phase::Relaxation, time, cavity),
-            (true, _) => self.enter(Phase::Filling, time, cavity),
-            (false, _) => {
+    /// Takes the step, and `moves` the inlet or the outlet at its end.
+    pub fn accept(&mut self, time: f64, cavity: Cavity, moves: [bool; 2]) {
+        match (moves, self.phase) {
+            ([_, true], Phase::Ejection) => self.enter(Phase::Relaxation, time, cavity),
+            ([true, _], Phase::Filling) => self.enter(Phase::Contraction, time, cavity),
+            ([true, _], _) => self.enter(Phase::Filling, time, cavity),
+            ([_, true], _) => self.enter(Phase::Ejection, time, cavity),
+            _ => {
                 let [known, by_volume] = self.outflow(2, time);
                 let outflow = known + by_volume * cavity.volume;
                 // The mean since the phase began is no spike, even after a jump of the volume.
                 let mean = (self.start.cavity.volume - cavity.volume) / (time - self.start.time);
                 self.peak_outflow = self.peak_outflow.max(outflow.min(2.0 * mean));
+                self.fullest = self.fullest.max(cavity.volume);
                 self.past.drain(..self.past.len().saturating_sub(2));
                 self.past.push(Past {
                     time,
@@ -210,44 +255,25 @@ impl WindkesselCircuit {
         self.phase
     }
 
+    /// How fast the outflow falls, if it does.
+    fn slowing(&self) -> Option<f64> {
+        let [_, before, last] = self.past[..] else {
+            return None;
+        };
+        Some((before.outflow - last.outflow) / (last.time - before.time)).filter(|&rate| rate > 0.0)
+    }
+
     pub fn longest_step(&self) -> f64 {
-        let Windkessel {
-            compliance,
-            resistance,
-            aortic_opening,
-            ..
-        } = self.parameters;
-        let [first, middle, last] = self.past[..] else {
+        if self.phase != Phase::Ejection {
+            return f64::INFINITY;
+        }
+        let [_, _, last] = self.past[..] else {
             // The first steps of ejection are of lower order, so they are short.
-            let short =
-                (0.2 * compliance * resistance).clamp(self.period / 1000.0, self.period / 150.0);
-            return if self.phase == Phase::Ejection {
-                short
-            } else {
-                f64::INFINITY
-            };
+            let decay = self.parameters.compliance * self.parameters.resistance;
+            return (0.2 * decay).clamp(self.period / 1000.0, self.period / 150.0);
         };
-        let curvature = |value: fn(&Past) -> f64| {
-            let slope = |a: &Past, b: &Past| (value(b) - value(a)) / (b.time - a.time);
-            (2.0 * (slope(&middle, &last) - slope(&first, &middle)) / (last.time - first.time))
-                .abs()
-        };
-        let pressure = curvature(|past| past.cavity.pressure) / aortic_opening;
-        let volume = curvature(|past| past.cavity.volume) / last.cavity.volume.abs();
-        // Only ejection has an error in time. In the other phases this just keeps the curves smooth.
-        let bend = pressure.max(volume)
-            * if self.phase == Phase::Ejection {
-                1.0
-            } else {
-                0.1
-            };
-        let slowing = (middle.outflow - last.outflow) / (last.time - middle.time);
-        let closing = if self.phase == Phase::Ejection && slowing > 0.0 {
-            0.8 * last.outflow / slowing
-        } else {
-            f64::INFINITY
-        };
-        (BEND / bend).sqrt().min(closing).max(self.period / 300.0)
+        let closing = |rate: f64| (0.8 * last.outflow).max(0.04 * self.peak_outflow) / rate;
+        (self.slowing().map_or(f64::INFINITY, closing)).max(self.period / 5000.0)
     }
 }
 
@@ -277,7 +303,7 @@ mod tests {
             volume: 120.0,
         };
         circuit.begin_beat(800.0, cavity);
-        circuit.accept(0.0, cavity, true);
+        circuit.accept(0.0, cavity, [false, true]);
         let rate = 1.0 / (PARAMETERS.compliance * PARAMETERS.resistance);
         let mut worst = 0.0f64;
         for step in 1..=steps {
@@ -288,7 +314,7 @@ mod tests {
                     / relation.by_pressure,
                 volume: volume(time),
             };
-            circuit.accept(time, cavity, false);
+            circuit.accept(time, cavity, [false; 2]);
             let (sin, cos, decay) = (
                 (omega * time).sin(),
                 (omega * time).cos(),
@@ -313,10 +339,10 @@ mod tests {
             volume: 120.0 - 0.5 * time - if time > 10.005 { 3.0 } else { 0.0 },
         };
         circuit.begin_beat(800.0, state(0.0));
-        circuit.accept(0.0, state(0.0), true);
+        circuit.accept(0.0, state(0.0), [false, true]);
         for time in [5.0, 10.0, 10.01, 10.02, 10.05, 11.0, 15.0] {
-            assert!(circuit.event(time, state(time)) < -1.0, "at {time} ms");
-            circuit.accept(time, state(time), false);
+            assert!(circuit.events(time, state(time))[1] < -1.0, "at {time} ms");
+            circuit.accept(time, state(time), [false; 2]);
         }
     }
 

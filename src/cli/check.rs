@@ -26,6 +26,7 @@ pub fn execute(source: &Source) -> Result<()> {
 
 fn mechanics(model: &Model) -> Vec<(String, String)> {
     let mut lines = mesh::describe(&model.geometry);
+    lines.push(("element".into(), model.element().into()));
     lines.push(("unknowns".into(), model.newton.unknowns().to_string()));
     lines.extend(
         model

@@ -43,6 +43,8 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
         }),
         ..Run::default()
     };
+    let interrupt = context.interrupt.clone();
+    newton.must_stop = Box::new(move || interrupt.check().is_err());
     let prestressed = prestress.map(|prestress| {
         let bench = (&mut solid, &mut newton);
         super::prestress::apply(&prestress, bench, fibres.as_ref(), context, &mut run)
@@ -54,7 +56,9 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     };
     let (scenario, folder) = (context.scenario, context.folder);
     let mut driver = Driver::new(&solid, &mut newton, start, geometry.axis);
+    driver.makes_frames = !scenario.fields().is_empty();
     let mut trace = Trace::new(scenario.is_timed(), grips);
+    trace.corners = protocol.corners();
     let mut log = Log::default();
     let wave_fields = scenario.wave_fields();
     let wave_frames = excitation.as_ref().map(|excitation| {
@@ -108,6 +112,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     });
 
     let shortfall = protocol.warning();
+    trace.tallies = protocol.tallies();
     let wave = excited.map(Excited::into_wave);
     let spread = wave.as_ref().map(|wave| Spread::measure(wave, &probes));
     let outcome = wave_frames
@@ -134,6 +139,7 @@ pub fn simulate(model: Model, context: &mut Context) -> (Run, Result<()>) {
     if outcome.is_ok() {
         run.warnings.extend(run.valve_warnings());
         run.warnings.extend(shortfall);
+        run.warnings.extend(run.verdict(geometry.axis));
         run.warnings
             .extend(spread.iter().flat_map(|spread| spread.warnings.clone()));
     }
@@ -158,6 +164,7 @@ impl Simulation<'_, '_> {
         sections.store("driver", |archive| self.driver.store(archive));
         sections.store("trace", |archive| self.trace.store(archive));
         sections.store_if_present("indicators", |archive| self.log.store(archive));
+        sections.store_if_present("worst", |archive| self.trace.worst.store(archive));
         self.protocol.store(sections);
     }
 
@@ -166,7 +173,10 @@ impl Simulation<'_, '_> {
         self.records.send(record).map_err(|_| Error::Interrupted)
     }
 
-    fn observe(&mut self, step: Step, context: &mut Context) -> Result<()> {
+    fn observe(&mut self, mut step: Step, context: &mut Context) -> Result<()> {
+        for frame in std::mem::take(&mut step.frames) {
+            self.send(Record::Step(frame.into()))?;
+        }
         self.trace.record(self.solid, self.probes, &step);
         self.indicators
             .record(self.log, self.solid, self.trace, &step);

@@ -21,9 +21,10 @@ pub fn apply(
     let found = prestress.apply(Bench {
         solid,
         newton,
-        watch: &mut |share| {
-            let detail = format!(", {:.0} % of the load", 100.0 * share);
-            context.progress.update(0.0, "prestress", &detail);
+        watch: &mut |detail| {
+            context
+                .progress
+                .update(0.0, "prestress", &format!(", {detail}"));
             context.interrupt.check()
         },
     });

@@ -360,7 +360,7 @@ impl Problem for Equilibrium<'_> {
                 .zip(&since.0)
                 .map(|(now, before)| now - before)
                 .collect();
-            (10.0 * self.relative_size(x, &change)).clamp(0.01, 1.0)
+            (10.0 * self.relative_size(x, &change)).clamp(1e-3, 1.0)
         })
     }
 }

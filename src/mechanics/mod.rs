@@ -174,6 +174,19 @@ impl Solid {
             .collect()
     }
 
+    /// Whether a state has no cell inside out, and no stress that overflows.
+    pub fn admits(&self, state: &State, loads: &Loads) -> bool {
+        let mut forces = vec![0.0; self.interior()];
+        (self.body.forces(&state.0, loads, &mut forces).norm).is_finite()
+    }
+
+    /// The mean over the mesh's nodes.
+    pub fn mean_displacement(&self, state: &State) -> Vec3 {
+        let nodes = self.body.space.mesh.nodes.len();
+        let all = (0..nodes).map(|node| self.node_displacement(state, node));
+        all.sum::<Vec3>() / nodes as f64
+    }
+
     /// The displacement of a node of the mesh.
     pub fn node_displacement(&self, state: &State, node: usize) -> Vec3 {
         self.body.space.at_node(node, |rank| vector(&state.0, rank))

@@ -5,6 +5,7 @@ pub mod cubic;
 pub mod formats;
 mod locate;
 mod refine;
+mod resolution;
 mod shape;
 pub mod shapes;
 mod split;

@@ -1,22 +1,29 @@
 //! Timed beats against a circuit, after a passive filling to its preload.
 
+use super::accuracy::Timescale;
 use super::{Course, Moment, Protocol, Ramp, Reach, Spacing};
+use crate::circulation::closed::Tally;
 use crate::circulation::{Circuit, Elastance, Phase};
 use crate::mechanics::{Cavity, Loads};
 use crate::tissue::Drive;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Pacing {
     pub period: f64,
     pub count: usize,
     /// Stop early once the end-diastolic and end-systolic volumes change by less than this share.
     pub until_steady: Option<f64>,
     pub longest_step: f64,
-    /// The time between frames, which the steps land on whether or not any are written.
+    /// The time between frames.
     pub frame_interval: f64,
     /// The shortest twitch's length, and the time by which all have ended.
     pub shortest_twitch: f64,
     pub twitches_end: f64,
+    /// The rising times within a beat at which the contraction's rate jumps, each with the jump as
+    /// a share of the steepest rate.
+    pub corners: Vec<[f64; 2]>,
+    /// The longest step in a twitch that misses none of its features that `corners` lacks.
+    pub twitch_step: f64,
 }
 
 pub struct Beats {
@@ -40,8 +47,10 @@ struct State {
     finished: bool,
 }
 
-/// The least number of steps in a twitch.
-const STEPS_IN_TWITCH: f64 = 16.0;
+/// The time constant of relaxation counts from the steepest fall, which is flat, and hard to place.
+const STEPS_IN_RELAXING_TWITCH: f64 = 40.0;
+/// Times that differ by less than this share of the period are the same.
+const INSTANT: f64 = 1e-6;
 
 impl Beats {
     pub fn new(pacing: Pacing, circuit: Box<dyn Circuit>, spacing: Spacing) -> Self {
@@ -69,14 +78,34 @@ impl Beats {
         self.state.beat as f64 * self.pacing.period
     }
 
-    /// A frame that all but meets the end of a beat is moved onto it.
-    fn next_frame(&self) -> f64 {
-        let time = self.state.frames as f64 * self.pacing.frame_interval;
-        if (time - self.beat_end()).abs() < 1e-6 * self.pacing.period {
-            self.beat_end()
-        } else {
-            time
-        }
+    fn instant(&self) -> f64 {
+        (INSTANT * self.pacing.period).min(0.1 * self.pacing.frame_interval)
+    }
+
+    fn frame_time(&self, frame: usize) -> f64 {
+        frame as f64 * self.pacing.frame_interval
+    }
+
+    /// The corners that the beat has reached, and those that lie ahead.
+    fn split_corners(&self) -> (&[[f64; 2]], &[[f64; 2]]) {
+        let now = self.since_beat(self.state.time) + INSTANT * self.pacing.period;
+        let corners = &self.pacing.corners;
+        corners.split_at(corners.partition_point(|[time, _]| *time <= now))
+    }
+
+    /// The size of the corner that the last step has landed on, or 0.
+    fn jump(&self) -> f64 {
+        let now = self.since_beat(self.state.time) - INSTANT * self.pacing.period;
+        let reached = self.split_corners().0.iter().rev();
+        let here = reached.take_while(|[time, _]| *time >= now);
+        here.map(|[_, jump]| jump).sum()
+    }
+
+    /// The next corner of the contraction, or else the end of the beat.
+    fn next_stop(&self) -> f64 {
+        let (period, next) = (self.pacing.period, self.split_corners().1.first());
+        next.filter(|[time, _]| *time < (1.0 - INSTANT) * period)
+            .map_or(self.beat_end(), |[time, _]| self.beat_end() - period + time)
     }
 
     fn begin_beat(&mut self, cavities: &[Cavity]) {
@@ -114,17 +143,30 @@ impl Protocol for Beats {
             longest_step,
             shortest_twitch,
             twitches_end,
+            twitch_step,
+            period,
             ..
         } = self.pacing;
         let mut longest = longest_step.min(self.circuit.longest_step());
         if self.since_beat(self.state.time) < twitches_end {
-            longest = longest.min(shortest_twitch / STEPS_IN_TWITCH);
+            longest = longest.min(twitch_step);
+        }
+        // The steepest slopes of the pressure are read while the valves are shut.
+        let is_sealed = |phase: &Phase| matches!(phase, Phase::Contraction | Phase::Relaxation);
+        let phases = self.circuit.phases();
+        if phases.contains(&Phase::Relaxation) {
+            longest = longest.min(shortest_twitch / STEPS_IN_RELAXING_TWITCH);
         }
         (!self.state.finished).then(|| Reach {
             from: self.state.time,
-            stop: self.next_frame().min(self.beat_end()),
+            stop: self.next_stop(),
             longest,
-            needs_rates: self.circuit.needs_rates(),
+            needs_rates: self.circuit.needs_rates() || phases.iter().any(is_sealed),
+            timescale: Some(Timescale {
+                twitch: shortest_twitch.min(period),
+                reads_flow: self.circuit.needs_rates(),
+                jump: self.jump(),
+            }),
         })
     }
 
@@ -145,6 +187,20 @@ impl Protocol for Beats {
         }
     }
 
+    fn frames_before(&self, at: f64) -> Vec<f64> {
+        let times = (self.state.frames..).map(|frame| self.frame_time(frame));
+        let is_before = |time: &f64| self.state.beat > 0 && *time < at - self.instant();
+        times.take_while(is_before).collect()
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        self.circuit.tallies()
+    }
+
+    fn corners(&self) -> Vec<f64> {
+        self.pacing.corners.iter().map(|corner| corner[0]).collect()
+    }
+
     fn events(&self, at: f64, cavities: &[Cavity]) -> Vec<f64> {
         if self.state.beat == 0 {
             Vec::new()
@@ -163,7 +219,7 @@ impl Protocol for Beats {
         self.circuit.take_elastance(self.since_beat(at), elastance);
     }
 
-    fn accept(&mut self, at: f64, cavities: &[Cavity], _: bool) -> (Moment, Course) {
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course) {
         if self.state.beat == 0 {
             let (moment, course) = self.state.filling.accept(at, cavities, false);
             let mut readings = None;
@@ -182,12 +238,12 @@ impl Protocol for Beats {
                 course,
             );
         }
-        let (beat, phases, on_frame) = (
-            self.state.beat,
-            self.circuit.phases(),
-            at == self.next_frame(),
-        );
-        self.circuit.accept(self.since_beat(at), cavities);
+        let (beat, phases) = (self.state.beat, self.circuit.phases());
+        self.state.frames += self.frames_before(at).len();
+        let on_frame = self.frame_time(self.state.frames) <= at + self.instant();
+        let on_corner = at == self.next_stop();
+        self.circuit
+            .accept(self.since_beat(at), cavities, met_event);
         self.state.time = at;
         self.state.frames += usize::from(on_frame);
         for ([least, most], cavity) in self.state.extremes[0].iter_mut().zip(cavities) {
@@ -195,8 +251,10 @@ impl Protocol for Beats {
         }
         let readings = self.circuit.readings(cavities).map(Box::new);
         // A valve that closes on a flow of zero leaves the motion smooth.
-        let mut kink = (self.circuit.phases().iter().zip(&phases))
-            .any(|(now, before)| now != before && matches!(now, Phase::Ejection | Phase::Filling));
+        let kink = on_corner
+            || (self.circuit.phases().iter().zip(&phases)).any(|(now, before)| {
+                now != before && matches!(now, Phase::Ejection | Phase::Filling)
+            });
         if at == self.beat_end() {
             if let Some(tolerance) = self.pacing.until_steady {
                 self.state.steady = self.circuit.seek_cycle(tolerance) && self.repeats(tolerance);
@@ -205,7 +263,6 @@ impl Protocol for Beats {
             if !self.state.finished {
                 self.begin_beat(cavities);
             }
-            kink = true;
         }
         let done = at / (self.pacing.count as f64 * self.pacing.period);
         (

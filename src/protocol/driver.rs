@@ -1,5 +1,6 @@
 //! Follows a protocol: prediction, the length of steps, cutting back, and events.
 
+use super::accuracy::StepControl;
 use super::path::{Knot, Path};
 use super::{Course, Moment, Protocol, Reach, elastance, trouble};
 use crate::archive::{Archive, Stored, stored};
@@ -20,6 +21,8 @@ pub struct Step {
     pub cavities: Vec<Cavity>,
     /// The residual against the forces that act.
     pub residual: f64,
+    /// The frames that fell within the step, interpolated.
+    pub frames: Vec<Step>,
 }
 
 impl Step {
@@ -40,6 +43,9 @@ pub struct Driver<'a> {
     /// For telling where the wall gave way.
     axis: Option<LongAxis>,
     progress: Progress,
+    control: StepControl,
+    /// Whether steps come with the frames that fall within them.
+    pub makes_frames: bool,
 }
 
 /// All that changes, but for the solver and the protocol.
@@ -75,14 +81,32 @@ struct Told {
 stored!(Told: at, cavities, met_event, elastance);
 
 impl Told {
-    fn tell(&self, protocol: &mut dyn Protocol) -> (Moment, Course) {
+    /// Tells the `control` too, whose states have the relative error `noise`.
+    fn tell(
+        &self,
+        protocol: &mut dyn Protocol,
+        control: &mut StepControl,
+        noise: f64,
+    ) -> (Moment, Course) {
+        let timed = |reach: Reach| Some((reach.from, reach.timescale?));
+        if let Some((from, scale)) = protocol.reach().and_then(timed) {
+            control.accept([from, self.at], &self.cavities, scale, noise);
+        }
         if let Some(elastance) = self.elastance {
             protocol.take_elastance(self.at, elastance);
         }
-        protocol.accept(self.at, &self.cavities, self.met_event)
+        let (moment, course) = protocol.accept(self.at, &self.cavities, self.met_event);
+        if let Some((from, scale)) = protocol.reach().and_then(timed)
+            && (self.met_event || course != Course::Smooth)
+        {
+            control.restart(from, &self.cavities, scale);
+        }
+        (moment, course)
     }
 }
 
+/// The share of the tolerance for a state that very short steps may follow. They would turn its error into a rate.
+const AT_KINK: f64 = 0.03;
 /// A step that takes fewer iterations than this lengthens the next.
 const EASY_ITERATIONS: f64 = 6.0;
 /// After this many failures in a row, shorter steps are not the cure: the path has met an instability.
@@ -111,6 +135,8 @@ impl<'a> Driver<'a> {
             newton,
             axis,
             progress: Progress::new(state),
+            control: StepControl::default(),
+            makes_frames: false,
         }
     }
 
@@ -132,6 +158,7 @@ impl<'a> Driver<'a> {
             cavities: self.solid.cavity_states(self.state()),
             state: self.state().clone(),
             residual: 0.0,
+            frames: Vec::new(),
         }
     }
 
@@ -149,7 +176,7 @@ impl<'a> Driver<'a> {
             if protocol.reach().is_none() {
                 return false;
             }
-            told.tell(protocol);
+            told.tell(protocol, &mut self.control, self.newton.tolerance);
         }
         if let Some((loads, velocity)) = &self.progress.factored {
             self.newton.refactor(&Equilibrium {
@@ -168,9 +195,10 @@ impl<'a> Driver<'a> {
             solid,
             newton,
             progress,
+            control,
             ..
         } = self;
-        let (at, guess) = progress.propose(reach);
+        let (at, guess) = progress.propose(reach, control);
         protocol.prepare(at)?;
         let (loads, last) = (protocol.loads(at), progress.path.last().state.clone());
         let is_timed = !matches!(loads.drive, Drive::Level(_));
@@ -187,7 +215,18 @@ impl<'a> Driver<'a> {
             Effort::Persistent
         };
         let factorisations = newton.statistics.factorisations.count;
+        let before = Archive::save(|archive| newton.store(archive));
+        let tolerance = newton.tolerance;
+        if reach.needs_rates && at == reach.stop {
+            newton.tolerance = (AT_KINK * tolerance).max(tolerance.min(1e-8));
+        }
         let result = newton.solve(&problem, (guess.0, Some(&last.0)), effort);
+        newton.tolerance = tolerance;
+        if let Err(Failure::Stopped) = result {
+            // The checkpoint must not know of this attempt, which a resumed run makes again.
+            Archive::restore(before, |archive| newton.store(archive));
+            return Err(Error::Interrupted);
+        }
         if newton.statistics.factorisations.count > factorisations {
             progress.factored = Some((loads.clone(), velocity.clone()));
         }
@@ -197,7 +236,7 @@ impl<'a> Driver<'a> {
             Err(failure) => {
                 let tried = match &failure {
                     Failure::Stalled(tried) => tried,
-                    Failure::Inadmissible => &last.0,
+                    Failure::Inadmissible | Failure::Stopped => &last.0,
                 };
                 return Err(Error::NoEquilibrium(format!(
                     "no equilibrium beyond {}{}",
@@ -219,6 +258,21 @@ impl<'a> Driver<'a> {
             progress.overshoot(knot);
             return Ok(None);
         }
+        // After many iterations, the state may have left the path that led to it.
+        let has_jumped = solution.iterations > 20;
+        // A shorter step would only creep up to the instability that this one has passed.
+        let timescale = reach.timescale.filter(|_| effort == Effort::Quick);
+        let span = [reach.from, at];
+        let veto = |scale| control.veto(span, &cavities, scale, newton.tolerance);
+        if let Some(length) = timescale.and_then(veto) {
+            progress.rejections += 1;
+            (progress.length, progress.beyond) = (Some(length), None);
+            return Ok(None);
+        }
+        let frames = match self.makes_frames {
+            true => progress.frames(solid, protocol, (&knot, &loads), has_jumped)?,
+            false => Vec::new(),
+        };
         let measure = || elastance::measure(&problem, newton, &state);
         let told = Told {
             at,
@@ -226,13 +280,22 @@ impl<'a> Driver<'a> {
             met_event: knot.event() >= -1.0,
             elastance: protocol.wants_elastance(at).then(measure).flatten(),
         };
-        let (moment, course) = told.tell(protocol);
+        let (moment, course) = told.tell(protocol, control, newton.tolerance);
         let restart = protocol.reach().map_or(at, |reach| reach.from);
-        // After many iterations, the state may have left the path that led to it.
-        let smooth = course == Course::Smooth && solution.iterations <= 20;
+        let smooth = course == Course::Smooth && !has_jumped;
         progress.accept(knot, (!smooth).then_some(restart), course, reach);
         progress.told.push(told);
+        let frame = |(time, (state, loads)): (f64, (State, Loads))| Step {
+            moment: moment.frame_at(time, &loads),
+            cavities: solid.cavity_states(&state),
+            loads,
+            state,
+            velocity: None,
+            residual: 0.0,
+            frames: Vec::new(),
+        };
         Ok(Some(Step {
+            frames: frames.into_iter().map(frame).collect(),
             moment,
             loads,
             state,
@@ -262,21 +325,51 @@ impl Progress {
         }
     }
 
-    /// The end of the next step, and a guess of the state there. It is the event that was passed,
-    /// or the first of some equal steps to the protocol's stop.
-    fn propose(&self, reach: Reach) -> (f64, State) {
-        if let Some(beyond) = &self.beyond {
-            return self.path.locate(beyond, self.misses);
-        }
-        let length = self.length.unwrap_or(0.5 * reach.longest);
-        let distance = reach.stop - reach.from;
-        let count = (distance / (1.15 * length).min(reach.longest) - 1e-6).ceil();
-        let at = if count <= 1.0 {
-            reach.stop
+    /// The end of the next step, and a guess of the state there. It is the first of some equal steps
+    /// to the event that was passed, or else to the protocol's stop.
+    fn propose(&self, reach: Reach, control: &StepControl) -> (f64, State) {
+        // An unstable wall needs long steps, whatever their error.
+        let scale = reach.timescale.filter(|_| self.failures < QUICK_FAILURES);
+        let at = if let Some(beyond) = &self.beyond {
+            let distance = self.path.locate(beyond, self.misses) - reach.from;
+            reach.from + scale.map_or(distance, |scale| control.approach(scale, distance))
         } else {
-            reach.from + distance / count
+            let distance = reach.stop - reach.from;
+            let accurate =
+                scale.map_or(f64::INFINITY, |scale| control.longest_step(scale, distance));
+            let easy = 1.15 * self.length.unwrap_or(0.5 * reach.longest);
+            let count = (distance / easy.min(accurate).min(reach.longest) - 1e-6).ceil();
+            if count <= 1.0 {
+                reach.stop
+            } else {
+                reach.from + distance / count
+            }
         };
-        (at, self.path.predict(at))
+        let between = |beyond| self.path.interpolate(beyond, 2, at);
+        let guess = self.beyond.as_ref().map(between);
+        (at, guess.unwrap_or_else(|| self.path.predict(at)))
+    }
+
+    /// The times, states and loads of the frames that are due on the way to the `next` state.
+    fn frames(
+        &self,
+        solid: &Solid,
+        protocol: &mut dyn Protocol,
+        (next, its_loads): (&Knot, &Loads),
+        has_jumped: bool,
+    ) -> Result<Vec<(f64, (State, Loads))>> {
+        let mut frames = Vec::new();
+        for time in protocol.frames_before(next.at) {
+            protocol.prepare(time)?;
+            let (state, loads) = (self.path.interpolate(next, 3, time), protocol.loads(time));
+            // No state lies between the two sides of a snap.
+            let shown = match !has_jumped && solid.admits(&state, &loads) {
+                true => (state, loads),
+                false => (next.state.clone(), its_loads.clone()),
+            };
+            frames.push((time, shown));
+        }
+        Ok(frames)
     }
 
     /// Notes a step to `at` that found no equilibrium, and tells whether a shorter one may.
@@ -364,10 +457,11 @@ mod tests {
             stop: 10.0,
             longest: 10.0,
             needs_rates: false,
+            timescale: None,
         };
         let mut progress = Progress::new(State::default());
         let lands = (0..40).any(|_| {
-            let (at, state) = progress.propose(reach);
+            let (at, state) = progress.propose(reach, &StepControl::default());
             if progress.failures < QUICK_FAILURES {
                 assert!(progress.retreat(at, reach));
                 return false;

@@ -13,6 +13,7 @@ use crate::activation::{Activation, Point, Reading, Wave};
 use crate::archive::Stored;
 use crate::checkpoint::Sections;
 use crate::circulation::Elastance;
+use crate::circulation::closed::Tally;
 use crate::error::Result;
 use crate::fem::Space;
 use crate::math::{LANES, Lanes};
@@ -217,6 +218,14 @@ impl Protocol for Excited<'_, '_> {
             signals: self.signals.clone(),
             ..self.beats.loads(at)
         }
+    }
+
+    fn frames_before(&self, at: f64) -> Vec<f64> {
+        self.beats.frames_before(at)
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        self.beats.tallies()
     }
 
     fn events(&self, at: f64, cavities: &[Cavity]) -> Vec<f64> {

@@ -1,5 +1,6 @@
 //! Protocols propose loads along one rising parameter, and the driver follows them.
 
+mod accuracy;
 mod beats;
 mod driver;
 mod elastance;
@@ -17,12 +18,15 @@ pub use excited::{Excitation, Excited};
 pub use prestress::{Bench, Prestress, Prestressed};
 pub use pv_loop::PvLoop;
 pub use ramp::{Ramp, Spacing};
+pub use trouble::place;
 
 use crate::checkpoint::Sections;
-use crate::circulation::closed::Readings;
+use crate::circulation::closed::{Readings, Tally};
 use crate::circulation::{Elastance, Phase};
 use crate::error::Result;
 use crate::mechanics::{Cavity, Loads};
+use crate::tissue::Drive;
+use accuracy::Timescale;
 
 /// Where an accepted state lies in its protocol.
 #[derive(Debug, Clone, PartialEq)]
@@ -44,6 +48,22 @@ pub struct Moment {
     pub readings: Option<Box<Readings>>,
 }
 
+impl Moment {
+    /// A frame at an earlier `time` of the step that led here, when the wall had these `loads`.
+    fn frame_at(&self, time: f64, loads: &Loads) -> Self {
+        let mut frame = Self {
+            time,
+            frame: true,
+            ..self.clone()
+        };
+        if let (Some(times), Drive::Clock { time, .. }) = (&mut frame.activation, loads.drive) {
+            let later = times.iter_mut().filter(|at| f64::from(**at) > time);
+            later.for_each(|at| *at = -1.0);
+        }
+        frame
+    }
+}
+
 /// The next step, as far as the protocol cares.
 #[derive(Debug, Clone, Copy)]
 pub struct Reach {
@@ -53,6 +73,8 @@ pub struct Reach {
     pub longest: f64,
     /// Whether the step's change must be accurate too, and not just the state that it reaches.
     pub needs_rates: bool,
+    /// With a clock, what the error in time is measured against.
+    pub timescale: Option<Timescale>,
 }
 
 /// How the path goes on after a state.
@@ -80,6 +102,21 @@ pub trait Protocol {
 
     /// The loads at the end of a step to `at`.
     fn loads(&self, at: f64) -> Loads;
+
+    /// The frames that are due within a step to `at`, short of its end. No step lands on a frame for its sake.
+    fn frames_before(&self, _at: f64) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The times within each beat at which the contraction's rate jumps. Steps land on them.
+    fn corners(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// What a closed circulation has done in each beat so far.
+    fn tallies(&self) -> Vec<Tally> {
+        Vec::new()
+    }
 
     /// Each rises through zero at an event that a step must land on. Within ±1 of zero is near enough.
     fn events(&self, _at: f64, _cavities: &[Cavity]) -> Vec<f64> {

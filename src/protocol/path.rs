@@ -60,6 +60,13 @@ impl Path {
         through(&self.newest(self.order), at)
     }
 
+    /// The state at `at`, on the way from the last one to the `next`, by a polynomial of at most this `degree`.
+    pub fn interpolate(&self, next: &Knot, degree: usize, at: f64) -> State {
+        let mut knots = self.newest(degree);
+        knots.push(next);
+        through(&knots, at)
+    }
+
     /// The backward difference at `at`, of second order once the path has two states.
     pub fn velocity(&self, at: f64) -> Velocity {
         let knots = self.newest(2);
@@ -108,9 +115,9 @@ impl Path {
         self.knots.iter_mut().for_each(|knot| knot.events.clear());
     }
 
-    /// Where the first event lies between the last state and one `beyond` it, and a guess of the state there.
+    /// Where the first event lies between the last state and one `beyond` it.
     /// After `misses` such guesses in a row it turns to bisection, which copes with a jump.
-    pub fn locate(&self, beyond: &Knot, misses: usize) -> (f64, State) {
+    pub fn locate(&self, beyond: &Knot, misses: usize) -> f64 {
         let mut knots = self.newest(2);
         knots.push(beyond);
         let from = self.last().at;
@@ -133,8 +140,7 @@ impl Path {
             .map(root)
             .fold(beyond.at, f64::min);
         let margin = 1e-3 * (beyond.at - from);
-        let at = root.clamp(from + margin, beyond.at - margin);
-        (at, through(&knots, at))
+        root.clamp(from + margin, beyond.at - margin)
     }
 }
 
@@ -151,6 +157,21 @@ fn through(knots: &[&Knot], at: f64) -> State {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_state_between_steps_is_exact_for_a_cubic() {
+        let knot = |at: f64| Knot {
+            at,
+            state: State(vec![at.powi(3) - at]),
+            events: Vec::new(),
+        };
+        let mut path = Path::new(knot(0.0));
+        [1.0, 2.5, 3.0]
+            .into_iter()
+            .for_each(|at| path.push(knot(at)));
+        let between = path.interpolate(&knot(5.0), 3, 4.0);
+        assert!((between.0[0] - 60.0).abs() < 1e-12);
+    }
 
     #[test]
     fn the_velocity_is_exact_for_a_parabola() {

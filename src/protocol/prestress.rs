@@ -6,7 +6,7 @@
 
 use super::{Driver, Protocol, Ramp, Spacing};
 use crate::error::{Error, Result};
-use crate::linalg::{Anderson, Effort, Newton, add_scaled};
+use crate::linalg::{Anderson, Effort, Failure, Newton, add_scaled};
 use crate::mechanics::{Equilibrium, Loads, Prestrain, Relation, Solid, State};
 use crate::tissue::Drive;
 
@@ -44,6 +44,10 @@ struct Solved {
 }
 
 const MOST_ITERATIONS: usize = 150;
+/// A search is given up after this many iterations in a row that bring the wall no nearer to the
+/// mesh, or in all that leave it buckled: farther away than this share of the cube root of its volume.
+const PATIENCE: usize = 25;
+const BUCKLED: f64 = 0.4;
 const SHORTEST_STEP: f64 = 2e-3;
 /// The longest step of the load.
 const LOAD_STEP: f64 = 0.25;
@@ -52,8 +56,8 @@ const LOAD_STEP: f64 = 0.25;
 pub struct Bench<'a> {
     pub solid: &'a mut Solid,
     pub newton: &'a mut Newton,
-    /// Is told the share that is done. An error from it ends the search.
-    pub watch: &'a mut dyn FnMut(f64) -> Result<()>,
+    /// Is told in words how far the search has come. An error from it ends the search.
+    pub watch: &'a mut dyn FnMut(&str) -> Result<()>,
 }
 
 impl Bench<'_> {
@@ -63,8 +67,10 @@ impl Bench<'_> {
         pressures: &[f64],
         guess: State,
         effort: Effort,
-    ) -> Option<State> {
-        self.solid.set_prestrain(form, values).then_some(())?;
+    ) -> Result<Option<State>> {
+        if !self.solid.set_prestrain(form, values) {
+            return Ok(None);
+        }
         if form == Prestrain::Pointwise {
             self.solid.tauten(pressures);
         }
@@ -80,9 +86,10 @@ impl Bench<'_> {
             since: None,
             velocity: None,
         };
-        Some(State(
-            self.newton.solve(&problem, (guess.0, None), effort).ok()?.x,
-        ))
+        match self.newton.solve(&problem, (guess.0, None), effort) {
+            Err(Failure::Stopped) => Err(Error::Interrupted),
+            result => Ok(result.ok().map(|solution| State(solution.x))),
+        }
     }
 
     fn distance(&self, state: &State) -> f64 {
@@ -94,13 +101,13 @@ impl Bench<'_> {
     fn impose(&mut self, full: &[f64]) -> Result<Prestressed> {
         let (mut state, mut at, mut length, mut iterations) = (self.solid.rest(), 0.0, 1.0f64, 0);
         while at < 1.0 {
-            (self.watch)(at)?;
+            (self.watch)(&format!("{:.0} % of the strain", 100.0 * at))?;
             let to = (at + length).min(1.0);
             let values: Vec<f64> = full.iter().map(|value| to * value).collect();
             let unloaded = vec![0.0; self.solid.cavities()];
             let prestrain = (Prestrain::Pointwise, &values[..]);
             iterations += 1;
-            match self.solve(prestrain, &unloaded, state.clone(), effort(length)) {
+            match self.solve(prestrain, &unloaded, state.clone(), effort(length))? {
                 Some(solved) => (state, at, length) = (solved, to, 1.5 * length),
                 None if length > SHORTEST_STEP => length *= 0.4,
                 None => {
@@ -135,8 +142,18 @@ impl Bench<'_> {
         let (size, strict) = (self.solid.body.volume.cbrt(), self.newton.tolerance);
         let (mut anderson, mut length, mut nearest) = (Anderson::default(), 1.0f64, f64::INFINITY);
         anderson.push(last.values.clone(), last.values.clone());
+        let (mut fruitless, mut buckled) = (0, 0);
         for iteration in 1..=MOST_ITERATIONS {
-            (self.watch)(last.at)?;
+            buckled += usize::from(last.distance > BUCKLED * size);
+            fruitless += usize::from(last.at == 1.0);
+            if fruitless.max(buckled) > PATIENCE {
+                break;
+            }
+            (self.watch)(&format!(
+                "iteration {iteration}, {:.0} % of the pressure, {:.3} mm from the mesh",
+                100.0 * spacing.share(last.at),
+                last.distance
+            ))?;
             let is_near = last.at == 1.0 && last.distance <= tolerance;
             // A state that is near enough is solved again, to the full accuracy.
             let share = if is_near { 0.0 } else { length };
@@ -157,7 +174,7 @@ impl Bench<'_> {
                 effort(length),
             );
             self.newton.tolerance = strict;
-            let Some(state) = solved else {
+            let Some(state) = solved? else {
                 anderson.restart();
                 length *= 0.4;
                 if length < SHORTEST_STEP {
@@ -182,8 +199,8 @@ impl Bench<'_> {
             if at > last.at {
                 anderson.restart();
             }
-            if at == 1.0 {
-                nearest = nearest.min(distance);
+            if at == 1.0 && distance < nearest {
+                (nearest, fruitless) = (distance, 0);
             }
             length = (2.0 * length).min(1.0);
             last = Solved {
@@ -219,10 +236,14 @@ impl Bench<'_> {
         let mut ramp = Ramp::deflation(&pressures, spacing);
         let mut driver = Driver::new(self.solid, self.newton, start.clone(), None);
         while let Some(reach) = ramp.reach() {
-            (self.watch)(1.0)?;
-            if driver.attempt(&mut ramp, reach).is_err() {
-                return Ok(None);
-            }
+            (self.watch)(&format!(
+                "taking the pressure off, {:.0} % done",
+                100.0 * reach.from
+            ))?;
+            match driver.attempt(&mut ramp, reach) {
+                Err(Error::NoEquilibrium(_)) => return Ok(None),
+                outcome => outcome?,
+            };
         }
         Ok(Some(driver.state().clone()))
     }

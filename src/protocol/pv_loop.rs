@@ -100,6 +100,7 @@ impl Protocol for PvLoop {
             stop,
             longest: 0.125,
             needs_rates: false,
+            timescale: None,
         }))
     }
 

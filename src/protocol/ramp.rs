@@ -136,6 +136,7 @@ impl Protocol for Ramp {
             stop: self.next_stop().0,
             longest: 0.2,
             needs_rates: false,
+            timescale: None,
         })
     }
 

@@ -1,8 +1,21 @@
 //! Where and how the wall gave way, in words.
 
 use crate::fibres::LongAxis;
+use crate::math::Vec3;
 use crate::mechanics::{Equilibrium, State, Weakness};
 use crate::tissue::Drive;
+
+/// A point of the mesh as given, in words.
+pub fn place(position: Vec3, axis: Option<LongAxis>) -> String {
+    let anatomy = axis.map_or(String::new(), |axis| {
+        format!(
+            " (AHA segment {}, at {:.0} % of the height)",
+            axis.segment(position),
+            100.0 * axis.height(position)
+        )
+    });
+    format!("{:.2?} mm{anatomy}", position.as_slice())
+}
 
 /// Explains why `problem` has no solution near `last`. The solver gave up at `tried`.
 pub fn explain(
@@ -26,13 +39,6 @@ pub fn explain(
         fibre_stretch,
         volume_ratio,
     } = solid.body.weakest(&last.0, tried);
-    let anatomy = axis.map_or(String::new(), |axis| {
-        format!(
-            " (AHA segment {}, at {:.0} % of the height)",
-            axis.segment(position),
-            100.0 * axis.height(position)
-        )
-    });
     let is_active = problem.loads.drive != Drive::Level(0.0) && solid.body.contracts();
     let advice = if volume_ratio < 0.5 {
         "cells are being crushed there: refine or mend the mesh around that place, and soften any support that pinches it"
@@ -44,8 +50,8 @@ pub fn explain(
          stiffnesses, and that the supports hold the mesh"
     };
     format!(
-        "{held}\n  the wall gives way at {:.2?} mm{anatomy}, where the last good state has a fibre \
+        "{held}\n  the wall gives way at {}, where the last good state has a fibre \
          stretch of {fibre_stretch:.2} and J = {volume_ratio:.2}\n  help: {advice}",
-        position.as_slice()
+        place(position, axis)
     )
 }

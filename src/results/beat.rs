@@ -54,28 +54,9 @@ pub fn instants(rows: &[Row], cavity: usize) -> [usize; 3] {
     .unwrap_or(0);
     let fullest = |last: usize| {
         let fills = |&at: &usize| at == 0 || rows[at].phases[cavity] == Phase::Filling;
-        let rows = (0..=last)
-            .filter(fills)
-            .filter(|_| rows[0].readings.is_some());
-        rows.max_by(by_volume).unwrap_or(0)
+        (0..=last).filter(fills).max_by(by_volume).unwrap_or(0)
     };
     [fullest(systole), systole, fullest(rows.len() - 1)]
-}
-
-/// The pressure at which a Windkessel's valve shut, and a clearly higher one that followed.
-pub fn rebound(rows: &[Row], cavity: usize) -> Option<[f64; 2]> {
-    let pressure = |row: &Row| row.cavities[cavity].pressure;
-    let shut = rows
-        .iter()
-        .rposition(|row| row.phases[cavity] == Phase::Ejection)?;
-    let relaxing = rows[shut..]
-        .iter()
-        .filter(|row| row.phases[cavity] == Phase::Relaxation);
-    let (peak, shut) = (
-        relaxing.map(pressure).reduce(f64::max)?,
-        pressure(&rows[shut]),
-    );
-    (rows[0].readings.is_none() && peak > 1.05 * shut).then_some([shut, peak])
 }
 
 impl Beat {
@@ -107,6 +88,8 @@ impl Beat {
                     beat.end_systolic_volume = beat.end_systolic_volume.min(to.volume);
                 }
                 Phase::Filling => beat.refilled = true,
+                // A cavity that is held at a pressure takes and gives work too.
+                Phase::Loading => {}
                 _ => {
                     // The volume holds, and what it changes by is the solver's tolerance.
                     if !leaks(before, after, cavity) {
@@ -116,13 +99,11 @@ impl Beat {
             }
             beat.stroke_work -= 0.5 * (from.pressure + to.pressure) * (to.volume - from.volume);
         }
-        if rows[0].readings.is_some() {
-            beat.measure_extremes(rows, cavity);
-        }
+        beat.measure_extremes(rows, cavity);
         beat
     }
 
-    /// In a closed loop a ventricle may still fill after its beat has begun, and empty through a leak.
+    /// A ventricle may still fill after its beat has begun, and in a closed loop empty through a leak.
     fn measure_extremes(&mut self, rows: &[Row], cavity: usize) {
         let volume = |row: &Row| row.cavities[cavity].volume;
         let least = (1..rows.len())
@@ -130,7 +111,9 @@ impl Beat {
             .min_by(|&a, &b| volume(&rows[a]).total_cmp(&volume(&rows[b])));
         if let Some(least) = least {
             self.end_systolic_volume = volume(&rows[least]);
-            self.end_diastolic_volume = rows[..=least].iter().map(volume).fold(f64::MIN, f64::max);
+            let fills = |row: &&Row| row.readings.is_some() || row.phases[cavity] == Phase::Filling;
+            let before = rows[..=least].iter().filter(fills).map(volume);
+            self.end_diastolic_volume = before.fold(volume(&rows[0]), f64::max);
         }
     }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Row;
-use crate::circulation::closed::{COMPARTMENTS, Readings, VALVES};
+use crate::circulation::closed::{COMPARTMENTS, Readings, Statistic, Tally, VALVES};
 
 /// The rows that have readings of a closed loop, each with its time.
 fn readings(rows: &[Row]) -> Vec<(f64, &Readings)> {
@@ -29,18 +29,20 @@ pub fn blood_volume(rows: &[Row]) -> Option<[f64; 2]> {
 }
 
 /// `rows` starts with the state in which the beat began.
-pub fn figures(rows: &[Row]) -> Option<Value> {
+pub fn figures((rows, tally): (&[Row], &Tally)) -> Option<Value> {
     let states = readings(rows);
     let [(start, first), .., (end, last)] = states[..] else {
         return None;
     };
-    let integral = |value: &dyn Fn(&Readings) -> f64| -> f64 {
-        let step = |[(from, before), (to, after)]: &[(f64, &Readings); 2]| {
-            0.5 * (to - from) * (value(before) + value(after))
-        };
-        states.array_windows().map(step).sum()
-    };
-    let span = |value: &dyn Fn(&Readings) -> f64| range(states.iter().map(|(_, now)| value(now)));
+    let mut pressures = tally.pressures;
+    for cavity in 0..rows[0].cavities.len() {
+        let own = &mut pressures[VALVES[2 * cavity + 1].1];
+        *own = Statistic::default();
+        for ends in rows.array_windows::<2>() {
+            let values = ends.each_ref().map(|row| row.cavities[cavity].pressure);
+            own.add(ends[1].time - ends[0].time, values);
+        }
+    }
     let passed = |link: usize| {
         [
             last.forward[link] - first.forward[link],
@@ -48,34 +50,26 @@ pub fn figures(rows: &[Row]) -> Option<Value> {
         ]
     };
     let compartment = |(at, name): (usize, &str)| {
-        let (pressure, volume) = (span(&|now| now.pressures[at]), span(&|now| now.volumes[at]));
+        let (pressure, volume) = (pressures[at], tally.volumes[at]);
         let figures = json!({
-            "min_pressure_kpa": pressure[0],
-            "mean_pressure_kpa": integral(&|now| now.pressures[at]) / (end - start),
-            "max_pressure_kpa": pressure[1],
-            "min_volume_ml": volume[0],
-            "max_volume_ml": volume[1],
+            "min_pressure_kpa": pressure.least,
+            "mean_pressure_kpa": pressure.integral / (end - start),
+            "max_pressure_kpa": pressure.most,
+            "min_volume_ml": volume.least,
+            "max_volume_ml": volume.most,
         });
         (name.to_owned(), figures)
     };
     let valve = |(name, link): (&str, usize)| {
         let [forward, backward] = passed(link);
-        let gradient = |now: &Readings| match now.flows[link] > 0.0 {
-            true => now.pressures[link] - now.pressures[link + 1],
-            false => 0.0,
-        };
-        let open: f64 = (states.array_windows())
-            .filter(|[(_, before), (_, after)]| after.forward[link] != before.forward[link])
-            .map(|[(from, _), (to, _)]| to - from)
-            .sum();
         let share = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
         let figures = json!({
             "forward_volume_ml": forward,
             "regurgitant_volume_ml": backward,
             "regurgitant_fraction_pct": 100.0 * share(backward, forward),
-            "peak_flow_ml_s": 1e3 * span(&|now| now.flows[link])[1],
-            "peak_gradient_kpa": span(&gradient)[1],
-            "mean_gradient_kpa": share(integral(&gradient), open),
+            "peak_flow_ml_s": 1e3 * tally.flows[link].most,
+            "peak_gradient_kpa": tally.gradients[link].most,
+            "mean_gradient_kpa": share(tally.gradients[link].integral, tally.open[link]),
         });
         (name.to_owned(), figures)
     };

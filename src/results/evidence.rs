@@ -5,13 +5,14 @@ use serde_json::{Value, json};
 use super::{Beat, Trace};
 use crate::archive::stored;
 use crate::linalg::dot;
+use crate::math::Vec3;
 use crate::mechanics::{Audit, ML_PER_MM3, Solid};
 use crate::protocol::Step;
 
 #[derive(Debug, Clone, Default)]
 pub struct Evidence {
     /// The least and the greatest J at any quadrature point, once there is a state.
-    volume_ratios: Option<[f64; 2]>,
+    pub volume_ratios: Option<[f64; 2]>,
     residual: f64,
     /// In mJ, what each of an audit's forces has done up to each row of the trace.
     works: Vec<[f64; 3]>,
@@ -22,12 +23,34 @@ pub struct Evidence {
 
 stored!(Evidence: volume_ratios, residual, works, state, forces);
 
+/// The most that the wall has strayed. It is stored apart, since older checkpoints lack it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Worst {
+    /// The root mean square of ln J, and where J was farthest from 1.
+    pub volume_error: f64,
+    pub position: Option<Vec3>,
+    /// The mean displacement of the nodes, in mm.
+    pub drift: f64,
+}
+
+stored!(Worst: volume_error, position, drift);
+
 impl Evidence {
-    pub fn record(&mut self, solid: &Solid, step: &Step) {
+    pub fn record(&mut self, solid: &Solid, step: &Step, worst: &mut Worst) {
         let Audit {
             forces,
             volume_ratios: [least, most],
         } = step.equilibrium(solid).audit(&step.state);
+        let farthest = |[least, most]: [f64; 2]| most.max(1.0 / least);
+        let dilation = solid.body.dilation(&step.state.0);
+        worst.volume_error = worst.volume_error.max(dilation.error);
+        if self
+            .volume_ratios
+            .is_none_or(|range| farthest([least, most]) > farthest(range))
+        {
+            worst.position = Some(dilation.position);
+        }
+        worst.drift = worst.drift.max(solid.mean_displacement(&step.state).norm());
         let range = self.volume_ratios.get_or_insert([least, most]);
         *range = [range[0].min(least), range[1].max(most)];
         self.residual = self.residual.max(step.residual);
@@ -45,23 +68,30 @@ impl Evidence {
 }
 
 impl Trace {
+    /// The last beat's stroke work, and the work of each of an audit's forces in it.
+    pub(super) fn works(&self) -> Option<[f64; 4]> {
+        let (rows, works) = (self.beats().last()?, &self.evidence.works);
+        let cavities = 0..rows[0].cavities.len();
+        let stroke = cavities
+            .map(|cavity| Beat::measure(rows, cavity).stroke_work)
+            .sum();
+        let [tissue, supports, openings] =
+            [0, 1, 2].map(|k| works[works.len() - 1][k] - works[works.len() - rows.len()][k]);
+        Some([stroke, tissue, supports, openings])
+    }
+
     /// The summary's `evidence`. The works are those of the last beat.
     pub(super) fn evidence(&self) -> Option<Value> {
-        let Evidence {
-            volume_ratios,
-            residual,
-            works,
-            ..
-        } = &self.evidence;
-        let [least, most] = (*volume_ratios)?;
-        let mut figures = json!({ "j_min": least, "j_max": most, "residual": residual });
-        if let Some(rows) = self.beats().last() {
-            let cavities = 0..rows[0].cavities.len();
-            let stroke: f64 = cavities
-                .map(|cavity| Beat::measure(rows, cavity).stroke_work)
-                .sum();
-            let [tissue, supports, openings] =
-                [0, 1, 2].map(|k| works[works.len() - 1][k] - works[works.len() - rows.len()][k]);
+        let [least, most] = self.evidence.volume_ratios?;
+        let mut figures = json!({
+            "j_min": least,
+            "j_max": most,
+            "j_rms_error": self.worst.volume_error,
+            "residual": self.evidence.residual,
+        });
+        if let Some((rows, [stroke, tissue, supports, openings])) =
+            self.beats().last().zip(self.works())
+        {
             figures["stroke_work_mj"] = json!(stroke);
             figures["tissue_work_mj"] = json!(tissue);
             figures["support_work_mj"] = json!(supports);

@@ -8,6 +8,7 @@ mod fields;
 pub mod indicators;
 mod specimen;
 mod summary;
+mod verdict;
 
 pub use activation::{Electrics, Spread, WAVE_FIELDS};
 pub use beat::Beat;
@@ -16,7 +17,7 @@ pub use summary::{MeshSize, Preloading, Run, Status, Timing};
 
 use crate::archive::stored;
 use crate::circulation::Phase;
-use crate::circulation::closed::Readings;
+use crate::circulation::closed::{Readings, Tally};
 use crate::math::Vec3;
 use crate::mechanics::{Cavity, Solid};
 use crate::mesh::Site;
@@ -66,7 +67,12 @@ pub struct Trace {
     /// Whether `time` is in milliseconds.
     pub timed: bool,
     pub grips: Vec<Grip>,
+    /// The times within each beat at which the contraction's rate jumps.
+    pub corners: Vec<f64>,
     pub rows: Vec<Row>,
+    /// What a closed circulation did in each beat.
+    pub tallies: Vec<Tally>,
+    pub worst: evidence::Worst,
     evidence: evidence::Evidence,
     /// The largest share of the pressures' force that zero-mean constraints have borne.
     pub unsupported: f64,
@@ -84,7 +90,7 @@ impl Trace {
     }
 
     pub fn record(&mut self, solid: &Solid, probes: &[Probe], step: &Step) {
-        self.evidence.record(solid, step);
+        self.evidence.record(solid, step, &mut self.worst);
         let unsupported = step.equilibrium(solid).unsupported_share(&step.state);
         self.unsupported = self.unsupported.max(unsupported);
         let forces = if self.grips.is_empty() {

@@ -67,7 +67,7 @@ fn pumps(rows: &[Row], cavity: usize) -> bool {
 }
 
 impl Run {
-    fn cavities(&self) -> std::ops::Range<usize> {
+    pub(super) fn cavities(&self) -> std::ops::Range<usize> {
         0..self.trace.rows.first().map_or(0, |row| row.cavities.len())
     }
 
@@ -88,11 +88,6 @@ impl Run {
                         "the stroke volume is 0"
                     },
                     beat.peak_pressure
-                ))
-            } else if let Some([shut, peak]) = super::beat::rebound(rows, cavity) {
-                Some(format!(
-                    "the outflow valve of the {name} shuts at {shut:.2} kPa, and its pressure then rises to {peak:.2} kPa. \
-                     A Windkessel's valve opens once a beat; a `closed-loop` circulation's would open again"
                 ))
             } else {
                 let pressure = rows[rows.len() - 1].cavities[cavity].pressure;
@@ -252,7 +247,7 @@ impl Run {
             // Part of a beat has no cardiac output and no mean pressures.
             let unfinished = usize::from(self.status != Status::Ok);
             let finished = self.trace.beats().count().saturating_sub(unfinished);
-            let beats = self.trace.beats().take(finished);
+            let beats = self.trace.beats().zip(&self.trace.tallies).take(finished);
             for (index, figures) in beats.map(circulation::figures).enumerate() {
                 summary["circulation"] = json!(figures);
                 summary["beats"][index]["circulation"] = json!(figures);

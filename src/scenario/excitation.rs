@@ -73,6 +73,7 @@ impl Scenario {
         self.check_calcium_frames(&activation);
         // Nobody knows yet when the last tissue will be activated.
         scales.twitches_end = scales.twitches_end.max(period);
+        scales.tables.iter_mut().for_each(|table| table.1 = None);
         Ok(Some(Excitation {
             activation,
             period,

@@ -17,7 +17,7 @@ use crate::mesh::Shape;
 use crate::protocol::{Excitation, Prestress, Protocol};
 use crate::results::indicators::Indicators;
 use crate::results::{Grip, Probe};
-use crate::tissue::{Myocardium, Parameter};
+use crate::tissue::{Myocardium, Parameter, Twitch};
 
 /// The memory that a cell takes in the sparsest problem, for refusing a mesh before it is made.
 pub fn least_bytes_a_cell(shape: Shape) -> f64 {
@@ -44,6 +44,13 @@ pub struct Model {
     pub bytes: f64,
 }
 
+impl Model {
+    /// As `solver.element` names it.
+    pub fn element(&self) -> &'static str {
+        super::solver::element_name(self.geometry.mesh.shape)
+    }
+}
+
 impl Scenario {
     pub fn model(&mut self) -> Result<Model> {
         let root = self.document.root().clone();
@@ -57,6 +64,8 @@ impl Scenario {
             None => Ok(bytes),
         };
         too_large(geometry.mesh.cell_count() as f64 * least_bytes_a_cell(geometry.mesh.shape))?;
+
+        self.check_resolution(&geometry);
 
         // Ordering the nodes takes one thread. A wall that cannot be found is reported where it is needed.
         let (space, wall) = rayon::join(
@@ -152,6 +161,7 @@ impl Scenario {
             tension: 0.0,
             shortest_twitch: f64::INFINITY,
             twitches_end: 0.0,
+            tables: Vec::new(),
             start: Vec::new(),
             settled: None,
         };
@@ -183,6 +193,13 @@ impl Scenario {
                     .map_or(0.0, |active| active.onset.bounds()[1]);
                 scales.shortest_twitch = scales.shortest_twitch.min(shortest);
                 scales.twitches_end = scales.twitches_end.max(latest + longest);
+            }
+            if let Some(active) = &part.tissue.contraction
+                && let Some(table) = active.twitch.as_ref().and_then(Twitch::table)
+            {
+                let [first, last] = active.onset.bounds();
+                let onset = (last - first < 1e-9 * (1.0 + last)).then_some(first);
+                scales.tables.push((table.clone(), onset));
             }
             scales.tension = scales.tension.max(part.tension);
             symmetry = symmetry.max(part.symmetry);

@@ -8,10 +8,13 @@ use super::{Geometry, Scenario};
 use crate::error::Result;
 use crate::protocol::{Beats, Pacing, Protocol, PvLoop, Ramp, Spacing};
 use crate::results::CAVITIES;
+use crate::tissue::twitch::Curve;
 use crate::units::{NONE, PRESSURE, TIME};
 
 /// The most steps or frames that a scenario may ask for.
 const MOST_STEPS: f64 = 1e6;
+/// The least number of steps in a twitch.
+const STEPS_IN_TWITCH: f64 = 16.0;
 
 /// A pressure for the left ventricle, or one for each.
 macro_rules! by_cavity {
@@ -78,7 +81,7 @@ pub const PROTOCOL: Type = Type::Kinds(Kinds::new(&[
             Key::optional(
                 "time_step",
                 Number(TIME, POSITIVE),
-                "An upper bound on the steps, which adapt by themselves. The default is a fortieth of the period.",
+                "An upper bound on the steps, which follow their own error. The default is a fortieth of the period.",
             ),
         ],
     ),
@@ -95,6 +98,8 @@ pub struct Scales {
     pub tension: f64,
     pub shortest_twitch: f64,
     pub twitches_end: f64,
+    /// The twitches' tables, each with its onset if all its points share one.
+    pub tables: Vec<(Curve, Option<f64>)>,
     /// The cavities' pressures in a prestressed state.
     pub start: Vec<f64>,
     /// A closed loop's state at the end of the run that this one starts from.
@@ -253,7 +258,23 @@ impl Scenario {
         };
         let (longest_step, frame_interval) =
             (interval("protocol.time_step")?, interval("output.every")?);
+        let (mut corners, mut twitch_step) = (Vec::new(), scales.shortest_twitch / STEPS_IN_TWITCH);
+        for (table, onset) in &scales.tables {
+            match onset {
+                Some(onset) => {
+                    let times = table.corners().into_iter().filter(|[time, _]| *time >= 0.0);
+                    corners.extend(times.map(|[time, jump]| [(onset + time) % period, jump]));
+                }
+                // Each point has its corners at its own times, so no step may pass over a whole rise.
+                None => {
+                    twitch_step = twitch_step.min((table.rise_time() / 3.0).max(period / 200.0))
+                }
+            }
+        }
+        corners.sort_by(|a, b| a[0].total_cmp(&b[0]));
         Ok(Pacing {
+            corners,
+            twitch_step,
             period,
             count,
             until_steady,

@@ -16,14 +16,14 @@ const ELEMENTS: [(&str, Shape); 4] = [
     ("hermite", Shape::Hex64),
 ];
 
-/// A file with more linear tetrahedra than this resolves its heart without quadratic elements.
+/// A file with more linear tetrahedra than this does without quadratic elements, if they resolve its wall.
 const MANY_CELLS: usize = 100_000;
 
 pub const SOLVER: Type = Table(&[
     Key::optional(
         "element",
         Choice(&[ELEMENTS[0].0, ELEMENTS[1].0, ELEMENTS[2].0, ELEMENTS[3].0]),
-        "Quadratic tetrahedra, stabilised linear ones, hexahedra with a constant pressure, or tricubic Hermite elements on a generated shape with one wall. The default is `q1p0` for a file of hexahedra, `p1p1` for one of more than 100,000 linear tetrahedra, and else `p2p1`.",
+        "Quadratic tetrahedra, stabilised linear ones, hexahedra with a constant pressure, or tricubic Hermite elements on a generated shape with one wall. The default is `q1p0` for a file of hexahedra, `p1p1` for one of more than 100,000 linear tetrahedra with more than three through the wall, and else `p2p1`.",
     ),
     Key::default(
         "tolerance",
@@ -33,6 +33,12 @@ pub const SOLVER: Type = Table(&[
     ),
 ]);
 
+/// The name in `solver.element` of the element on cells of this shape.
+pub fn element_name(cells: Shape) -> &'static str {
+    let element = ELEMENTS.iter().find(|(_, shape)| *shape == cells);
+    element.unwrap_or(&ELEMENTS[0]).0
+}
+
 impl Scenario {
     /// The shape of the element's cells, which is `suited` unless the scenario states an element.
     pub(super) fn cells(&mut self, suited: Shape) -> Result<Shape> {
@@ -40,8 +46,7 @@ impl Scenario {
             return Ok(Shape::Tet10);
         }
         self.or_default("solver", toml::Table::new())?;
-        let default = ELEMENTS.iter().find(|(_, shape)| *shape == suited);
-        let element = self.or_default("solver.element", default.unwrap_or(&ELEMENTS[0]).0)?;
+        let element = self.or_default("solver.element", element_name(suited))?;
         let chosen = ELEMENTS.iter().find(|(name, _)| *name == element.text());
         Ok(chosen.map_or(suited, |(_, shape)| *shape))
     }
@@ -50,7 +55,10 @@ impl Scenario {
     pub(super) fn discretise(&mut self, geometry: Geometry) -> Result<Geometry> {
         let splits = self.get("mesh.refine").map_or(0, |node| node.integer());
         let suited = match geometry.given.shape {
-            Shape::Tet4 if geometry.given.cell_count() >> (3 * splits) <= MANY_CELLS => {
+            Shape::Tet4
+                if geometry.given.cell_count() >> (3 * splits) <= MANY_CELLS
+                    || geometry.given.coarseness().is_some() =>
+            {
                 Shape::Tet10
             }
             shape => shape,
@@ -63,6 +71,19 @@ impl Scenario {
             )),
             Shape::Hex64 => Err(self.no_splines("a mesh from a file")),
             cells => self.in_tetrahedra(&geometry, cells),
+        }
+    }
+
+    /// Warns of a ventricle that is too coarse for its linear element.
+    pub(super) fn check_resolution(&mut self, geometry: &Geometry) {
+        let shape = geometry.mesh.shape;
+        let is_linear = matches!(shape, Shape::Tet4 | Shape::Hex8) && geometry.axis.is_some();
+        if let Some(lack) = is_linear.then(|| geometry.mesh.coarseness()).flatten() {
+            self.warnings.push(self.document.root()["mesh"].warning(format!(
+                "does not resolve the wall for the linear element `{}`: it has {lack}. The twist may be a \
+                 third too low, and the volumes several percent off. Set `solver.element` to `p2p1`, or refine the mesh",
+                element_name(shape)
+            )));
         }
     }
 

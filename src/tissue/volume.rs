@@ -3,7 +3,8 @@
 //! With g = ln J or J − 1, the energy K g²/2 is split. The share κ acts at each point, and the rest
 //! through the pressure: −p g − p² / 2(K − κ). An incompressible tissue is the limit of a large K.
 //! The term in κ leaves the continuum's solution alone. It keeps single points from collapsing,
-//! which a linear pressure cannot notice.
+//! which a linear pressure cannot notice. Stresses can exceed κ a thousandfold, so a barrier adds to
+//! it. That acts on g's departure from the −p / (K − κ) that it has in the continuum.
 
 use super::{Parameter, Strain, Stress};
 use crate::math::Lanes;
@@ -25,6 +26,23 @@ pub enum Volumetric {
 
 /// A measure g of the change of volume, with its first two derivatives with respect to ln J.
 type Dilation = [Lanes; 3];
+
+/// The barrier is as stiff as κ where the volume strays by this share, and grows as its fourth power.
+const LEEWAY: f64 = 0.15;
+/// The modulus that smooths a linear element's pressure, as a multiple of κ. A loaded wall is some
+/// hundred times as stiff as one at rest, and with a softer modulus its cells trade their volumes.
+const SMOOTHING: f64 = 100.0;
+
+/// The first two derivatives of the barrier's energy at a `departure`. With a `compliance` it
+/// levels off well below the bulk modulus, so that the pressure keeps its sign in the Jacobian.
+#[inline(always)]
+fn barrier(departure: Lanes, share: Lanes, compliance: Lanes) -> (Lanes, Lanes) {
+    let square = departure * departure * (1.0 / (LEEWAY * LEEWAY));
+    let modulus = share * square * square;
+    let levelling = 1.0 / (1.0 + 4.0 * compliance * modulus);
+    let secant = modulus * levelling;
+    (secant * departure, secant * (1.0 + 4.0 * levelling))
+}
 
 #[inline(always)]
 pub fn add(
@@ -52,11 +70,14 @@ pub fn add(
             (g, g, share, 1.0 / (modulus - share))
         }
     };
-    let mean = share * pointwise[0] * pointwise[1] - p * mixed[1];
-    let rate = share * (pointwise[1] * pointwise[1] + pointwise[0] * pointwise[2]) - p * mixed[2];
+    let (pull, stiffness) = barrier(pointwise[0] + p * compliance, share, compliance);
+    let force = share * pointwise[0] + pull;
+    let mean = force * pointwise[1] - p * mixed[1];
+    let rate =
+        (share + stiffness) * pointwise[1] * pointwise[1] + force * pointwise[2] - p * mixed[2];
     stress.response.add_spherical(inverse, mean, rate);
-    stress.constraint = -mixed[0] - p * compliance;
-    stress.by_pressure = tensor::scaled(inverse, -mixed[1]);
-    stress.compliance = -compliance;
-    stress.smoothing = -compliance - 1.0 / (augmentation + f64::MIN_POSITIVE);
+    stress.constraint = (pull - p) * compliance - mixed[0];
+    stress.by_pressure = tensor::scaled(inverse, (stiffness * compliance - 1.0) * mixed[1]);
+    stress.compliance = (stiffness * compliance - 1.0) * compliance;
+    stress.smoothing = -compliance - 1.0 / (SMOOTHING * augmentation + f64::MIN_POSITIVE);
 }

@@ -170,20 +170,3 @@ fn a_strongly_unsymmetric_tissue_keeps_its_factors() {
         summary["solver"]
     );
 }
-
-#[test]
-fn a_second_twitch_against_a_shut_valve_gives_a_warning() {
-    let desk = Desk::with(&HEART.replace("layers = 2", "layers = 1"));
-    desk.write(
-        "twice.csv",
-        "time,fraction\n0,0\n150,0.75\n200,0.72\n300,1\n450,0\n",
-    );
-    let summary = desk.run(&[r#"contraction.twitch={ kind = "table", path = "twice.csv" }"#]);
-    assert!(
-        summary["warnings"]
-            .to_string()
-            .contains("opens once a beat"),
-        "{}",
-        summary["warnings"]
-    );
-}

@@ -24,11 +24,47 @@ fn linear_elements_converge_at_second_order_without_locking() {
                 &format!("mesh.size={}", 10.0 / f64::from(layers)),
                 &format!("mesh.layers={layers}"),
             ]);
-            assert_eq!(summary["warnings"], serde_json::json!([]));
+            assert_eq!(summary["warnings"] == serde_json::json!([]), layers > 2);
             (figure(&summary, "cavities.lv.volume_ml") / (0.845 * std::f64::consts::PI) - 1.0).abs()
         });
         let order = (errors[1] / errors[2]).log2();
         assert!(errors[2] < finest && order > 1.7, "{element}: {errors:?}");
+    }
+}
+
+#[test]
+fn linear_tetrahedra_twist_as_quadratic_ones_do() {
+    let desk = Desk::with(HEART);
+    let run = |sets: &[&str]| {
+        let ramp = [
+            r#"protocol={ kind = "ramp", pressure = 14 }"#,
+            "material=wang-2013",
+        ];
+        desk.run(&[&ramp, sets].concat())
+    };
+    let linear = run(&["solver.element=p1p1", "mesh.size=4", "mesh.layers=5"]);
+    let quadratic = run(&["mesh.layers=3"]);
+    for (key, slack) in [
+        ("indicators.twist_deg", 0.08),
+        ("cavities.lv.volume_ml", 0.02),
+    ] {
+        assert_near(figure(&linear, key) / figure(&quadratic, key), 1.0, slack);
+    }
+    assert!(figure(&linear, "evidence.j_min") > 0.6);
+}
+
+/// Its matrix is so soft that only the barrier holds single points.
+#[test]
+fn a_coarse_pair_of_ventricles_keeps_its_volume_at_every_point() {
+    for element in ["p1p1", "p2p1"] {
+        let summary = Desk::with(HEART).run(&[
+            r#"mesh={ kind = "biventricle", size = 25, layers = 2 }"#,
+            r#"material={ kind = "holzapfel-ogden", a = 0.05, b = 5, a_f = 18, b_f = 16 }"#,
+            r#"protocol={ kind = "pv-loop", preload = 1.4, afterload = 12 }"#,
+            &format!("solver.element={element}"),
+        ]);
+        let range = ["j_min", "j_max"].map(|key| figure(&summary, &format!("evidence.{key}")));
+        assert!(range[0] > 0.45 && range[1] < 2.2, "{element}: {range:?}");
     }
 }
 

@@ -21,10 +21,12 @@ mod regions;
 mod report;
 mod resume;
 mod schema;
+mod steps;
 mod supports;
 mod sweep;
 mod sweep_jobs;
 mod typed;
+mod verdict;
 
 use std::path::PathBuf;
 use std::process::Command;

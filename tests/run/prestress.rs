@@ -2,6 +2,22 @@
 
 use super::*;
 
+#[test]
+fn a_search_that_buckles_the_wall_is_soon_given_up() {
+    let desk = Desk::with(HEART);
+    let outcome = desk.attempt(&[
+        r#"mesh={ kind = "biventricle", size = 40, layers = 1 }"#,
+        r#"material={ kind = "holzapfel-ogden", a = 0.1, b = 5, a_f = 3, b_f = 8 }"#,
+        r#"prestress={ kind = "unload", pressure = { lv = 2, rv = 4 } }"#,
+    ]);
+    assert!(
+        outcome.code == 3 && outcome.stderr.contains("prestrain"),
+        "{}",
+        outcome.stderr
+    );
+    assert!(figure(&desk.summary("out"), "solver.iterations") < 1000.0);
+}
+
 const TUBE: &str = r#"
 material = { kind = "holzapfel-ogden", a = 10, b = 0 }
 mesh = { kind = "tube", endo_radius = 13, epi_radius = 21.6564078, height = 10, size = 7, layers = 2 }

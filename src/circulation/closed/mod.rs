@@ -10,11 +10,13 @@ mod cycle;
 mod motion;
 mod parts;
 mod ring;
+mod tally;
 #[cfg(test)]
 mod tests;
 
 pub use parts::{Chamber, Orifice, Side, Valve, Vessel};
 pub use ring::{COMPARTMENTS, Ring, SYSTEMIC_VEINS, VALVES};
+pub use tally::{Statistic, Tally};
 
 use super::{Circuit, Elastance, Phase};
 use crate::archive::stored;
@@ -53,13 +55,15 @@ struct State {
     /// One for each cavity of the mesh, once the first beat has begun.
     motions: Vec<Motion>,
     record: Record,
+    /// One for each beat.
+    tallies: Vec<Tally>,
 }
 
 /// How far a step's volume may miss its extrapolation, as a share of a typical stroke.
 const MISS: f64 = 0.006;
 /// The precision of a valve's events, as shares of the arterial pressure and the typical flow.
 const OPENING: f64 = 6e-4;
-const CLOSING: f64 = 0.015;
+const CLOSING: f64 = 0.005;
 /// A valve moves only this many such precisions past its event, so that noise cannot move it back.
 const HYSTERESIS: f64 = 1.3;
 
@@ -93,10 +97,10 @@ impl ClosedLoop {
         cavities.iter().enumerate().map(change).collect()
     }
 
-    /// The ring at `time`, if the cavities' volumes change by so much until then.
-    fn follow(&self, time: f64, changes: &[f64]) -> (Blood, Instant) {
+    /// What the ventricles do at each instant until `time`, if the cavities' volumes change by so much.
+    fn pumps(&self, time: f64, changes: &[f64]) -> impl Fn(f64, &Blood) -> [Pump; 2] {
         let (from, motions) = (self.state.time, &self.state.motions);
-        let pumps = |now: f64, _: &Blood| {
+        move |now: f64, _: &Blood| {
             [0, 1].map(|side| {
                 motions.get(side).map_or(Pump::Lumped, |motion| {
                     let (mean, bend) = motion.parabola(time - from, changes[side]);
@@ -106,9 +110,29 @@ impl ClosedLoop {
                     }
                 })
             })
-        };
-        let blood = (self.ring).advance(self.state.blood, [from, time], self.ring.step(0.0), pumps);
+        }
+    }
+
+    /// The ring at `time`, if the cavities' volumes change by so much until then.
+    fn follow(&self, time: f64, changes: &[f64]) -> (Blood, Instant) {
+        let (span, pumps) = ([self.state.time, time], self.pumps(time, changes));
+        let blood = (self.ring).advance(self.state.blood, span, self.ring.step(0.0), &pumps);
         (blood, self.ring.rates(time, &blood, pumps(time, &blood)).1)
+    }
+
+    /// Adds the way to `time` to a `tally`.
+    fn count(&self, time: f64, changes: &[f64], tally: &mut Tally) {
+        let (from, pumps) = (self.state.time, self.pumps(time, changes));
+        let with_instant =
+            |now: f64, blood: Blood| (blood, self.ring.rates(now, &blood, pumps(now, &blood)).1);
+        let count = ((time - from) / self.ring.step(0.0)).ceil().max(1.0);
+        let (step, mut before) = ((time - from) / count, with_instant(from, self.state.blood));
+        for index in 0..count as usize {
+            let span = [index, index + 1].map(|k| from + k as f64 * step);
+            let after = with_instant(span[1], self.ring.advance(before.0, span, f64::MAX, &pumps));
+            tally.add(step, [&before, &after]);
+            before = after;
+        }
     }
 
     /// The inlet's and the outlet's event.
@@ -188,6 +212,7 @@ impl Circuit for ClosedLoop {
             state.motions = (0..cavities.len()).map(shut).collect();
         }
         state.time = 0.0;
+        state.tallies.push(Tally::default());
         state.record.restart(state.blood, cavities);
     }
 
@@ -210,9 +235,13 @@ impl Circuit for ClosedLoop {
             .collect()
     }
 
-    fn accept(&mut self, time: f64, cavities: &[Cavity]) {
+    fn accept(&mut self, time: f64, cavities: &[Cavity], _: bool) {
         let (step, changes) = (time - self.state.time, self.changes(cavities));
         let (blood, instant) = self.follow(time, &changes);
+        if let Some(mut tally) = self.state.tallies.pop() {
+            self.count(time, &changes, &mut tally);
+            self.state.tallies.push(tally);
+        }
         let allowed = MISS * self.ring.typical_flow() * self.ring.period;
         for (side, &cavity) in cavities.iter().enumerate() {
             let moves = (self.valve_events(side, &instant, cavity)).map(|event| event >= -1.0);
@@ -276,6 +305,10 @@ impl Circuit for ClosedLoop {
             readings.volumes[ventricle(side)] = cavity.volume;
         }
         Some(readings)
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        self.state.tallies.clone()
     }
 
     fn wants_elastance(&self, time: f64) -> bool {

@@ -68,9 +68,10 @@ impl Motion {
     }
 
     pub fn longest_step(&self, period: f64) -> f64 {
-        // The first step after a valve's move has no error to go by.
+        // The first step after a valve's move has no error to go by. The outflow sets in within the
+        // valve's resistance over the tense wall's elastance, which can be a thousandth of the period.
         if self.suited == 0.0 {
-            period / 150.0
+            period / if self.open[1] { 2000.0 } else { 150.0 }
         } else {
             self.suited.max(period / 300.0)
         }

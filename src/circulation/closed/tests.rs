@@ -206,7 +206,7 @@ impl Coupled {
             self.circuit
                 .take_elastance(time, Elastance::from_diagonal(&slopes.into()));
             let ejected = self.circuit.phases()[0] == Phase::Ejection;
-            self.circuit.accept(time, &self.cavities);
+            self.circuit.accept(time, &self.cavities, false);
             if ejected != (self.circuit.phases()[0] == Phase::Ejection) {
                 self.aortic[usize::from(ejected)] = time;
             }

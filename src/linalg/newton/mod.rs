@@ -60,6 +60,8 @@ pub enum Failure {
     Inadmissible,
     /// It gave up at this state.
     Stalled(Vec<f64>),
+    /// It was asked to stop.
+    Stopped,
 }
 
 pub struct Newton {
@@ -70,6 +72,8 @@ pub struct Newton {
     /// Bounds the error of the displacements, relative to their size.
     pub tolerance: f64,
     pub statistics: Statistics,
+    /// Is asked before each iteration whether to give up.
+    pub must_stop: Box<dyn Fn() -> bool + Send + Sync>,
 }
 
 stored!(Newton: solver, factored_at, statistics);
@@ -142,6 +146,7 @@ impl Newton {
             statistics: solver.statistics(),
             solver,
             factored_at: Default::default(),
+            must_stop: Box::new(|| false),
             jacobian,
             tolerance,
         }
@@ -231,6 +236,9 @@ impl Newton {
         // The least imbalance so far, and the iteration that reached it.
         let mut record = (f64::INFINITY, 0);
         for iteration in 1..=most_iterations {
+            if (self.must_stop)() {
+                return Err(Failure::Stopped);
+            }
             if now.imbalance < record.0 {
                 record = (now.imbalance, iteration);
             } else if iteration > record.1 + PATIENCE

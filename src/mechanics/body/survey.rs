@@ -1,6 +1,6 @@
 //! The state of single quadrature points, for results and for telling where a wall gave way.
 
-use super::Body;
+use super::{Body, Point};
 use crate::math::{LANES, Lanes, Mat3, Vec3, tensor};
 use crate::mechanics::Loads;
 use crate::tissue::Stress;
@@ -26,7 +26,36 @@ pub struct Weakness {
     pub volume_ratio: f64,
 }
 
+/// How well a state keeps the tissue's volume.
+pub struct Dilation {
+    /// The root mean square of ln J.
+    pub error: f64,
+    /// Where in the mesh as given that logarithm is largest.
+    pub position: Vec3,
+}
+
 impl Body {
+    pub fn dilation(&self, x: &[f64]) -> Dilation {
+        // A point's own volume is that of the stress-free tissue.
+        let points = self.map_gradients(x, |point, f| {
+            let (given, free) = (self.given()[point].volume, self.points[point].volume);
+            let log = (tensor::determinant(f) * given / free).ln();
+            // The lanes that pad a batch have no volume.
+            given.if_positive(log * log, Lanes::ZERO).0
+        });
+        let weighted =
+            |(squares, point): (&[f64; LANES], &Point)| (Lanes(*squares) * point.volume).sum();
+        let sum: f64 = points.iter().zip(self.given()).map(weighted).sum();
+        let all = points.as_flattened().iter().enumerate();
+        let worst = all
+            .max_by(|a, b| a.1.total_cmp(b.1))
+            .map_or(0, |(at, _)| at);
+        Dilation {
+            error: (sum / self.volume).sqrt(),
+            position: (self.space.mesh).position(self.space.sites(worst / LANES)[worst % LANES].0),
+        }
+    }
+
     /// The point whose deformation changes most from `last` to `tried`, as it is in `last`.
     pub fn weakest(&self, last: &[f64], tried: &[f64]) -> Weakness {
         let before = self.map_gradients(last, |_, f| *f);

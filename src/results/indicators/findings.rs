@@ -75,7 +75,12 @@ impl Indicators {
         if let Some(rows) = trace.beats().last().filter(|_| trace.timed) {
             let phases = rows[rows.len() - 1].phases.iter().enumerate();
             for (cavity, _) in phases.filter(|(_, phase)| **phase != Phase::Loading) {
-                let figures = pressure::figures(rows, cavity, beat::instants(rows, cavity)[0]);
+                let figures = pressure::figures(
+                    rows,
+                    cavity,
+                    beat::instants(rows, cavity)[0],
+                    &trace.corners,
+                );
                 match cavity {
                     0 => findings.figures.extend(figures),
                     _ => findings

@@ -3,7 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use crate::circulation::Phase;
-use crate::math::{lagrange_slopes, lagrange_weights};
+use crate::linalg::dot;
+use crate::math::{bisect, lagrange_slopes, lagrange_weights};
 use crate::results::Row;
 
 const PHASES: [(Phase, &str); 4] = [
@@ -15,29 +16,33 @@ const PHASES: [(Phase, &str); 4] = [
 /// The fit of the relaxation ends this far above the end-diastolic pressure: 5 mmHg.
 const MARGIN: f64 = 0.6666;
 const SAMPLES: usize = 200;
+const SAMPLES_IN_STEP: usize = 8;
+/// The steepest fall lies in the middle of those that are within this share of it.
+const DIP: f64 = 0.05;
+/// The degree of the polynomials through the rows.
+const DEGREE: usize = 4;
 
-/// The pressure between two valve events, where it is smooth.
+/// The pressure between two kinks, where it is smooth.
 struct Arc {
-    phase: Phase,
     times: Vec<f64>,
     pressures: Vec<f64>,
 }
 
 impl Arc {
-    /// A step that is far shorter than the others would turn the solver's tolerance into a slope,
-    /// so it is joined to its neighbour.
-    fn new(phase: Phase, rows: &[Row], cavity: usize) -> Self {
-        let steps = rows.array_windows().map(|[a, b]| b.time - a.time);
-        let (least, last) = (0.2 * steps.fold(0.0, f64::max), &rows[rows.len() - 1]);
-        let mut kept = vec![&rows[0]];
+    /// A step that is far shorter than its neighbour would turn the solver's tolerance into a slope,
+    /// so it is joined to that one.
+    fn new(rows: &[Row], cavity: usize) -> Self {
+        let mut kept: Vec<&Row> = Vec::new();
         for row in rows {
-            if (row.time - kept[kept.len() - 1].time).min(last.time - row.time) >= least {
-                kept.push(row);
+            if let [.., before, last] = kept[..] {
+                let steps = [last.time - before.time, row.time - last.time];
+                if steps[0].min(steps[1]) < 0.1 * steps[0].max(steps[1]) {
+                    kept.pop();
+                }
             }
+            kept.push(row);
         }
-        kept.push(last);
         Self {
-            phase,
             times: kept.iter().map(|row| row.time).collect(),
             pressures: kept
                 .iter()
@@ -46,64 +51,153 @@ impl Arc {
         }
     }
 
-    /// Applies `weights` to the four rows around a time.
-    fn at(&self, time: f64, weights: fn(&[f64], f64) -> Vec<f64>) -> f64 {
-        let (next, count) = (self.times.partition_point(|&t| t < time), self.times.len());
-        let first = next.saturating_sub(2).min(count.saturating_sub(4));
-        let weights = weights(&self.times[first..count.min(first + 4)], time);
-        let terms = weights.iter().zip(&self.pressures[first..]);
-        terms.map(|(weight, pressure)| weight * pressure).sum()
+    fn span(&self) -> [f64; 2] {
+        [self.times[0], self.times[self.times.len() - 1]]
     }
 
-    /// Even times from `start` to the end.
-    fn times_from(&self, start: f64) -> impl Iterator<Item = f64> {
-        let step = (self.times[self.times.len() - 1] - start) / SAMPLES as f64;
-        (0..=SAMPLES).map(move |k| start + step * k as f64)
-    }
-
-    /// Times with their dp/dt.
-    fn slopes(&self) -> impl Iterator<Item = (f64, f64)> {
-        (self.times_from(self.times[0])).map(|time| (time, self.at(time, lagrange_slopes)))
-    }
-
-    /// τ of the line through ln p, from the steepest fall until the pressure is down to `floor`.
-    fn time_constant(&self, floor: f64) -> Option<f64> {
-        let (start, _) = self.slopes().min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let points: Vec<(f64, f64)> = (self.times_from(start))
-            .map(|time| (time, self.at(time, lagrange_weights)))
-            .take_while(|&(_, pressure)| pressure > floor)
-            .collect();
-        let middle = 0.5 * (start + points.last()?.0);
-        let (mut spread, mut trend) = (0.0, 0.0);
-        for (time, pressure) in points {
-            spread += (time - middle).powi(2);
-            trend += (time - middle) * pressure.ln();
+    fn divided_difference(&self, first: usize, last: usize) -> f64 {
+        if first == last {
+            return self.pressures[first];
         }
-        (trend < 0.0 && spread > 1e-12).then(|| -spread / trend)
+        (self.divided_difference(first + 1, last) - self.divided_difference(first, last - 1))
+            / (self.times[last] - self.times[first])
+    }
+
+    /// Applies `weights` to the rows around a time. They are added on both sides in turn, unless one
+    /// side is much smoother, so that a kink makes no overshoot (Harten et al. 1987; Shu 1990).
+    fn at(&self, time: f64, weights: fn(&[f64], f64) -> Vec<f64>) -> f64 {
+        let end = self.times.len() - 1;
+        let next = self.times.partition_point(|&t| t < time).clamp(1, end);
+        let (mut first, mut last) = (next - 1, next);
+        while last - first < DEGREE.min(end) {
+            let bias = if next - first > last + 1 - next {
+                2.0
+            } else {
+                0.5
+            };
+            let goes_left = last == end
+                || (first > 0
+                    && bias * self.divided_difference(first - 1, last).abs()
+                        < self.divided_difference(first, last + 1).abs());
+            (first, last) = if goes_left {
+                (first - 1, last)
+            } else {
+                (first, last + 1)
+            };
+        }
+        dot(
+            &weights(&self.times[first..=last], time),
+            &self.pressures[first..=last],
+        )
+    }
+
+    /// dp/dt at many times within each step.
+    fn slopes(&self) -> impl Iterator<Item = f64> {
+        let steps = self.times.array_windows();
+        let times = steps.flat_map(|&[from, to]| evenly([from, to], SAMPLES_IN_STEP));
+        times.map(|time| self.at(time, lagrange_slopes))
     }
 }
 
-/// `rows` starts with the state in which the beat began, and has its end-diastole at `diastole`.
-pub fn figures(rows: &[Row], cavity: usize, diastole: usize) -> Map<String, Value> {
+fn evenly([from, to]: [f64; 2], count: usize) -> impl Iterator<Item = f64> {
+    (0..=count).map(move |k| from + (to - from) * k as f64 / count as f64)
+}
+
+/// The arcs of a beat, which end where any valve moves and at the contraction's `corners`.
+fn arcs(rows: &[Row], cavity: usize, corners: &[f64]) -> Vec<Arc> {
+    let (start, period) = (rows[0].time, rows[rows.len() - 1].time - rows[0].time);
+    let is_corner = |time: f64| {
+        let next = corners.partition_point(|corner| start + corner < time - 1e-6 * period);
+        (corners.get(next)).is_some_and(|corner| start + corner < time + 1e-6 * period)
+    };
     let (mut arcs, mut first) = (Vec::new(), 0);
-    for steps in rows[1..].chunk_by(|a, b| a.phases[cavity] == b.phases[cavity]) {
+    for steps in rows[1..].chunk_by(|a, b| a.phases == b.phases && !is_corner(a.time)) {
         let rows = &rows[first..=first + steps.len()];
-        if rows[steps.len()].time > rows[0].time {
-            arcs.push(Arc::new(steps[0].phases[cavity], rows, cavity));
+        // The solver's tolerance would swamp the slope of a shorter one.
+        if rows[steps.len()].time - rows[0].time > 5e-4 * period {
+            arcs.push(Arc::new(rows, cavity));
         }
         first += steps.len();
     }
-    let length = |arc: &Arc| arc.times[arc.times.len() - 1] - arc.times[0];
-    let of = |phase: Phase| arcs.iter().filter(move |arc| arc.phase == phase);
+    arcs
+}
+
+/// The phases of a beat, each with its start and its end. A valve that shuts and opens again only
+/// pauses its ejection or its filling.
+fn spans(rows: &[Row], cavity: usize) -> Vec<(Phase, [f64; 2])> {
+    let mut spans: Vec<(Phase, [f64; 2])> = Vec::new();
+    for [before, row] in rows.array_windows() {
+        let phase = row.phases[cavity];
+        if let [.., (open, _), (Phase::Contraction | Phase::Relaxation, _)] = spans[..]
+            && open == phase
+            && matches!(phase, Phase::Ejection | Phase::Filling)
+        {
+            spans.pop();
+        }
+        match spans.last_mut() {
+            Some((last, [_, end])) if *last == phase => *end = row.time,
+            _ => spans.push((phase, [before.time, row.time])),
+        }
+    }
+    spans
+}
+
+/// The time of the steepest fall among `slopes` at even times. That minimum is flat, so the least
+/// error would move it far. The centroid of the dip around it stays put.
+fn steepest_fall(slopes: &[(f64, f64)]) -> Option<f64> {
+    let brim = (1.0 - DIP) * slopes.iter().map(|(_, slope)| *slope).reduce(f64::min)?;
+    let depth = |slope: f64| (brim - slope).max(0.0);
+    let area: f64 = slopes.iter().map(|&(_, slope)| depth(slope)).sum();
+    let moment: f64 = slopes
+        .iter()
+        .map(|&(time, slope)| time * depth(slope))
+        .sum();
+    (area > 0.0).then(|| moment / area)
+}
+
+/// τ of the line through ln p, from the steepest fall within a `span` until the pressure is down to `floor`.
+fn time_constant(arcs: &[Arc], span: [f64; 2], floor: f64) -> Option<f64> {
+    let is_within = |arc: &&Arc| span[0] <= arc.span()[0] && arc.span()[1] <= span[1];
+    let arcs: Vec<&Arc> = arcs.iter().filter(is_within).collect();
+    let last = arcs.len().checked_sub(1)?;
+    let at = |time: f64, weights| {
+        let arc = arcs.partition_point(|arc| arc.span()[1] < time);
+        arcs[arc.min(last)].at(time, weights)
+    };
+    let slopes = evenly(span, SAMPLES).map(|time| (time, at(time, lagrange_slopes)));
+    let start = steepest_fall(&slopes.collect::<Vec<_>>())?;
+    let pressure = |time: f64| at(time, lagrange_weights);
+    let end = bisect(start, span[1], |time| floor - pressure(time));
+    let (mut spread, mut trend) = (0.0, 0.0);
+    for time in evenly([start, end], SAMPLES) {
+        let offset = time - 0.5 * (start + end);
+        spread += offset * offset;
+        trend += offset * pressure(time).ln();
+    }
+    (trend < 0.0 && spread > 1e-12).then(|| -spread / trend)
+}
+
+/// `rows` starts with the state in which the beat began, and has its end-diastole at `diastole`.
+pub fn figures(
+    rows: &[Row],
+    cavity: usize,
+    diastole: usize,
+    corners: &[f64],
+) -> Map<String, Value> {
+    let (arcs, spans) = (arcs(rows, cavity, corners), spans(rows, cavity));
+    let length = |[start, end]: [f64; 2]| end - start;
+    let of = |phase: Phase| {
+        spans
+            .iter()
+            .filter(move |span| span.0 == phase)
+            .map(|span| span.1)
+    };
     let durations: Map<_, _> = (PHASES.into_iter())
         .map(|(phase, name)| (name.into(), json!(of(phase).map(length).sum::<f64>() + 0.0)))
         .collect();
-    let lasting = 1e-3 * arcs.iter().map(length).sum::<f64>();
-    let slopes: Vec<f64> = (arcs.iter().filter(|arc| length(arc) > lasting))
-        .flat_map(|arc| arc.slopes().map(|(_, slope)| slope))
-        .collect();
+    let slopes: Vec<f64> = arcs.iter().flat_map(Arc::slopes).collect();
     let floor = rows[diastole].cavities[cavity].pressure.max(0.0) + MARGIN;
-    let relaxation = of(Phase::Relaxation).max_by(|a, b| length(a).total_cmp(&length(b)));
+    let relaxation = of(Phase::Relaxation).max_by(|&a, &b| length(a).total_cmp(&length(b)));
     let figures = [
         (
             "dp_dt_max_kpa_per_ms",
@@ -115,7 +209,7 @@ pub fn figures(rows: &[Row], cavity: usize, diastole: usize) -> Map<String, Valu
         ),
         (
             "relaxation_constant_ms",
-            relaxation.and_then(|arc| arc.time_constant(floor)),
+            relaxation.and_then(|span| time_constant(&arcs, span, floor)),
         ),
     ];
     let mut figures: Map<_, _> = (figures.into_iter())
@@ -159,7 +253,7 @@ mod tests {
             0.0, 9.0, 17.0, 26.0, 36.0, 48.0, 60.0, 180.0, 300.0, 308.0, 320.0, 333.0, 345.0,
             360.0, 375.0, 388.0, 399.999, 400.0, 800.0,
         ];
-        let found = figures(&times.map(row), 0, 0);
+        let found = figures(&times.map(row), 0, 0, &[]);
         for (key, exact, slack) in [
             ("dp_dt_max_kpa_per_ms", std::f64::consts::PI / 12.0, 5e-3),
             ("dp_dt_min_kpa_per_ms", -11.0 / 40.0, 5e-3),

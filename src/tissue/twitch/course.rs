@@ -43,6 +43,10 @@ impl Course {
 #[derive(Debug, Clone)]
 pub struct Curve(pub Arc<[[f64; 2]]>);
 
+/// A row is a corner if the slope jumps by this share of the steepest. A smooth curve through the
+/// other rows misses their slopes by half of that.
+const CORNER: f64 = 0.02;
+
 impl Curve {
     fn at(&self, time: f64) -> f64 {
         let rows = &self.0;
@@ -59,6 +63,36 @@ impl Curve {
         } else {
             Lanes(time.0.map(|time| self.at(time)))
         }
+    }
+
+    /// The slope before each row, and after the last.
+    fn slopes(&self) -> Vec<f64> {
+        let slope = |[[start, from], [end, to]]: &[[f64; 2]; 2]| (to - from) / (end - start);
+        let inner = self.0.array_windows().map(slope);
+        [0.0].into_iter().chain(inner).chain([0.0]).collect()
+    }
+
+    /// The times of the rows at which the slope jumps by enough to show in dp/dt, each with that
+    /// jump as a share of the steepest slope.
+    pub fn corners(&self) -> Vec<[f64; 2]> {
+        let slopes = self.slopes();
+        let steepest = |sign: f64| slopes.iter().fold(0.0, |most, s| (sign * s).max(most));
+        let [fall, rise] = [-1.0, 1.0].map(steepest);
+        let corner = |([time, _], [before, after]): (&[f64; 2], &[f64; 2])| {
+            let steepest = if before + after > 0.0 { rise } else { fall };
+            [*time, (after - before).abs() / steepest]
+        };
+        let rows = self.0.iter().zip(slopes.array_windows());
+        rows.map(corner)
+            .filter(|[_, jump]| *jump > CORNER)
+            .collect()
+    }
+
+    /// The time in which its steepest slope would cross its whole range.
+    pub fn rise_time(&self) -> f64 {
+        let values = self.0.iter().map(|row| row[1]);
+        let range = values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min);
+        range / self.slopes().iter().fold(0.0, |most, s| s.abs().max(most))
     }
 
     /// How long the value changes for, and when it stops. Rows at rest at either end do not count.

@@ -72,6 +72,18 @@ impl Twitch {
         )
     }
 
+    /// The table that it follows, of the level or of calcium.
+    pub fn table(&self) -> Option<&Curve> {
+        match self {
+            Self::Prescribed(Course::Table(curve))
+            | Self::Calcium(Calcium {
+                calcium: Some(Course::Table(curve)),
+                ..
+            }) => Some(curve),
+            _ => None,
+        }
+    }
+
     /// The shortest and the longest time for which it changes, unless its level comes from outside.
     pub fn lengths(&self) -> Option<[f64; 2]> {
         match self {

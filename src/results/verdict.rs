@@ -1,0 +1,182 @@
+//! A finished run judges its own evidence, and warns of what a reader should not believe.
+
+use serde_json::Value;
+
+use super::{Beat, CAVITIES, Run};
+use crate::fibres::LongAxis;
+use crate::protocol::place;
+
+/// Myocardium keeps its volume to a few percent. The default meshes keep single points between 0.7 and 1.4.
+const VOLUME_RATIOS: [f64; 2] = [0.6, 1.0 / 0.6];
+/// The root mean square of ln J over the wall.
+const VOLUME_ERROR: f64 = 0.08;
+/// The share of the stroke work that may be unaccounted for. The default steps leave a tenth of this.
+const IMBALANCE: f64 = 0.02;
+/// The apex's motion across the long axis, and the wall's as a whole, as shares of the ventricle's
+/// length. A bundle branch block rocks the apex by a tenth of it, and a base that descends by a
+/// fifth takes the wall half as far.
+const ROCKING: f64 = 0.2;
+const DRIFT: f64 = 0.25;
+/// About three times the tension that cardiac muscle develops, in kPa.
+const FIBRE_STRESS: f64 = 300.0;
+/// In kPa: 375 mmHg is beyond a critical aortic stenosis, and −15 mmHg beyond any diastolic suction.
+const PRESSURES: [f64; 2] = [-2.0, 50.0];
+/// The share of its first volume below which a cavity's walls would touch.
+const OBLITERATED: f64 = 0.05;
+/// In a human, whose wall has this many ml, dp/dt stays below 1 kPa/ms, which is 7,500 mmHg/s and
+/// five times that at rest, and ejection outlasts 80 ms, half of that at the highest rates. The
+/// times of other hearts go as the fourth root of their mass.
+const HUMAN_WALL: f64 = 150.0;
+const STEEPEST: f64 = 1.0;
+const SHORTEST_EJECTION: f64 = 80.0;
+
+const MMHG: f64 = 7.5006;
+const FINER: &str = "lower `mesh.size` and raise `mesh.layers`, or raise a file's `mesh.refine`";
+
+impl Run {
+    /// The warnings of a complete run of the mechanics.
+    pub fn verdict(&self, axis: Option<LongAxis>) -> Vec<String> {
+        let mut warnings = Vec::from_iter(self.volume_warning(axis));
+        warnings.extend(self.work_warning());
+        // The physiological bounds are a ventricle's.
+        if let Some(axis) = axis {
+            warnings.extend(self.swing_warning(axis));
+            let signs = self.absurdities();
+            warnings.extend((!signs.is_empty()).then(|| {
+                format!(
+                    "no living heart does this: {}. Check the units, the strength and the rise of the \
+                     contraction, and the afterload; if those are meant, refine the mesh, or stiffen the matrix \
+                     against a tension that buckles it",
+                    signs.join("; ")
+                )
+            }));
+        }
+        warnings
+    }
+
+    fn indicator(&self, path: &[&str]) -> Option<f64> {
+        let first = self.indicators.figures.get(path[0]);
+        let value = path[1..].iter().fold(first, |value, key| value?.get(key));
+        value.and_then(Value::as_f64)
+    }
+
+    fn volume_warning(&self, axis: Option<LongAxis>) -> Option<String> {
+        let ([least, most], worst) = (self.trace.evidence.volume_ratios?, self.trace.worst);
+        let cure = format!(
+            "{FINER}; raise any `bulk_modulus`, and soften a support that pinches the wall"
+        );
+        if least < VOLUME_RATIOS[0] || most > VOLUME_RATIOS[1] {
+            let at = worst
+                .position
+                .map(|at| format!(", most at {}", place(at, axis)));
+            Some(format!(
+                "the tissue does not keep its volume: J runs from {least:.2} to {most:.2}{}, so strains and \
+                 stresses there are wrong, and the volumes may be. To mend it, {cure}",
+                at.unwrap_or_default()
+            ))
+        } else {
+            (worst.volume_error > VOLUME_ERROR).then(|| {
+                format!(
+                    "the wall is not resolved: J is {:.0} % from 1 in the root mean square over the whole \
+                     wall, so its strains and stresses are rough. To mend it, {cure}",
+                    100.0 * worst.volume_error
+                )
+            })
+        }
+    }
+
+    fn work_warning(&self) -> Option<String> {
+        let ([stroke, tissue, supports, openings], rows) =
+            (self.trace.works()?, self.trace.beats().last()?);
+        // A heart that barely ejects is held to a small share of the work that it could do.
+        let beat = Beat::measure(rows, 0);
+        let scale = stroke
+            .abs()
+            .max(0.05 * beat.peak_pressure * beat.end_diastolic_volume);
+        let done = tissue + supports + openings;
+        ((done - stroke).abs() > IMBALANCE * scale).then(|| {
+            format!(
+                "the work does not balance in the last beat: the blood takes up {stroke:.4} mJ, and the tissue \
+                 and its supports give {done:.4} mJ. Lower `protocol.time_step` or `solver.tolerance`; if that \
+                 does not help, the wall snaps between shapes, and needs a weaker tension or a stiffer matrix"
+            )
+        })
+    }
+
+    fn swing_warning(&self, axis: LongAxis) -> Option<String> {
+        let rocking = self.indicator(&["apical_rocking_mm"]).unwrap_or(0.0);
+        let drift = self.trace.worst.drift;
+        let motion = if rocking > ROCKING * axis.length {
+            format!("its apex moves {rocking:.1} mm across the long axis")
+        } else if drift > DRIFT * axis.length {
+            format!("its wall moves {drift:.1} mm as a whole")
+        } else {
+            return None;
+        };
+        Some(format!(
+            "the heart swings in its supports: {motion}, and the ventricle is {:.1} mm long. Stiffen \
+             the springs of its [[boundary]], add one on `epi` for the pericardium, or fix the base",
+            axis.length
+        ))
+    }
+
+    /// The figures that lie far outside physiology, in words.
+    fn absurdities(&self) -> Vec<String> {
+        let mut signs = Vec::new();
+        let stress = self.indicator(&["stress_kpa", "fibre"]);
+        signs.extend(
+            (stress.filter(|stress| stress.abs() > FIBRE_STRESS))
+                .map(|stress| format!("the mean fibre stress is {stress:.0} kPa")),
+        );
+        let pace = self
+            .mesh
+            .map_or(1.0, |mesh| (mesh.wall_volume / HUMAN_WALL).powf(0.25));
+        for cavity in self.cavities() {
+            let name = CAVITIES[cavity].to_uppercase();
+            let volumes = self
+                .trace
+                .rows
+                .iter()
+                .map(|row| row.cavities[cavity].volume);
+            let least = volumes.fold(f64::MAX, f64::min);
+            if least < OBLITERATED * self.trace.rows[0].cavities[cavity].volume {
+                signs.push(format!(
+                    "the {name} empties to {least:.3} ml, so its walls pass through each other"
+                ));
+            }
+            let Some(rows) = self.trace.beats().last() else {
+                continue;
+            };
+            let pressures = rows.iter().map(|row| row.cavities[cavity].pressure);
+            let [low, high] = [f64::min, f64::max].map(|pick| pressures.clone().reduce(pick));
+            for pressure in [
+                low.filter(|&low| low < PRESSURES[0]),
+                high.filter(|&high| high > PRESSURES[1]),
+            ]
+            .into_iter()
+            .flatten()
+            {
+                signs.push(format!(
+                    "the pressure of the {name} reaches {:.0} mmHg",
+                    MMHG * pressure
+                ));
+            }
+            let of_cavity =
+                |path: &[&str]| self.indicator(&[&CAVITIES[1..1 + cavity], path].concat());
+            for key in ["dp_dt_max_kpa_per_ms", "dp_dt_min_kpa_per_ms"] {
+                if let Some(slope) = of_cavity(&[key]).filter(|slope| slope.abs() * pace > STEEPEST)
+                {
+                    signs.push(format!(
+                        "dP/dt of the {name} reaches {:.0} mmHg/s",
+                        1e3 * MMHG * slope
+                    ));
+                }
+            }
+            let is_brief = |time: &f64| 0.0 < *time && *time < SHORTEST_EJECTION * pace;
+            if let Some(time) = of_cavity(&["durations_ms", "ejection"]).filter(is_brief) {
+                signs.push(format!("the {name} ejects for only {time:.1} ms"));
+            }
+        }
+        signs
+    }
+}
