@@ -61,8 +61,7 @@ impl Sections<'_> {
 
     /// The same for a section that older checkpoints lack. Restoring one of those skips it.
     pub fn store_if_present(&mut self, name: &str, store: impl FnOnce(&mut Archive)) {
-        let mut sections = self.checkpoint.sections.iter();
-        if !self.restoring || sections.any(|section| section.name == name) {
+        if !self.restoring || self.checkpoint.has(name) {
             self.store(name, store);
         }
     }
@@ -86,6 +85,10 @@ impl Checkpoint {
         };
         store(&mut sections);
         sections.whole
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.sections.iter().any(|section| section.name == name)
     }
 
     pub fn take(&mut self, name: &str) -> Option<Vec<u8>> {

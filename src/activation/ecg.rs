@@ -6,7 +6,8 @@
 
 use std::f64::consts::PI;
 
-use super::medium::{Matrices, Medium};
+use super::element::integrate;
+use super::medium::{Conductor, Medium};
 use crate::math::Vec3;
 
 /// The sum of the three intracellular conductivities, over the bath's.
@@ -21,7 +22,7 @@ pub struct Electrode {
 /// Electrodes at named places outside the tissue.
 pub fn electrodes(medium: &Medium, places: Vec<(String, Vec3)>) -> Vec<Electrode> {
     let grid = &medium.grid;
-    let (mut electrodes, mut matrices) = (Vec::new(), Matrices::ZERO);
+    let mut electrodes = Vec::new();
     if places.is_empty() {
         return electrodes;
     }
@@ -41,22 +42,17 @@ pub fn electrodes(medium: &Medium, places: Vec<(String, Vec3)>) -> Vec<Electrode
         };
         let nearness: Vec<_> = places.iter().map(nearness).collect();
         for (index, points) in grid.elements().enumerate() {
-            let tensor = medium.tensor(cell, index, points);
-            if tensor.trace() == 0.0 {
+            let Some(Conductor { tensor, share }) = medium.conductor(cell, index, points) else {
                 continue;
-            }
-            let scaled = tensor * (CONDUCTIVITY_RATIO / (4.0 * PI * tensor.trace()));
-            medium.integrate(cell, points, &scaled, 1.0, &mut matrices);
-            for (electrode, nearness) in electrodes.iter_mut().zip(&nearness) {
-                for (&point, row) in points.iter().zip(matrices.stiffness.chunks(points.len())) {
-                    let sum: f64 = row
-                        .iter()
-                        .zip(points)
-                        .map(|(k, &at)| k * nearness[at])
-                        .sum();
-                    electrode.lead[nodes[point] as usize] -= sum as f32;
+            };
+            let scaled = tensor * (share * CONDUCTIVITY_RATIO / (4.0 * PI * tensor.trace()));
+            integrate(grid, cell, points, &scaled, |i, j, [_, stiffness]| {
+                for (electrode, nearness) in electrodes.iter_mut().zip(&nearness) {
+                    // The rows sum to zero, and differences keep single precision exact enough.
+                    let rise = nearness[points[j]] - nearness[points[i]];
+                    electrode.lead[nodes[points[i]] as usize] -= (stiffness * rise) as f32;
                 }
-            }
+            });
         }
     }
     electrodes

@@ -24,6 +24,8 @@ pub struct Grid {
     elements: Vec<usize>,
     /// The node at each point of the lattice, cell by cell.
     table: Vec<u32>,
+    /// The corner of each cell at each corner of the lattice.
+    orders: Vec<[u8; 4]>,
 }
 
 /// A place in the electrical mesh, as the nodes around it and their weights.
@@ -44,19 +46,25 @@ impl Grid {
             },
             table: Vec::with_capacity(carrier.cell_count() * lattice.points.len()),
             nodes: Vec::new(),
+            orders: Vec::new(),
             carrier,
             shape,
             lattice,
         };
         grid.number();
         grid.reorder();
+        grid.choose_diagonals();
         grid
     }
 
     fn number(&mut self) {
         let mut shared = HashMap::new();
         for cell in 0..self.carrier.cell_count() {
-            let corners = self.order(cell).map(|at| self.carrier.cell(cell)[at]);
+            // Neighbours agree on the order of the corners' numbers.
+            let (nodes, mut order) = (self.carrier.cell(cell), [0, 1, 2, 3]);
+            order.sort_unstable_by_key(|&corner| nodes[usize::from(corner)]);
+            self.orders.push(order);
+            let corners = order.map(|at| nodes[usize::from(at)]);
             for (point, shares) in self.lattice.points.iter().enumerate() {
                 let mut node = self.nodes.len() as u32;
                 if shares.contains(&0) {
@@ -88,11 +96,46 @@ impl Grid {
         }
     }
 
-    /// A cell's corners by their numbers in the carrier, an order on which neighbours agree.
+    /// The order of a cell's corners leaves its faces alone, but picks one of three diagonals for
+    /// the octahedra within. The best makes the least area of inner faces.
+    fn choose_diagonals(&mut self) {
+        let count = self.lattice.points.len();
+        for (cell, nodes) in self.table.chunks_exact_mut(count).enumerate() {
+            let order = self.orders[cell];
+            let corner = |at: u8| self.carrier.nodes[self.carrier.cell(cell)[at as usize] as usize];
+            let area = |turn: [usize; 4]| {
+                let [a, b, c, d] = turn.map(|at| corner(order[at]));
+                let others = [a + b - c - d, a + d - b - c];
+                let areas = others.map(|other| other.cross(&(a + c - b - d)).norm_squared());
+                areas[0] + areas[1]
+            };
+            let better = |best, other| match area(other) < 0.999 * area(best) {
+                true => other,
+                false => best,
+            };
+            let turn = [[0, 2, 1, 3], [0, 1, 3, 2]]
+                .into_iter()
+                .fold([0, 1, 2, 3], better);
+            let old = nodes.to_vec();
+            for (shares, node) in self.lattice.points.iter().zip(old) {
+                nodes[Lattice::point(turn.map(|at| shares[at]))] = node;
+            }
+            self.orders[cell] = turn.map(|at| order[at]);
+        }
+    }
+
     fn order(&self, cell: usize) -> [usize; 4] {
-        let (nodes, mut order) = (self.carrier.cell(cell), [0, 1, 2, 3]);
-        order.sort_unstable_by_key(|&corner| nodes[corner]);
-        order
+        self.orders[cell].map(usize::from)
+    }
+
+    /// The elements along an edge of the carrier.
+    pub fn divisions(&self) -> usize {
+        self.parts() / if self.shape == Shape::Tet4 { 1 } else { 2 }
+    }
+
+    /// The corners of the element of `cell` that has these `points`.
+    pub fn corners(&self, cell: usize, points: &[usize]) -> [Vec3; 4] {
+        [0, 1, 2, 3].map(|corner| self.nodes[self.nodes_in(cell)[points[corner]] as usize])
     }
 
     pub fn parts(&self) -> usize {
@@ -102,6 +145,15 @@ impl Grid {
     /// The elements of any one cell of the carrier, as points of its lattice.
     pub fn elements(&self) -> std::slice::ChunksExact<'_, usize> {
         self.elements.chunks_exact(self.shape.nodes())
+    }
+
+    /// The cell of an element, and its points there.
+    pub fn element(&self, element: usize) -> (usize, &[usize]) {
+        let (count, size) = (self.elements().len(), self.shape.nodes());
+        (
+            element / count,
+            &self.elements[element % count * size..][..size],
+        )
     }
 
     pub fn element_count(&self) -> usize {
@@ -179,7 +231,7 @@ impl Grid {
         volumes
     }
 
-    fn signed_volume(&self, corners: [u32; 4]) -> f64 {
+    pub(super) fn signed_volume(&self, corners: [u32; 4]) -> f64 {
         let [a, b, c, d] = corners.map(|node| self.nodes[node as usize]);
         (b - a).cross(&(c - a)).dot(&(d - a)) / 6.0
     }

@@ -1,7 +1,7 @@
 //! The division of a tetrahedron into k³ of equal volume (Freudenthal 1942).
 //!
 //! Points have whole coordinates k ≥ x ≥ y ≥ z ≥ 0, and a small tetrahedron is a path of three
-//! unit steps. Cells that list their corners in the same order divide a shared face alike.
+//! unit steps. A face is divided alike whatever the order of the corners.
 
 use crate::mesh::TET_EDGES;
 
@@ -22,6 +22,11 @@ impl Lattice {
             }
         }
         Self { parts, points }
+    }
+
+    /// The number of the point with these shares.
+    pub fn point([_, b, c, d]: [usize; 4]) -> usize {
+        index([b + c + d, c + d, d])
     }
 
     /// The points of each small tetrahedron.

@@ -1,39 +1,93 @@
-//! How the tissue conducts, and the element matrices that follow.
+//! How each element conducts.
+
+use std::collections::HashMap;
 
 use super::Grid;
-use crate::fem::quadrature::TETRAHEDRON;
+use super::region::{Cut, Interface, Overlay};
 use crate::fibres::Fibres;
 use crate::math::{Mat3, Vec3};
-use crate::mesh::Shape;
+
+/// An element with less conducting tissue than this share insulates.
+const LEAST_SHARE: f64 = 0.01;
 
 pub struct Medium {
     pub grid: Grid,
     /// Nothing if the tissue is isotropic.
     pub fibres: Option<Fibres>,
-    /// For each kind of tissue, its diffusivities or squared speeds along f, s and n.
-    pub principal: Vec<Vec3>,
-    /// The kind of each element.
-    pub kinds: Vec<u8>,
+    overlay: Overlay,
+    /// For each set of regions, in rising order: the diffusivities or squared speeds along f, s and n.
+    principal: Vec<(u64, Vec3)>,
+    /// The sorted elements through which the wave would leak across a thin insulator.
+    sealed: Vec<usize>,
 }
 
-/// One element's matrices, row by row.
-pub struct Matrices {
-    pub mass: [f64; 100],
-    pub stiffness: [f64; 100],
-}
-
-impl Matrices {
-    pub const ZERO: Self = Self {
-        mass: [0.0; 100],
-        stiffness: [0.0; 100],
-    };
+/// The tissue in one element.
+pub struct Conductor {
+    /// That of the part which conducts.
+    pub tensor: Mat3,
+    /// That part's share of the element.
+    pub share: f64,
 }
 
 impl Medium {
-    /// The tensor at the centre of the `index`th element of a cell, which has these `points`.
-    pub fn tensor(&self, cell: usize, index: usize, points: &[usize]) -> Mat3 {
-        let kind = self.kinds[cell * self.grid.elements().len() + index];
-        let principal = self.principal[usize::from(kind)];
+    /// `principal` has the values of each of the overlay's sets, and `insulators` a bit for each
+    /// region that insulates.
+    pub fn new(
+        grid: Grid,
+        fibres: Option<Fibres>,
+        overlay: Overlay,
+        principal: Vec<(u64, Vec3)>,
+        insulators: u64,
+    ) -> Self {
+        let mut medium = Self {
+            grid,
+            fibres,
+            overlay,
+            principal,
+            sealed: Vec::new(),
+        };
+        let mut cuts = std::mem::take(&mut medium.overlay.cuts);
+        cuts.retain(|(element, cut)| {
+            let first = cut.pieces[0].regions;
+            medium.overlay.whole[*element] = first;
+            (cut.pieces.iter()).any(|piece| medium.values(piece.regions) != medium.values(first))
+        });
+        medium.overlay.cuts = cuts;
+        medium.sealed = medium.leaks(insulators);
+        medium
+    }
+
+    pub fn isotropic(grid: Grid) -> Self {
+        let overlay = Overlay::new(&grid, &[]);
+        Self::new(grid, None, overlay, vec![(0, Vec3::repeat(1.0))], 0)
+    }
+
+    /// The principal values in a set of regions.
+    pub fn values(&self, regions: u64) -> Vec3 {
+        self.principal[self.principal.partition_point(|(set, _)| *set < regions)].1
+    }
+
+    /// The regions that hold an element, or one of its pieces.
+    pub fn regions(&self, element: usize) -> u64 {
+        self.overlay.whole.get(element).copied().unwrap_or(0)
+    }
+
+    /// The elements whose pieces conduct differently.
+    pub fn cuts(&self) -> &[(usize, Cut)] {
+        &self.overlay.cuts
+    }
+
+    /// The pieces of an element, if they conduct differently.
+    pub fn cut(&self, element: usize) -> Option<&Cut> {
+        let cuts = &self.overlay.cuts;
+        let at = cuts.binary_search_by_key(&element, |(own, _)| *own).ok()?;
+        Some(&cuts[at].1)
+    }
+
+    /// The tensor of a set of regions, with the fibres at the centre of the element of `cell` that
+    /// has these `points`.
+    pub fn tensor(&self, regions: u64, cell: usize, points: &[usize]) -> Mat3 {
+        let principal = self.values(regions);
         let diagonal = Mat3::from_diagonal(&principal);
         match &self.fibres {
             Some(fibres) if principal.min() < principal.max() => {
@@ -44,70 +98,73 @@ impl Medium {
         }
     }
 
-    /// Fills in an element's matrices. A linear element has the share `consistent` of the
-    /// consistent mass, and the rest lumped; a quadratic one has no lumped mass that is positive.
-    pub fn integrate(
-        &self,
-        cell: usize,
-        points: &[usize],
-        tensor: &Mat3,
-        consistent: f64,
-        out: &mut Matrices,
-    ) {
-        let nodes = self.grid.nodes_in(cell);
-        let at = |node: usize| self.grid.nodes[nodes[points[node]] as usize];
-        // A mass that joins nodes would carry a little of the wave into an insulator.
-        let insulates = tensor.trace() == 0.0;
-        if self.grid.shape == Shape::Tet4 {
-            let [a, b, c] = [1, 2, 3].map(|corner| at(corner) - at(0));
-            let areas = [b.cross(&c), c.cross(&a), a.cross(&b)];
-            let areas = [
-                -(areas[0] + areas[1] + areas[2]),
-                areas[0],
-                areas[1],
-                areas[2],
-            ];
-            let volume = a.dot(&areas[1]).abs() / 6.0;
-            let joint = if insulates {
-                0.0
-            } else {
-                consistent * volume / 20.0
+    /// The tissue in the `index`th element of a cell, which has these `points`. The pieces of a cut
+    /// element conduct in parallel along the interface, and in series across it (Backus 1962).
+    pub fn conductor(&self, cell: usize, index: usize, points: &[usize]) -> Option<Conductor> {
+        let element = cell * self.grid.elements().len() + index;
+        let Some(cut) = self.cut(element) else {
+            let tensor = self.tensor(self.regions(element), cell, points);
+            return (tensor.trace() > 0.0).then_some(Conductor { tensor, share: 1.0 });
+        };
+        let mut layers: Vec<(u64, f64)> = Vec::new();
+        for piece in (cut.pieces.iter()).filter(|piece| self.conducts(piece.regions)) {
+            match layers.iter_mut().find(|(own, _)| *own == piece.regions) {
+                Some((_, share)) => *share += piece.share(),
+                None => layers.push((piece.regions, piece.share())),
+            }
+        }
+        let share: f64 = layers.iter().map(|(_, share)| share).sum();
+        if share < LEAST_SHARE || self.sealed.binary_search(&element).is_ok() {
+            return None;
+        }
+        let normal = cut.interfaces.iter().rfind(|plane| plane.crosses)?.normal;
+        let (mut along, mut tilt, mut resistance) = (Mat3::zeros(), Vec3::zeros(), 0.0);
+        for (regions, own) in layers {
+            let (tensor, weight) = (self.tensor(regions, cell, points), own / share);
+            let flux = tensor * normal;
+            let across = flux.dot(&normal);
+            along += weight * (tensor - flux * flux.transpose() / across);
+            tilt += weight * flux / across;
+            resistance += weight / across;
+        }
+        let tensor = along + tilt * tilt.transpose() / resistance;
+        Some(Conductor { tensor, share })
+    }
+
+    fn conducts(&self, regions: u64) -> bool {
+        self.values(regions).max() > 0.0
+    }
+
+    /// The elements that are partly insulator, around each node whose elements reach to both sides
+    /// of an insulator.
+    fn leaks(&self, insulators: u64) -> Vec<usize> {
+        let nodes = |element: usize| {
+            let (cell, points) = self.grid.element(element);
+            points.iter().map(move |&at| self.grid.nodes_in(cell)[at])
+        };
+        let partial = self.overlay.cuts.iter();
+        let partial =
+            partial.filter(|(_, cut)| cut.pieces.iter().any(|piece| !self.conducts(piece.regions)));
+        // Points on the insulator's faces, with the normals into it.
+        let mut faces = HashMap::<u32, Vec<[Vec3; 2]>>::new();
+        for (element, cut) in partial.clone() {
+            let inward = |plane: &Interface| match insulators >> plane.region & 1 {
+                1 => [plane.point, plane.normal],
+                _ => [plane.point, -plane.normal],
             };
-            for i in 0..4 {
-                let flux = tensor * areas[i] / (36.0 * volume);
-                for j in 0..4 {
-                    out.stiffness[4 * i + j] = flux.dot(&areas[j]);
-                    out.mass[4 * i + j] = if i == j {
-                        volume / 4.0 - 3.0 * joint
-                    } else {
-                        joint
-                    };
-                }
-            }
-            return;
-        }
-        *out = Matrices::ZERO;
-        for point in &TETRAHEDRON {
-            let (mut values, mut gradients, mut jacobian) =
-                ([0.0; 10], [Vec3::zeros(); 10], Mat3::zeros());
-            for (node, basis) in Shape::Tet10.basis(point.xi()).enumerate() {
-                (values[node], gradients[node]) = (basis.value, basis.gradient);
-                jacobian += at(node) * basis.gradient.transpose();
-            }
-            let volume = point.weight * jacobian.determinant().abs();
-            let inverse = jacobian.try_inverse().unwrap_or_default();
-            let pulled_back = inverse * tensor * inverse.transpose() * volume;
-            for i in 0..10 {
-                if insulates {
-                    out.mass[11 * i] += volume / 10.0;
-                    continue;
-                }
-                let flux = pulled_back * gradients[i];
-                for j in 0..10 {
-                    out.stiffness[10 * i + j] += flux.dot(&gradients[j]);
-                    out.mass[10 * i + j] += volume * values[i] * values[j];
-                }
+            for node in nodes(*element) {
+                (faces.entry(node).or_default()).extend(cut.interfaces.iter().map(inward));
             }
         }
+        faces.retain(|_, faces| {
+            let enclose = |[here, normal]: &[Vec3; 2], [there, other]: &[Vec3; 2]| {
+                normal.dot(other) < -0.2 && (normal - other).dot(&(there - here)) > 0.0
+            };
+            (faces.iter()).any(|first| faces.iter().any(|second| enclose(first, second)))
+        });
+        let elements = partial.map(|(element, _)| *element);
+        elements
+            .filter(|&element| nodes(element).any(|node| faces.contains_key(&node)))
+            .collect()
     }
 }

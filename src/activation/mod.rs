@@ -7,18 +7,23 @@ pub mod cells;
 mod cut;
 pub mod ecg;
 pub mod eikonal;
+mod element;
+mod footprint;
 mod grid;
 mod lattice;
 mod medium;
 mod membrane;
 pub mod monodomain;
+mod region;
 mod transfer;
 mod wave;
 
 pub use cut::Plane;
+pub use footprint::Footprint;
 pub use grid::{Grid, Point};
 pub use medium::Medium;
 pub use membrane::{Membrane, Reaction, SPAN_MV};
+pub use region::{Overlay, Region};
 pub use wave::{History, Reading, Times, Wave};
 
 use std::sync::Arc;
@@ -62,7 +67,7 @@ pub struct Onset {
     pub start: f64,
     /// The end of its last pulse.
     pub end: f64,
-    pub nodes: Vec<u32>,
+    pub footprint: Footprint,
 }
 
 impl Activation {

@@ -6,7 +6,7 @@ use super::membrane::{REST_MV, SPAN_MV};
 use super::monodomain::{Effort, Failure, Misses, Monodomain, State};
 use super::{Activation, Point, Propagation};
 use crate::archive::{Archive, Stored, stored};
-use crate::checkpoint::Sections;
+use crate::checkpoint::{Checkpoint, Sections};
 use crate::error::{Error, Result};
 
 /// The time between the rows of a history, unless the steps are longer.
@@ -15,6 +15,9 @@ const INTERVAL: f64 = 0.5;
 const RISE: f64 = 8.0;
 /// Activations of neighbouring nodes that lie further apart belong to different fronts.
 const SAME_FRONT: f64 = 50.0;
+
+/// An empty section that marks a checkpoint of this method. The waves of others cannot be continued.
+const METHOD: &str = "recovered gradients";
 
 pub struct Wave<'a> {
     pub activation: &'a Activation,
@@ -115,7 +118,13 @@ impl<'a> Wave<'a> {
                 before[..].store(archive);
             }
         });
-        sections.store_if_present("misses", |archive| self.misses[..].store(archive));
+        sections.store("misses", |archive| self.misses[..].store(archive));
+        sections.store(METHOD, |_| {});
+    }
+
+    /// Whether a checkpoint holds a wave that another method has computed.
+    pub fn is_outdated(checkpoint: &Checkpoint) -> bool {
+        checkpoint.has("wave") && !checkpoint.has(METHOD)
     }
 
     /// Gives a new wave the `cells` section of a checkpoint. If that does not fit, the wave is spoilt.

@@ -71,7 +71,6 @@ fn follow(
     let mut frame = 1usize;
     let store = |wave: &mut Wave, frame: &mut usize, sections: &mut Sections| {
         wave.store(sections);
-        sections.store_if_present("mirrored", |archive| job.mirrored().store(archive));
         sections.store("frame", |archive| frame.store(archive));
     };
     if !context
@@ -138,7 +137,11 @@ pub fn describe(activation: &Activation) -> Vec<(String, String)> {
     for onset in &activation.stimuli {
         lines.push((
             onset.name.clone(),
-            format!("{} nodes, from {} ms", onset.nodes.len(), onset.start),
+            format!(
+                "{} nodes, from {} ms",
+                onset.footprint.nodes.len(),
+                onset.start
+            ),
         ));
     }
     lines

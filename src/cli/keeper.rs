@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::activation::Wave;
 use crate::checkpoint::{self, Checkpoint, Sections};
 use crate::error::{Error, Result};
 use crate::output::Folder;
-use crate::scenario::{Job, Layout};
+use crate::scenario::{Job, Layout, Scenario};
 
 const CURE: &str = "run without --resume to start afresh, or choose another folder with --out";
 
@@ -20,22 +21,35 @@ pub struct Keeper {
     identity: u64,
     path: PathBuf,
     resumed: Option<Checkpoint>,
+    /// Whether the checkpoint is of these inputs but of an earlier method, and so is computed again.
+    pub recomputes: bool,
     started: Instant,
     due: Instant,
 }
 
 impl Keeper {
-    /// Each of `identities` is a hash of the run's inputs, and `beats` is the most that it may take.
-    pub fn new(identities: [u64; 2], beats: usize, folder: &Path, resume: bool) -> Result<Self> {
+    /// Each of `identities` is a hash of the scenario's inputs.
+    pub fn new(
+        scenario: &Scenario,
+        identities: [u64; 2],
+        folder: &Path,
+        resume: bool,
+    ) -> Result<Self> {
         let path = folder.join(checkpoint::NAME);
+        let count = scenario.document().get("protocol.count");
+        let beats = count.map_or(usize::MAX, |count| count.integer() as usize);
         let resumed = if resume {
             Checkpoint::read(folder, CURE)?
         } else {
             None
         };
+        let recomputes = resumed.as_ref().is_some_and(|checkpoint| {
+            Wave::is_outdated(checkpoint)
+                && (identities.contains(&checkpoint.identity) || has_run_in(scenario, folder))
+        });
         if resumed
             .as_ref()
-            .is_some_and(|checkpoint| !identities.contains(&checkpoint.identity))
+            .is_some_and(|checkpoint| !identities.contains(&checkpoint.identity) && !recomputes)
         {
             return Err(Error::in_file(
                 &path,
@@ -57,11 +71,13 @@ impl Keeper {
                 ),
             ));
         }
+        let resumed = resumed.filter(|_| !recomputes);
         let started = Instant::now();
         Ok(Self {
             identity: resumed.as_ref().map_or(identities[0], |old| old.identity),
             path,
             resumed,
+            recomputes,
             started,
             due: started + Duration::from_secs_f64(INTERVALS[0]),
         })
@@ -73,19 +89,12 @@ impl Keeper {
 
     /// The layout that the resumed checkpoint has, if it is not the job's.
     pub fn other_layout(&self, job: &Job) -> Option<Layout> {
-        let (checkpoint, mut layout) = (self.resumed()?, Layout::default());
-        match job {
-            Job::Mechanics(model) => {
-                let is_other = |ranks: &Vec<u32>| *ranks != model.solid.body.space.ranks;
-                layout.ranks = Some(checkpoint.first_of("driver").filter(is_other)?);
-            }
-            Job::Activation(job) => {
-                let mirrored = checkpoint.first_of("mirrored").unwrap_or_default();
-                layout.mirrored = Some((mirrored != job.mirrored()).then_some(mirrored)?);
-            }
-            Job::Specimens(_) | Job::Cell(_) => return None,
-        }
-        Some(layout)
+        let Job::Mechanics(model) = job else {
+            return None;
+        };
+        let is_other = |ranks: &Vec<u32>| *ranks != model.solid.body.space.ranks;
+        let ranks = Some(self.resumed()?.first_of("driver").filter(is_other)?);
+        Some(Layout { ranks })
     }
 
     /// Restores what `store` asks for, and tells whether there was a checkpoint to resume.
@@ -129,4 +138,19 @@ impl Keeper {
             Instant::now() + Duration::from_secs_f64(interval.max(checkpoint.size() as f64 / RATE));
         checkpoint
     }
+}
+
+/// Whether the run in a folder had a scenario's values. Its defaults may have been others.
+fn has_run_in(scenario: &Scenario, folder: &Path) -> bool {
+    let Ok(earlier) = Scenario::load(&folder.join("resolved.toml"), &[]) else {
+        return false;
+    };
+    let [now, then] = [scenario, &earlier].map(Scenario::document);
+    let mut leaves = [now, then].into_iter().flat_map(|own| own.root().leaves());
+    leaves.all(|leaf| match (now.get(leaf.key()), then.get(leaf.key())) {
+        _ if ["title", "protocol.count"].contains(&leaf.key()) => true,
+        (Some(own), _) if !own.is_given() => true,
+        (Some(own), Some(other)) => own.to_toml(folder) == other.to_toml(folder),
+        (own, other) => own.is_none() && other.is_none(),
+    })
 }

@@ -56,14 +56,8 @@ impl Run {
             Path::new("results").join(self.source.scenario.file_stem().unwrap_or_default())
         });
         let identity = Identities::default().of_resumed(&scenario);
-        let count = scenario.document().get("protocol.count");
-        let beats = count.map_or(usize::MAX, |count| count.integer() as usize);
-        let keeper = Keeper::new(
-            identity.map(|identity| identity.0),
-            beats,
-            &out,
-            self.resume,
-        )?;
+        let identities = identity.map(|identity| identity.0);
+        let keeper = Keeper::new(&scenario, identities, &out, self.resume)?;
         if let Some(layout) = keeper.other_layout(&job) {
             drop(job);
             scenario = self.source.load()?;
@@ -72,7 +66,12 @@ impl Run {
         }
         drop(setting_up);
         let frames = keeper.resumed().map(|checkpoint| checkpoint.frames.clone());
-        if self.resume && frames.is_none() && !self.quiet {
+        if keeper.recomputes {
+            tell(&format!(
+                "{} was computed by an earlier release, whose method has been corrected, so the run is computed again from its start",
+                out.display()
+            ));
+        } else if self.resume && frames.is_none() && !self.quiet {
             tell(&format!(
                 "{} has no checkpoint, so the run starts afresh",
                 out.display()

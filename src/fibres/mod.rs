@@ -15,6 +15,7 @@ mod wall;
 pub use angles::{Angles, Profile, Transmural};
 pub use axis::LongAxis;
 pub use measured::{Directions, is_scrambled};
+pub use nearest::Nearest;
 pub use pair::WALLS;
 pub use selector::{Criterion, Partition, Selector};
 pub use signs::Signs;

@@ -103,6 +103,16 @@ impl Nearest {
         }
     }
 
+    /// The distance, or `limit` if that is less.
+    pub fn distance_up_to(&self, point: Vec3, limit: f64) -> f64 {
+        let (point, square) = (point.into(), limit * limit);
+        let near = self.triangles.locate_within_distance(point, square);
+        (near
+            .map(|triangle| triangle.distance_2(&point))
+            .fold(square, f64::min))
+        .sqrt()
+    }
+
     /// The distance, and the surface's outward normal at the nearest point. Where that is on an
     /// edge, the triangles that meet there share the normal.
     pub fn to(&self, point: Vec3) -> (f64, Vec3) {

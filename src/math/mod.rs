@@ -2,10 +2,12 @@
 
 mod lanes;
 mod polynomial;
+mod symmetric;
 pub mod tensor;
 
 pub use lanes::{LANES, Lanes, keep_loop_scalar, vectorised};
 pub use polynomial::{bisect, lagrange_slopes, lagrange_weights};
+pub use symmetric::{greatest_eigenvalue, least_eigenvalue, square_root};
 
 pub type Vec3 = nalgebra::Vector3<f64>;
 pub type Mat3 = nalgebra::Matrix3<f64>;

@@ -133,7 +133,7 @@ fn stimulus_warnings(wave: &Wave) -> Vec<String> {
             Some(format!(
                 "`{name}` starts at {start} ms, when the run is over; lengthen the run"
             ))
-        } else if !wave.fired_since(&onset.nodes, onset.start) {
+        } else if !wave.fired_since(&onset.footprint.nodes, onset.start) {
             Some(format!("`{name}` captures no tissue; {cure}"))
         } else {
             let cure = match activation.repolarises() || misses.first == onset.start {

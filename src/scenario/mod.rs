@@ -137,8 +137,6 @@ pub struct Scenario {
 pub struct Layout {
     /// The order of the wall's nodes.
     pub ranks: Option<Vec<u32>>,
-    /// The diagonal of a box's electrical mesh.
-    pub mirrored: Option<[bool; 2]>,
 }
 
 /// What a scenario asks for, checked and ready to run.

@@ -1,8 +1,10 @@
 //! A plane front on a line of elements, which tells a scheme's conduction velocity.
 
-use super::{CONSISTENT_SHARE, Monodomain, Operator};
+use super::operator::Entry;
+use super::{Monodomain, Operator, Weights};
 use crate::activation::cells::Stimulus;
 use crate::activation::membrane::Membrane;
+use crate::math::Vec3;
 use crate::mesh::Shape;
 
 /// The finest that a cable is divided.
@@ -15,6 +17,8 @@ pub struct Cable<'a> {
     /// Between nodes.
     pub spacing: f64,
     pub step: f64,
+    /// The tissue's least diffusivity over that along the cable, both in units of the spacing.
+    pub isotropy: f64,
 }
 
 /// The times between which a front's speed is taken, and roughly that speed at a diffusivity of 1.
@@ -38,6 +42,7 @@ impl Cable<'_> {
             element: Shape::Tet4,
             spacing: 0.4 / scales(membrane).1,
             step: 0.4 * membrane.default_step(),
+            isotropy: 1.0,
         };
         cable.speed(1.0, scales(membrane).1)
     }
@@ -79,7 +84,7 @@ impl Cable<'_> {
             operator: self.operator(nodes, diffusivity / (spacing * spacing)),
             membranes: vec![self.membrane.clone()],
             kinds: vec![0; nodes],
-            stimuli: vec![(pulse, (0..source as u32).collect())],
+            stimuli: vec![(pulse, (0..source as u32).map(|node| (node, 1.0)).collect())],
             period: None,
             step: self.step,
         };
@@ -101,7 +106,8 @@ impl Cable<'_> {
 
     /// The matrices for a spacing of 1.
     fn operator(&self, nodes: usize, diffusivity: f64) -> Operator {
-        let joint = CONSISTENT_SHARE / 6.0;
+        let weights = Weights::of(self.membrane);
+        let (joint, plain) = (weights.consistent / 6.0, weights.plain * self.isotropy);
         let (size, mass, stiffness): (usize, Vec<f64>, Vec<f64>) = match self.element {
             Shape::Tet4 => (
                 2,
@@ -125,16 +131,22 @@ impl Cable<'_> {
                     .map(move |at| (at, (first + at / size) as u32, (first + at % size) as u32))
             })
         };
-        let mut operator = Operator::with_pattern(nodes, |place| {
+        let recovered = (self.element == Shape::Tet4).then_some(weights);
+        let mut operator = Operator::with_pattern(nodes, recovered, |place| {
             places().for_each(|(_, row, column)| place(row, column))
         });
+        let root = (diffusivity * (1.0 - plain)).sqrt();
+        let slope = |end: usize| Vec3::x() * root * (end as f64 - 0.5);
         for (at, row, column) in places() {
-            operator.add(
-                row,
-                column,
-                mass[at] as f32,
-                (diffusivity * stiffness[at]) as f32,
-            );
+            let entry = Entry {
+                mass: mass[at],
+                stiffness: diffusivity * stiffness[at],
+                plain: plain * diffusivity * stiffness[at],
+                overlap: if row == column { 2.0 } else { 1.0 } / 6.0,
+                gradient: slope(at % size),
+                transposed: slope(at / size),
+            };
+            operator.add(row, column, entry);
         }
         operator
     }

@@ -33,7 +33,7 @@ impl Monodomain {
                 .map_or(0.0, |period| period * (to / period).floor().max(0.0));
             let pulse = ((to - beat - train.start) / train.period) as usize;
             let start = beat + train.start_of(pulse.min(train.count - 1));
-            let fired = |&node: &u32| {
+            let fired = |&(node, _): &(u32, f32)| {
                 let latest = f64::from(state.mark(node as usize).latest);
                 latest.is_finite() && latest >= start * (1.0 - 1e-6)
             };

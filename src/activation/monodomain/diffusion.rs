@@ -6,6 +6,7 @@
 //! block in a fixed order, whatever the number of threads.
 
 use super::operator::{Operator, Row};
+use super::recovery::Fluxes;
 use super::tasks::share;
 use crate::activation::grid::BLOCK;
 use crate::archive::{Archive, Stored, stored};
@@ -15,15 +16,38 @@ use crate::math::{LANES, keep_loop_scalar, vectorised};
 pub const GRAIN: usize = 24;
 const MOST_ITERATIONS: usize = 5000;
 
+#[derive(Clone, Copy)]
+pub struct Step {
+    /// θ Δt.
+    pub implicit: f64,
+    /// Of the residual, relative to the rate of diffusion.
+    pub tolerance: f64,
+    pub stiffness: Stiffness,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stiffness {
+    /// That of the elements, which serves where there is no front.
+    Plain,
+    /// The [recovered](super::recovery) one.
+    Recovered,
+    /// The recovered one, but for the rate's change since the last solve. That is cheaper and as
+    /// stable, and serves where the solves are iterations of one step.
+    Lagged,
+}
+
 #[derive(Clone)]
 struct Work {
     rate: [f32; BLOCK],
+    /// The rate a step earlier, and how many steps at a front the block has taken in a row.
+    earlier: [f32; BLOCK],
+    steps: usize,
     residual: [f32; BLOCK],
     product: [f32; BLOCK],
     inverse: [f32; BLOCK],
 }
 
-stored!(Work: rate);
+stored!(Work: rate, earlier, steps);
 
 pub struct Diffusion {
     /// The rates of one solve are the first guess of the next.
@@ -32,6 +56,7 @@ pub struct Diffusion {
     direction: Vec<f32>,
     active: Vec<bool>,
     sums: Vec<[f64; 2]>,
+    fluxes: Fluxes,
 }
 
 impl Stored for Diffusion {
@@ -45,6 +70,8 @@ impl Diffusion {
         let zeros = [0.0; BLOCK];
         let work = Work {
             rate: zeros,
+            earlier: zeros,
+            steps: 0,
             residual: zeros,
             product: zeros,
             inverse: zeros,
@@ -54,6 +81,7 @@ impl Diffusion {
             direction: vec![0.0; operator.blocks() * BLOCK],
             sums: vec![[0.0; 2]; operator.blocks()],
             active: vec![false; operator.blocks()],
+            fluxes: (operator.recovery.as_ref()).map_or_else(Fluxes::default, |own| own.fluxes()),
         }
     }
 
@@ -61,42 +89,65 @@ impl Diffusion {
         &self.work[block].rate
     }
 
-    /// Finds the rates of the `active` blocks while the others hold still. `implicit` is θ Δt.
+    /// Finds the rates of the `active` blocks while the others hold still.
     /// Gives the iterations taken, or nothing if they do not converge.
     pub fn solve(
         &mut self,
         operator: &Operator,
         active: &[bool],
         potential: &[f64],
-        implicit: f64,
-        tolerance: f64,
+        step: Step,
     ) -> Option<usize> {
-        let implicit = implicit as f32;
+        let (implicit, tolerance) = (step.implicit as f32, step.tolerance);
         let blocks = self.direction.as_chunks_mut::<BLOCK>().0.iter_mut();
         for ((direction, was), &is) in blocks.zip(&mut self.active).zip(active) {
             if std::mem::replace(was, is) && !is {
                 direction.fill(0.0);
             }
         }
+        let is_recovered = step.stiffness == Stiffness::Recovered;
         // Tails that fade into subnormal numbers would be slow.
         self.turn(
             #[inline(always)]
             |work, i, _| {
-                if work.rate[i].abs() > 1e-20 {
-                    work.rate[i]
+                let trend = if is_recovered && work.steps > 1 {
+                    1.0
                 } else {
                     0.0
-                }
+                };
+                let guess = work.rate[i] + trend * (work.rate[i] - work.earlier[i]);
+                if guess.abs() > 1e-20 { guess } else { 0.0 }
             },
         );
+        let recovery = operator
+            .recovery
+            .as_ref()
+            .filter(|_| step.stiffness != Stiffness::Plain);
+        let mut fluxes = std::mem::take(&mut self.fluxes);
+        if let Some(recovery) = recovery {
+            let ahead = |node: usize| potential[node] as f32 + implicit * self.direction[node];
+            fluxes.serve(operator, active);
+            recovery.project(ahead, &mut fluxes);
+        }
         let [mut error, size] = self.sweep(
             #[inline(always)]
             |block, work, guess| {
                 let (first, mut load) = (block * BLOCK, [0.0; BLOCK]);
-                flow(operator, block, potential, &mut load);
-                multiply(operator, block, implicit, guess, &mut work.product);
+                let lagging = match recovery {
+                    Some(recovery) => {
+                        recovery.flow(block, &fluxes, &mut load);
+                        0.0
+                    }
+                    None => {
+                        flow(operator, block, potential, &mut load);
+                        implicit
+                    }
+                };
+                multiply(operator, block, lagging, guess, &mut work.product);
                 let mass = &operator.mass_diagonal[first..][..BLOCK];
                 let stiffness = &operator.stiffness_diagonal[first..][..BLOCK];
+                (work.earlier, work.steps) =
+                    (work.rate, if is_recovered { work.steps + 1 } else { 0 });
                 work.rate.copy_from_slice(&guess[first..][..BLOCK]);
                 for i in 0..BLOCK {
                     work.inverse[i] = 1.0 / (mass[i] + implicit * stiffness[i]);
@@ -108,6 +159,7 @@ impl Diffusion {
                 )
             },
         );
+        self.fluxes = fluxes;
         if size == 0.0 {
             self.sweep(|_, work, _| {
                 work.rate.fill(0.0);
@@ -127,16 +179,29 @@ impl Diffusion {
                 #[inline(always)]
                 |work, i, old| work.inverse[i] * work.residual[i] + keep * old,
             );
+            let recovery = recovery.filter(|_| is_recovered);
+            let mut fluxes = std::mem::take(&mut self.fluxes);
+            if let Some(recovery) = recovery {
+                let direction = &self.direction[..];
+                recovery.project(|node| direction[node], &mut fluxes);
+            }
             let [curvature, _] = self.sweep(
                 #[inline(always)]
                 |block, work, direction| {
-                    multiply(operator, block, implicit, direction, &mut work.product);
+                    let plain = if recovery.is_some() { 0.0 } else { implicit };
+                    multiply(operator, block, plain, direction, &mut work.product);
+                    if let Some(recovery) = recovery {
+                        let mut flow = [0.0; BLOCK];
+                        recovery.flow(block, &fluxes, &mut flow);
+                        (0..BLOCK).for_each(|i| work.product[i] -= implicit * flow[i]);
+                    }
                     [
                         dot(&direction[block * BLOCK..][..BLOCK], &work.product),
                         0.0,
                     ]
                 },
             );
+            self.fluxes = fluxes;
             let length = (error / curvature) as f32;
             let [left, _] = self.sweep(
                 #[inline(always)]

@@ -1,10 +1,12 @@
 //! Operator splitting for ionic cells, with short steps near the front and long ones elsewhere.
 //!
 //! In each stride the blocks near an upstroke or a stimulus take their short steps while the rest
-//! hold still. The rest then catch up in one step.
+//! hold still. The rest then catch up in one step of diffusion, which the cells take in short steps
+//! if they have fired lately.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use super::diffusion::{Step, Stiffness};
 use super::marks::IONIC;
 use super::tasks::share;
 use super::{Failure, Mark, Monodomain, Sheet, is_sane};
@@ -19,6 +21,8 @@ const LONGEST_STRIDE: f64 = 0.5;
 /// In mV/ms: the rise of resting tissue that announces a front, and that of an upstroke.
 const FOOT: f64 = 0.2;
 const UPSTROKE: f64 = 2.0;
+/// The time after its last rise for which tissue still feeds the front, in ms.
+const WAKE: f64 = 1.0;
 /// From an upstroke until the cell has released its calcium, in ms.
 const RELEASE_DURATION: f64 = 40.0;
 /// The fewest blocks that are worth a task.
@@ -36,23 +40,26 @@ struct Block {
     /// The potential at the start of a step, and after the cells have taken it.
     before: [f64; BLOCK],
     reacted: [f64; BLOCK],
-    /// Short steps last until this time.
-    hot_until: f64,
+    /// When any of its cells was last in an upstroke.
+    fired: f64,
     stirring: bool,
 }
 
+#[derive(Clone, Copy)]
 struct Pace {
     dt: f64,
     /// The implicit share θ of diffusion.
     implicit: f64,
     tolerance: f64,
-    steppers: Vec<Box<dyn Stepper>>,
+    stiffness: Stiffness,
 }
 
 pub struct Splitting {
     pub stride: f64,
     short: Pace,
     long: Pace,
+    /// For each kind of cell: a short step, and a whole stride far from an upstroke.
+    steppers: Vec<[Box<dyn Stepper>; 2]>,
     blocks: Vec<Block>,
 }
 
@@ -83,7 +90,7 @@ impl Splitting {
                 before: [0.0; BLOCK],
                 reacted: [0.0; BLOCK],
                 // An initial state need not be at rest.
-                hot_until: 0.5 * stride,
+                fired: 0.5 * stride - WAKE,
                 stirring: false,
             }
         };
@@ -92,21 +99,18 @@ impl Splitting {
             short: Pace {
                 dt: model.step,
                 implicit: 0.5,
-                tolerance: 5e-3,
-                steppers: cells
-                    .iter()
-                    .map(|(cell, _)| cell.stepper(model.step))
-                    .collect(),
+                tolerance: 3e-2,
+                stiffness: Stiffness::Recovered,
             },
             long: Pace {
                 dt: stride,
                 implicit: 1.0,
                 tolerance: 1e-2,
-                steppers: cells
-                    .iter()
-                    .map(|(cell, _)| cell.quiet_stepper(stride))
-                    .collect(),
+                stiffness: Stiffness::Plain,
             },
+            steppers: (cells.iter())
+                .map(|(cell, _)| [cell.stepper(model.step), cell.quiet_stepper(stride)])
+                .collect(),
             blocks: (0..model.operator.blocks()).map(block).collect(),
         }
     }
@@ -119,9 +123,10 @@ impl Splitting {
         time: f64,
     ) -> Result<bool, Failure> {
         let stirring = (0..self.blocks.len()).filter(|&block| self.blocks[block].stirring);
-        let mut fast = model.around(stirring.chain(model.driven(time, time + self.stride)));
+        let mut fast =
+            (model.operator).around(stirring.chain(model.driven(time, time + self.stride)));
         for (fast, block) in fast.iter_mut().zip(&self.blocks) {
-            *fast |= block.hot_until > time || self.stride == self.short.dt;
+            *fast |= time < block.fired + WAKE || self.stride == self.short.dt;
         }
         let slow: Vec<bool> = fast.iter().map(|fast| !fast).collect();
         let steps = (self.stride / self.short.dt).round() as usize;
@@ -129,13 +134,11 @@ impl Splitting {
         if fast.contains(&true) {
             for step in 0..steps {
                 let time = time + step as f64 * self.short.dt;
-                self.short
-                    .step(model, sheet, &mut self.blocks, &fast, time)?;
+                self.step(self.short, model, sheet, &fast, time)?;
             }
         }
         if slow.contains(&true) {
-            self.long
-                .step(model, sheet, &mut self.blocks, &slow, time)?;
+            self.step(self.long, model, sheet, &slow, time)?;
         }
         Ok(self.blocks.iter().any(|block| block.stirring))
     }
@@ -149,7 +152,7 @@ impl Splitting {
 
     pub fn store_pace(&mut self, archive: &mut Archive) {
         for block in &mut self.blocks {
-            block.hot_until.store(archive);
+            block.fired.store(archive);
             block.stirring.store(archive);
         }
     }
@@ -166,30 +169,36 @@ impl Splitting {
         let groups = &self.blocks[node / BLOCK].groups;
         groups.iter().find_map(of_group).unwrap_or(0.0)
     }
-}
 
-impl Pace {
     fn step(
-        &self,
+        &mut self,
+        pace: Pace,
         model: &Monodomain,
         sheet: &mut Sheet,
-        blocks: &mut [Block],
         active: &[bool],
         time: f64,
     ) -> Result<(), Failure> {
-        let dt = self.dt;
+        let (dt, blocks) = (pace.dt, &mut self.blocks);
+        let parts = (dt / self.short.dt).round() as u64;
+        let unsettled = match model.resolves_calcium {
+            true => RELEASE_DURATION,
+            false => UPSTROKE_DURATION,
+        };
         model.drive(&mut sheet.drive, time, dt);
         let react = |(at, (block, potential)): &mut (usize, (&mut Block, &mut [f64]))| {
             block.before.copy_from_slice(potential);
             let drive = &sheet.drive[*at * BLOCK..][..BLOCK];
-            let step =
-                |group: &mut Group| group.step(&*self.steppers[group.kind], potential, drive);
+            let is_quiet = parts > 1 && time >= block.fired + unsettled;
+            let step = |group: &mut Group| {
+                let stepper = &*self.steppers[group.kind][usize::from(is_quiet)];
+                group.step(stepper, if is_quiet { 1 } else { parts }, potential, drive)
+            };
             let count = block.groups.iter_mut().map(step).sum::<u64>();
             // Diffusion sees the potential at its own time level. If it saw all of the cells'
             // change, a front would gain 4 % of its speed for each 0.025 ms of the step.
             block.reacted.copy_from_slice(potential);
             for (v, before) in potential.iter_mut().zip(&block.before) {
-                *v = before + self.implicit * (*v - before);
+                *v = before + pace.implicit * (*v - before);
             }
             count
         };
@@ -202,7 +211,12 @@ impl Pace {
         });
         sheet.effort.cell_steps += stepped.into_inner();
 
-        sheet.diffuse(model, active, self.implicit * dt, self.tolerance)?;
+        let step = Step {
+            implicit: pace.implicit * dt,
+            tolerance: pace.tolerance,
+            stiffness: pace.stiffness,
+        };
+        sheet.diffuse(model, active, step)?;
 
         let finish = |at: usize, block: &mut Block, potential: &mut [f64], marks: &mut [Mark]| {
             let rate = sheet.diffusion.rate(at);
@@ -219,12 +233,7 @@ impl Pace {
             }
             block.stirring = stirring | firing;
             if firing {
-                block.hot_until = time
-                    + if model.resolves_calcium {
-                        RELEASE_DURATION
-                    } else {
-                        UPSTROKE_DURATION
-                    };
+                block.fired = time;
             }
             true
         };
@@ -249,8 +258,14 @@ impl Pace {
 }
 
 impl Group {
-    /// Gives the number of cells.
-    fn step(&mut self, stepper: &dyn Stepper, potential: &mut [f64], drive: &[f64]) -> u64 {
+    /// Takes some `steps`, and gives their number in all cells.
+    fn step(
+        &mut self,
+        stepper: &dyn Stepper,
+        steps: u64,
+        potential: &mut [f64],
+        drive: &[f64],
+    ) -> u64 {
         let (count, batches) = (self.members.len(), self.members.len().div_ceil(LANES));
         let pack = |values: &[f64]| -> [Lanes; BLOCK / LANES] {
             if count == BLOCK {
@@ -266,7 +281,9 @@ impl Group {
             .fold(false, |any, &strength| any | (strength != 0.0));
         let stimulus = driven.then(|| pack(drive));
         let stimulus = stimulus.as_ref().map(|stimulus| &stimulus[..batches]);
-        stepper.step(&mut lanes[..batches], &mut self.states, stimulus);
+        for _ in 0..steps {
+            stepper.step(&mut lanes[..batches], &mut self.states, stimulus);
+        }
         if count == BLOCK {
             for (values, lanes) in potential.as_chunks_mut().0.iter_mut().zip(&lanes) {
                 *values = lanes.0;
@@ -276,6 +293,6 @@ impl Group {
                 potential[usize::from(member)] = lanes[at / LANES].0[at % LANES];
             }
         }
-        count as u64
+        steps * count as u64
     }
 }

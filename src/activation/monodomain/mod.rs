@@ -1,11 +1,13 @@
 //! The monodomain equation, ∂v/∂t = ∇·(D ∇v) + reaction + stimulus, with insulated surfaces.
 
+mod assembly;
 mod cable;
 mod capture;
 mod diffusion;
 mod ionic;
 mod marks;
 mod operator;
+mod recovery;
 mod simple;
 mod tasks;
 
@@ -13,6 +15,7 @@ pub use cable::Cable;
 pub use capture::Misses;
 pub use marks::Mark;
 pub use operator::Operator;
+pub use recovery::Weights;
 
 use std::time::Instant;
 
@@ -20,7 +23,7 @@ use super::cells::Stimulus;
 use super::grid::BLOCK;
 use super::membrane::{Membrane, REST_MV, SPAN_MV};
 use crate::archive::{Archive, Stored, stored};
-use diffusion::Diffusion;
+use diffusion::{Diffusion, Step};
 
 pub struct Monodomain {
     /// Whether short steps go on while the cells release their calcium. Long ones overstate its
@@ -31,22 +34,11 @@ pub struct Monodomain {
     pub membranes: Vec<Membrane>,
     /// Each node's membrane.
     pub kinds: Vec<u8>,
-    /// Each train, with its nodes.
-    pub stimuli: Vec<(Stimulus, Vec<u32>)>,
+    /// Each train, with its nodes and their shares of its strength.
+    pub stimuli: Vec<(Stimulus, Vec<(u32, f32)>)>,
     /// The time after which all stimuli repeat.
     pub period: Option<f64>,
     pub step: f64,
-}
-
-/// The share of the consistent mass in a linear element's. A lumped mass slows a front and a
-/// consistent one hastens it, and along the edges of a regular mesh halves cancel to second order.
-pub const CONSISTENT_SHARE: f64 = 0.5;
-
-/// The share for ionic cells on a mesh `coarseness` times as coarse as one that resolves the front.
-/// An upstroke that falls between nodes is slow, and more of the consistent mass makes up for part
-/// of that. The slope is empirical.
-pub fn coarse_share(coarseness: f64) -> f64 {
-    (CONSISTENT_SHARE + (coarseness - 1.0) / 6.0).clamp(CONSISTENT_SHARE, 1.0)
 }
 
 /// What the electrics have cost so far.
@@ -150,12 +142,12 @@ impl Monodomain {
         let on =
             (self.stimuli.iter()).filter(move |(train, _)| self.strength(train, from, to) != 0.0);
         on.flat_map(|(_, nodes)| nodes)
-            .map(|&node| node as usize / BLOCK)
+            .map(|&(node, _)| node as usize / BLOCK)
     }
 
     /// Sets each node's stimulus for the step of `dt` from `time`.
     fn drive(&self, drive: &mut [f64], time: f64, dt: f64) {
-        for &node in self.stimuli.iter().flat_map(|(_, nodes)| nodes) {
+        for &(node, _) in self.stimuli.iter().flat_map(|(_, nodes)| nodes) {
             drive[node as usize] = 0.0;
         }
         for (train, nodes) in &self.stimuli {
@@ -163,37 +155,16 @@ impl Monodomain {
             if strength != 0.0 {
                 nodes
                     .iter()
-                    .for_each(|&node| drive[node as usize] += strength);
+                    .for_each(|&(node, share)| drive[node as usize] += strength * f64::from(share));
             }
         }
-    }
-
-    /// The blocks that touch any of `blocks`.
-    fn around(&self, blocks: impl Iterator<Item = usize>) -> Vec<bool> {
-        let mut chosen = vec![false; self.operator.blocks()];
-        for &block in blocks.flat_map(|block| &self.operator.neighbours[block]) {
-            chosen[block as usize] = true;
-        }
-        chosen
     }
 }
 
 impl Sheet {
-    fn diffuse(
-        &mut self,
-        model: &Monodomain,
-        active: &[bool],
-        implicit: f64,
-        tolerance: f64,
-    ) -> Result<(), Failure> {
+    fn diffuse(&mut self, model: &Monodomain, active: &[bool], step: Step) -> Result<(), Failure> {
         let started = Instant::now();
-        let solved = (self.diffusion).solve(
-            &model.operator,
-            active,
-            &self.potential,
-            implicit,
-            tolerance,
-        );
+        let solved = (self.diffusion).solve(&model.operator, active, &self.potential, step);
         self.effort.diffusion_seconds += started.elapsed().as_secs_f64();
         self.effort.krylov_iterations += solved.ok_or_else(|| self.failure())?;
         Ok(())

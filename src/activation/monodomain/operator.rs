@@ -2,11 +2,49 @@
 
 use rayon::prelude::*;
 
+use super::recovery::{Recovery, Weights};
 use crate::activation::grid::BLOCK;
-use crate::activation::medium::{Matrices, Medium};
-use crate::math::LANES;
+use crate::math::{LANES, Vec3};
 
 pub type Row = [f32; LANES];
+
+/// What joins a row to a column. The last four are the parts of the [`Recovery`].
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    pub mass: f64,
+    pub stiffness: f64,
+    /// The stiffness of the part that is not recovered.
+    pub plain: f64,
+    /// The consistent mass of the elements that have a recovered part.
+    pub overlap: f64,
+    pub gradient: Vec3,
+    /// The gradient that joins the column to the row.
+    pub transposed: Vec3,
+}
+
+impl Entry {
+    pub fn scaled(self, factor: f64) -> Self {
+        Self {
+            mass: self.mass * factor,
+            stiffness: self.stiffness * factor,
+            plain: self.plain * factor,
+            overlap: self.overlap * factor,
+            gradient: self.gradient * factor,
+            transposed: self.transposed * factor,
+        }
+    }
+}
+
+impl std::ops::AddAssign for Entry {
+    fn add_assign(&mut self, other: Self) {
+        self.mass += other.mass;
+        self.stiffness += other.stiffness;
+        self.plain += other.plain;
+        self.overlap += other.overlap;
+        self.gradient += other.gradient;
+        self.transposed += other.transposed;
+    }
+}
 
 /// One entry off the diagonal from each row of a slice. A short row names itself, with zeros.
 #[derive(Clone, Copy)]
@@ -25,13 +63,19 @@ pub struct Operator {
     pub sums: Vec<f32>,
     pub mass_diagonal: Vec<f32>,
     pub stiffness_diagonal: Vec<f32>,
-    /// The blocks that each block touches, itself included.
-    pub neighbours: Vec<Vec<u32>>,
+    /// The blocks that each block touches, itself included, with a bit for each node touched there.
+    neighbours: Vec<Vec<(u32, u64)>>,
+    /// The stiffness for fronts, which only linear elements have.
+    pub recovery: Option<Recovery>,
 }
 
 impl Operator {
     /// Zeros in the places that `pairs` lists, perhaps repeatedly, each time that it is called.
-    pub fn with_pattern(nodes: usize, pairs: impl Fn(&mut dyn FnMut(u32, u32))) -> Self {
+    pub fn with_pattern(
+        nodes: usize,
+        weights: Option<Weights>,
+        pairs: impl Fn(&mut dyn FnMut(u32, u32)),
+    ) -> Self {
         let padded = nodes.next_multiple_of(BLOCK);
         let mut bounds = vec![0; padded + 1];
         pairs(&mut |row, column| bounds[row as usize + 1] += usize::from(row != column));
@@ -62,19 +106,23 @@ impl Operator {
             }));
         }
         let touched = |block: usize| {
-            let mut blocks = vec![block as u32];
+            let mut blocks = vec![(block as u32, u64::MAX)];
             let rows = block * BLOCK..(block + 1) * BLOCK;
             for column in rows.flat_map(|row| &columns[bounds[row]..ends[row]]) {
-                if !blocks.contains(&(column / BLOCK as u32)) {
-                    blocks.push(column / BLOCK as u32);
+                let (other, bit) = (column / BLOCK as u32, 1 << (*column as usize % BLOCK));
+                match blocks.iter_mut().find(|(own, _)| *own == other) {
+                    Some((_, nodes)) => *nodes |= bit,
+                    None => blocks.push((other, bit)),
                 }
             }
             blocks
         };
         let mut sums = vec![0.0; nodes];
         sums.resize(padded, 1.0);
+        let rows = (0..padded).map(|row| &columns[bounds[row]..ends[row]]);
         Self {
             nodes,
+            recovery: weights.map(|weights| Recovery::with_pattern(weights, rows)),
             neighbours: (0..padded / BLOCK).into_par_iter().map(touched).collect(),
             starts,
             entries,
@@ -85,75 +133,42 @@ impl Operator {
     }
 
     /// Adds to a place of the pattern.
-    pub fn add(&mut self, row: u32, column: u32, mass: f32, stiffness: f32) {
+    pub fn add(&mut self, row: u32, column: u32, entry: Entry) {
         let (at, lane) = (row as usize, row as usize % LANES);
-        self.sums[at] += mass;
-        if row == column {
-            self.mass_diagonal[at] += mass;
-            return;
-        }
-        self.stiffness_diagonal[at] -= stiffness;
+        let (mass, stiffness) = (entry.mass as f32, entry.stiffness as f32);
         let slice = &mut self.entries[self.starts[at / LANES]..self.starts[at / LANES + 1]];
-        let entries = slice
-            .iter_mut()
-            .find(|entries| entries.columns[lane] == column);
-        let entries = entries.expect("the pattern has this place");
-        entries.mass[lane] += mass;
-        entries.stiffness[lane] += stiffness;
+        let place = (row != column).then(|| {
+            (slice
+                .iter()
+                .position(|entries| entries.columns[lane] == column))
+            .expect("the pattern has this place")
+        });
+        self.sums[at] += mass;
+        if let Some(place) = place {
+            slice[place].mass[lane] += mass;
+            slice[place].stiffness[lane] += stiffness;
+            self.stiffness_diagonal[at] -= stiffness;
+        } else {
+            self.mass_diagonal[at] += mass;
+        }
+        if let Some(recovery) = &mut self.recovery {
+            recovery.add(at, place, &entry);
+        }
     }
 
-    /// `spacing` is about the distance between nodes, by which single precision is kept in range.
-    /// `consistent` is the share of the consistent mass in linear elements.
-    pub fn assemble(medium: &Medium, spacing: f64, consistent: f64) -> Self {
-        let grid = &medium.grid;
-        // Sums within a cell of the carrier come first, since they need no search.
-        let of_element = |points: &[usize]| -> Vec<[usize; 2]> {
-            (points
-                .iter()
-                .flat_map(|&a| points.iter().map(move |&b| [a, b])))
-            .collect()
-        };
-        let all: Vec<[usize; 2]> = grid.elements().flat_map(of_element).collect();
-        let mut pairs = all.clone();
-        pairs.sort_unstable();
-        pairs.dedup();
-        let slots: Vec<usize> = (all
-            .iter()
-            .map(|pair| pairs.partition_point(|other| other < pair)))
-        .collect();
-        drop(all);
+    /// The blocks that touch any of `blocks`.
+    pub fn around(&self, blocks: impl Iterator<Item = usize>) -> Vec<bool> {
+        let nodes = self.nodes_around(blocks).into_iter();
+        nodes.map(|nodes| nodes != 0).collect()
+    }
 
-        let cells = grid.carrier.cell_count();
-        let mut operator = Self::with_pattern(grid.nodes.len(), |place| {
-            for nodes in (0..cells).map(|cell| grid.nodes_in(cell)) {
-                pairs.iter().for_each(|&[a, b]| place(nodes[a], nodes[b]));
-            }
-        });
-        let of_cell = |cell: usize| {
-            let (mut sums, mut matrices) = (vec![[0.0; 2]; pairs.len()], Matrices::ZERO);
-            let slots = slots.chunks_exact(grid.shape.nodes().pow(2));
-            for (index, (points, slots)) in grid.elements().zip(slots).enumerate() {
-                let tensor = medium.tensor(cell, index, points);
-                medium.integrate(cell, points, &tensor, consistent, &mut matrices);
-                for (at, &slot) in slots.iter().enumerate() {
-                    sums[slot][0] += matrices.mass[at];
-                    sums[slot][1] += matrices.stiffness[at];
-                }
-            }
-            sums
-        };
-        let (batch, scale) = (((1 << 19) / pairs.len()).max(1), spacing.powi(-3));
-        for first in (0..cells).step_by(batch) {
-            let batch = first..cells.min(first + batch);
-            let all: Vec<_> = batch.clone().into_par_iter().map(of_cell).collect();
-            for (nodes, sums) in batch.map(|cell| grid.nodes_in(cell)).zip(all) {
-                for (&[a, b], sum) in pairs.iter().zip(sums) {
-                    let [mass, stiffness] = sum.map(|value| (value * scale) as f32);
-                    operator.add(nodes[a], nodes[b], mass, stiffness);
-                }
-            }
+    /// For each block, a bit for each of its nodes that lies in or touches any of `blocks`.
+    pub fn nodes_around(&self, blocks: impl Iterator<Item = usize>) -> Vec<u64> {
+        let mut chosen = vec![0; self.blocks()];
+        for &(block, nodes) in blocks.flat_map(|block| &self.neighbours[block]) {
+            chosen[block as usize] |= nodes;
         }
-        operator
+        chosen
     }
 
     pub fn blocks(&self) -> usize {

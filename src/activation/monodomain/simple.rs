@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::diffusion::GRAIN;
+use super::diffusion::{GRAIN, Step, Stiffness};
 use super::marks::SIMPLE;
 use super::{Failure, Monodomain, Sheet, is_sane};
 use crate::activation::grid::BLOCK;
@@ -94,7 +94,9 @@ impl Newton {
     ) -> Result<bool, Failure> {
         let dt = model.step;
         let live = (0..self.blocks.len()).filter(|&block| self.blocks[block].live);
-        let active = model.around(live.chain(model.driven(time, time + dt)));
+        let active = model
+            .operator
+            .around(live.chain(model.driven(time, time + dt)));
         let count = active.iter().filter(|&&active| active).count();
         sheet.effort.steps += 1;
         if count == 0 {
@@ -137,7 +139,12 @@ impl Newton {
                 block.slope[i] = dt * slope;
             }
         });
-        sheet.diffuse(model, active, dt, LINEAR_TOLERANCE)?;
+        let step = Step {
+            implicit: dt,
+            tolerance: LINEAR_TOLERANCE,
+            stiffness: Stiffness::Lagged,
+        };
+        sheet.diffuse(model, active, step)?;
         let growth = dt * reactions.iter().map(Reaction::growth).fold(0.0, f64::max);
         let blocks = self.blocks.par_iter_mut().enumerate().with_min_len(GRAIN);
         blocks

@@ -6,32 +6,11 @@ use crate::math::Vec3;
 #[derive(Debug, Clone, Copy)]
 pub struct Block {
     pub lengths: Vec3,
-    /// All tetrahedra share the diagonal (1, 1, 1), or its mirror image in x or y.
-    pub mirrored: [bool; 2],
 }
 
 impl Block {
     pub fn new(lengths: Vec3) -> Self {
-        let mirrored = [false; 2];
-        Self { lengths, mirrored }
-    }
-
-    /// With the diagonal that gets the highest `score`, and of equal ones the first.
-    pub fn with_best_diagonal(self, score: impl Fn(Vec3) -> f64) -> Self {
-        let of = |mirrored: [bool; 2]| {
-            let [x, y] = mirrored.map(|is| if is { -1.0 } else { 1.0 });
-            score(Vec3::new(x, y, 1.0))
-        };
-        let better = |best, other| {
-            if of(other) > 1.001 * of(best) {
-                other
-            } else {
-                best
-            }
-        };
-        let others = [[true, false], [false, true], [true, true]];
-        let mirrored = others.into_iter().fold([false; 2], better);
-        Self { mirrored, ..self }
+        Self { lengths }
     }
 }
 
@@ -56,10 +35,8 @@ impl Generator for Block {
         let mut sheet = Sheet::default();
         for j in 0..=rows {
             for i in 0..=columns {
-                let share = |k: u32, count: u32, axis: usize| {
-                    f64::from(if self.mirrored[axis] { count - k } else { k }) / f64::from(count)
-                };
-                sheet.points.push([share(i, columns, 0), share(j, rows, 1)]);
+                let share = |k: u32, count: u32| f64::from(k) / f64::from(count);
+                sheet.points.push([share(i, columns), share(j, rows)]);
                 if i < columns && j < rows {
                     let (below, above) = (j * (columns + 1) + i, (j + 1) * (columns + 1) + i);
                     sheet

@@ -1,23 +1,14 @@
-//! Diffusivities, conductivities or velocities, and the mesh size that they call for.
+//! Diffusivities, conductivities or velocities.
 
-use super::cells::rounded;
-use crate::activation::Membrane;
 use crate::activation::monodomain::Cable;
 use crate::error::Result;
 use crate::math::Vec3;
-use crate::scenario::Scenario;
 use crate::scenario::document::Node;
 
 const KEYS: [&str; 3] = ["diffusivity", "conductivity", "velocity"];
-/// The spacings of nodes that resolve a front's speed to 5 %, in widths D/c of its foot. An ionic
-/// upstroke is steeper than its foot, and tuning takes up most of a smooth front's error.
-const IONIC_SPACING: f64 = 1.55;
-const SIMPLE_SPACING: f64 = 2.2;
-const TUNED_SPACING: f64 = 2.75;
-/// The error grows as the square of the size, so this much more doubles it at least.
-const TOO_COARSE: f64 = 1.6;
 
 /// How one kind of tissue conducts along f, s and n.
+#[derive(Clone)]
 pub struct Conduction {
     pub node: Node,
     pub values: Vec3,
@@ -73,54 +64,25 @@ impl Conduction {
         self.values.max() == 0.0
     }
 
-    /// The spacing of nodes that resolves the slowest front, if a front can travel.
-    pub fn spacing(&self, membrane: &Membrane) -> Option<f64> {
-        let unit_speed = Cable::unit_speed(membrane).filter(|_| !self.insulates())?;
-        let least = self.values.min();
-        let root = if self.is_speed {
-            least / unit_speed
-        } else {
-            least.sqrt()
-        };
-        let widths = match (membrane.is_ionic(), self.is_speed) {
-            (true, _) => IONIC_SPACING,
-            (false, false) => SIMPLE_SPACING,
-            (false, true) => TUNED_SPACING,
-        };
-        Some(widths * root / unit_speed)
-    }
-
-    /// The diffusivities, tuned on `cable` if speeds are given.
-    pub fn diffusivities(&self, cable: Cable) -> Result<Vec3> {
-        if !self.is_speed || self.insulates() {
-            return Ok(self.values);
-        }
-        let mut tuned = Vec3::zeros();
+    /// The diffusivities that give these speeds on a cable. Along f, s and n its nodes lie
+    /// `spacings` apart, and the elements are `stretches` times as long as `activation.size`.
+    pub fn tuned(&self, cable: Cable, spacings: Vec3, stretches: Vec3) -> Result<Vec3> {
+        let (mut tuned, paces) = (Vec3::zeros(), self.values.component_div(&stretches));
         for (axis, &speed) in self.values.iter().enumerate() {
-            let alike = (0..axis).find(|&other| self.values[other] == speed);
+            let cable = Cable {
+                spacing: spacings[axis],
+                isotropy: (paces.min() / paces[axis]).powi(2),
+                ..cable
+            };
+            let alike = (0..axis)
+                .find(|&other| (self.values[other], spacings[other]) == (speed, cable.spacing));
             tuned[axis] = alike.map(|other| tuned[other]).or_else(|| cable.tune(speed)).ok_or_else(|| {
                 self.node.error(
                     format!("no diffusivity gives this cell a speed of {speed} mm/ms with nodes {:.3} mm apart", cable.spacing),
-                    "use a smaller `activation.size`, and check that the cell fires with the `cell` protocol",
+                    "use a smaller `activation.size`, and check with the `cell` protocol that the cell fires without its `set` and `scale`",
                 )
             })?;
         }
         Ok(tuned)
-    }
-}
-
-impl Scenario {
-    /// Warns of elements of `size` where those of `resolving` are called for.
-    pub(super) fn check_size(&mut self, size: f64, resolving: f64) {
-        if size > TOO_COARSE * resolving {
-            let given = self.get("activation.size").filter(Node::is_given);
-            let node = given
-                .or_else(|| self.get("mesh.size"))
-                .unwrap_or(self.document.root()["activation"].clone());
-            self.warnings.push(node.warning(format!(
-                "elements of {size:.3} mm are too coarse for the front, whose speed may be wrong by over 10 %; set `activation.size` to {} or less",
-                rounded(resolving)
-            )));
-        }
     }
 }

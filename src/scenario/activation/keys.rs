@@ -156,7 +156,7 @@ const CONDUCTION: Key = Key::group(&[
     Key::optional(
         "velocity",
         SPEEDS,
-        "In place of `diffusivity`, which is then tuned to give these speeds.",
+        "In place of `diffusivity`, which is then tuned to give these speeds to the cell without its `set` and `scale`.",
     ),
 ]);
 
@@ -170,6 +170,16 @@ const MESH: Key = Key::group(&[
         "layers",
         Integer(1, 100_000),
         "The least number of electrical elements through a generated wall. The default follows `size`.",
+    ),
+    Key::optional(
+        "stretch",
+        Tuple(&Number(NONE, Range::closed(1.0, 100.0)), 3),
+        "Factors on `size` along x, y and z, in a generated box. Unless a size is stated, the default lengthens the elements along an axis in which all fronts are wider.",
+    ),
+    Key::optional(
+        "surface_thickness",
+        Number(LENGTH, Range::closed(1e-6, 1e6)),
+        "Of the layer that a region on a `surface` takes. A pulse on a `surface` reaches half as deep. The default is 3 % of the cube root of the tissue's volume.",
     ),
 ]);
 const START: Key = Key::default(
@@ -260,17 +270,28 @@ pub const ACTIVATION: Type = Type::Kinds(
         Kind::new(
             "file",
             "Activation times that are known.",
-            &[Key::required(
-                "times",
-                Either(&[
-                    Text,
-                    Table(&[
-                        Key::required("path", Path, "Another file with the same mesh."),
-                        Key::optional("array", Text, "The array in that file, if it has several."),
+            &[
+                Key::required(
+                    "times",
+                    Either(&[
+                        Text,
+                        Table(&[
+                            Key::required("path", Path, "Another file with the same mesh."),
+                            Key::optional(
+                                "array",
+                                Text,
+                                "The array in that file, if it has several.",
+                            ),
+                        ]),
                     ]),
-                ]),
-                "The name of a point array, in ms. A negative time means never.",
-            )],
+                    "The name of a point array. A negative time means never.",
+                ),
+                Key::optional(
+                    "time_unit",
+                    Choice(&["ms", "s", "us"]),
+                    "Of the times. Without it they must be credible in ms.",
+                ),
+            ],
         ),
     ])
     .common(&[Key::optional(

@@ -2,13 +2,14 @@
 //! and that is divided, so that the elements are about as long as they are wide.
 
 use super::cells::rounded;
+use super::needs::Needs;
 use crate::activation::Plane;
 use crate::error::Result;
 use crate::fem::quadrature;
 use crate::machine;
-use crate::math::{Mat3, Vec3, unit_normal_to};
+use crate::math::{Mat3, Vec3, greatest_eigenvalue, unit_normal_to};
 use crate::mesh::shapes::{Block, Resolution, Solid};
-use crate::mesh::{Mesh, Shape, Site};
+use crate::mesh::{Mesh, Shape, Site, TET_EDGES};
 use crate::scenario::document::Node;
 use crate::scenario::{Geometry, Scenario, mesh, vector};
 
@@ -26,19 +27,17 @@ pub enum Source<'a> {
     Generated(Solid),
 }
 
-/// What the electrics need of their mesh.
-pub struct Needs {
-    pub element: Shape,
-    /// The element's size that resolves the front.
-    pub size: f64,
-    pub bytes_a_node: f64,
-}
-
 pub struct Division {
     /// A new carrier, unless the given mesh is divided.
     pub carrier: Option<Geometry>,
     /// The elements along an edge of the carrier.
     pub parts: usize,
+    /// The edge of an element, before it is stretched.
+    pub size: f64,
+    /// The factors on that along x, y and z.
+    pub stretch: Vec3,
+    /// The edges along x, y and z, as they have turned out.
+    pub edges: Vec3,
     pub bytes: f64,
 }
 
@@ -55,6 +54,29 @@ pub fn cell_size(mesh: &Mesh) -> f64 {
     (cubes().map(|cube| cube * cube).sum::<f64>() / cubes().sum::<f64>()).cbrt()
 }
 
+/// The edge of the cube whose six cells would resolve a front as well as these do, in three
+/// quarters of the volume. A flat or a long cell counts by its length.
+fn resolving_size(mesh: &Mesh) -> f64 {
+    // The greatest second moment of the edges of one of a unit cube's cells.
+    let of_cube = 4.0 + 8_f64.sqrt();
+    let measure = |cell: usize| {
+        let corner = |at: usize| mesh.nodes[mesh.cell(cell)[at] as usize];
+        let edges = TET_EDGES.map(|[a, b]| corner(b) - corner(a));
+        let moment: Mat3 = edges.iter().map(|edge| edge * edge.transpose()).sum();
+        let cube = Mat3::from_columns(&[1, 2, 3].map(|at| corner(at) - corner(0))).determinant();
+        let length = (greatest_eigenvalue(&moment) / of_cube).sqrt();
+        (cube.abs().cbrt().max(length), cube.abs())
+    };
+    let mut cells: Vec<(f64, f64)> = (0..mesh.cell_count()).map(measure).collect();
+    cells.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut left = 0.75 * cells.iter().map(|(_, cube)| cube).sum::<f64>();
+    let reached = cells.iter().find(|(_, cube)| {
+        left -= cube;
+        left <= 0.0
+    });
+    reached.map_or(0.0, |(size, _)| *size)
+}
+
 impl Source<'_> {
     /// The size of linear elements that gives about this many nodes.
     pub fn size_for(&self, nodes: f64) -> f64 {
@@ -62,12 +84,18 @@ impl Source<'_> {
             Self::Divided(geometry) => {
                 let parts = (CELLS_A_NODE * nodes / geometry.mesh.cell_count() as f64).cbrt();
                 // The margin keeps a rounded size from asking for one part more.
-                1.05 * cell_size(&geometry.mesh) / parts.round().max(1.0)
+                1.05 * resolving_size(&geometry.mesh) / parts.round().max(1.0)
             }
+            Self::Generated(_) => (self.volume() / nodes).cbrt(),
+        }
+    }
+
+    pub fn volume(&self) -> f64 {
+        match self {
+            Self::Divided(geometry) => quadrature::volume(&geometry.mesh),
             Self::Generated(shape) => {
                 let size = shape.default_size();
-                (quadrature::volume(&shape.mesh(Resolution { size, layers: 1 })).abs() / nodes)
-                    .cbrt()
+                quadrature::volume(&shape.mesh(Resolution { size, layers: 1 })).abs()
             }
         }
     }
@@ -84,25 +112,26 @@ impl Scenario {
         (!tied).then(|| mesh::shape(&node)).transpose()
     }
 
-    /// Lays a box's longest edges where its tissue conducts best, by its `principal` values. Across
-    /// them the fast direction would leak into the slow one.
-    pub(super) fn along_fibres(&self, block: Block, principal: Vec3) -> Block {
-        if let Some(mirrored) = self.layout.mirrored {
-            return Block { mirrored, ..block };
+    /// The factors on the size of a box's elements.
+    fn stretch(&mut self, source: Source, needs: &Needs) -> Result<Vec3> {
+        let given = self.get("activation.stretch");
+        let Source::Generated(shape @ Solid::Block(_)) = source else {
+            let idle = "has no effect, since only the elements of a generated box are stretched";
+            self.warnings.extend(given.map(|node| node.warning(idle)));
+            return Ok(Vec3::repeat(1.0));
+        };
+        if let Some(given) = given {
+            return Ok(vector(&given));
         }
-        let given = |key: &str| {
-            let node = self.get(key).filter(Node::is_list)?;
-            vector(&node).try_normalize(0.0)
-        };
-        let Some(fibre) = given("fibres.fibre") else {
-            return block;
-        };
-        let sheet = unit_normal_to(fibre, given("fibres.sheet_direction").unwrap_or_default());
-        let axes = Mat3::from_columns(&[fibre, sheet, fibre.cross(&sheet)]);
-        block.with_best_diagonal(|diagonal| axes.tr_mul(&diagonal).map(|x| x * x).dot(&principal))
+        let stretch = self.default_stretch(shape, needs);
+        if stretch.max() > 1.0 {
+            self.or_default("activation.stretch", stretch.as_slice().to_vec())?;
+        }
+        Ok(stretch)
     }
 
     pub(super) fn division(&mut self, source: Source, needs: &Needs) -> Result<Division> {
+        let stretch = self.stretch(source, needs)?;
         let own = self.get("activation.size").is_some();
         let stated = |key: &str| self.get(key).filter(|node| node.is_given() && !own);
         let (stated_size, stated_layers) = (stated("mesh.size"), stated("mesh.layers"));
@@ -110,7 +139,7 @@ impl Scenario {
             "activation.size",
             stated_size
                 .as_ref()
-                .map_or(rounded(needs.size), Node::number),
+                .map_or(rounded(needs.size()), Node::number),
         )?;
         let blamed = stated_size.unwrap_or(size.clone());
         let cost = |carrier_cells: f64, parts: f64| {
@@ -134,9 +163,8 @@ impl Scenario {
                         "has no effect, since the electrics divide the cells of the given mesh",
                     ));
                 }
-                let mut parts = (cell_size(&geometry.mesh) / size.number() - 0.05)
-                    .ceil()
-                    .max(1.0);
+                let cell = resolving_size(&geometry.mesh);
+                let mut parts = (cell / size.number() - 0.05).ceil().max(1.0);
                 // The nodes on a file's edges should be nodes of the electrics too.
                 if geometry.shape.is_none() && order(geometry.given.shape) > order(needs.element) {
                     parts = 2.0 * (parts / 2.0).ceil();
@@ -145,12 +173,19 @@ impl Scenario {
                 return Ok(Division {
                     carrier: None,
                     parts: parts as usize,
+                    size: cell / parts,
+                    stretch,
+                    edges: Vec3::repeat(cell / parts),
                     bytes,
                 });
             }
         };
+        let shrunk = match shape {
+            Solid::Block(block) => Solid::Block(Block::new(block.lengths.component_div(&stretch))),
+            other => other,
+        };
         let layers = stated_layers.map_or(
-            shape.default_layers(size.number()).min(100_000) as i64,
+            shrunk.default_layers(size.number()).min(100_000) as i64,
             |layers| layers.integer(),
         );
         let layers = self.or_default("activation.layers", layers)?.integer() as usize;
@@ -159,13 +194,23 @@ impl Scenario {
             layers: layers.div_ceil(parts),
         };
         let septum = self.get("mesh.septum").as_ref().map(vector);
-        for parts in choices(&shape, coarsened) {
-            let bytes = cost(shape.estimated_cells(coarsened(parts)), parts as f64)?;
-            let carrier = Geometry::new(shape.mesh(coarsened(parts)), Some(shape), septum);
+        for parts in choices(&shrunk, coarsened) {
+            let bytes = cost(shrunk.estimated_cells(coarsened(parts)), parts as f64)?;
+            let mut mesh = shrunk.mesh(coarsened(parts));
+            let size = cell_size(&mesh) / parts as f64;
+            (mesh.nodes.iter_mut()).for_each(|node| node.component_mul_assign(&stretch));
+            let edges = match shape {
+                Solid::Block(_) => brick(&mesh) / parts as f64,
+                _ => Vec3::repeat(size),
+            };
+            let carrier = Geometry::new(mesh, Some(shape), septum);
             if quadrature::points(&carrier.mesh).all(|(_, volume)| volume > 0.0) {
                 return Ok(Division {
                     carrier: Some(carrier),
                     parts,
+                    size,
+                    stretch,
+                    edges,
                     bytes,
                 });
             }
@@ -175,6 +220,15 @@ impl Scenario {
             "use a smaller `activation.size`",
         ))
     }
+}
+
+/// The edges of the brick that the cells of a box cut up.
+fn brick(mesh: &Mesh) -> Vec3 {
+    let corners = || (mesh.cell(0).iter()).map(|&node| mesh.nodes[node as usize]);
+    let extent = |edges: Vec3, corner: Vec3| {
+        corners().fold(edges, |edges, other| edges.sup(&(other - corner)))
+    };
+    corners().fold(Vec3::zeros(), extent)
 }
 
 /// The ways to divide a carrier's edges, the best first. Many parts are cheap to make, but rounding

@@ -5,7 +5,6 @@ use super::mesh::Source;
 use crate::activation::cells::Stimulus;
 use crate::activation::{Activation, Membrane};
 use crate::error::Result;
-use crate::mesh::shapes::Solid;
 use crate::results::{Probe, WAVE_FIELDS};
 use crate::scenario::{Geometry, Scenario};
 
@@ -30,15 +29,6 @@ pub struct TissueJob {
     pub duration: f64,
     /// The time between frames.
     pub every: f64,
-}
-
-impl TissueJob {
-    pub fn mirrored(&self) -> [bool; 2] {
-        match self.geometry.shape {
-            Some(Solid::Block(block)) => block.mirrored,
-            _ => [false; 2],
-        }
-    }
 }
 
 pub struct CellJob {

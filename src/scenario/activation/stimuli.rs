@@ -1,19 +1,22 @@
 //! `[[activation.stimulus]]` and `[[activation.electrode]]`, placed on the electrical mesh.
 
 use super::cells::{rounded, train};
-use crate::activation::{Grid, Membrane, Onset, SPAN_MV};
+use crate::activation::{Footprint, Grid, Membrane, Onset, Region, SPAN_MV};
 use crate::error::Result;
 use crate::math::Vec3;
 use crate::scenario::{Geometry, Scenario, vector};
 
 impl Scenario {
+    /// A pulse on a surface reaches halfway through a layer of this `thickness`, so that its charge
+    /// does not vanish as the mesh is refined.
     pub(super) fn onsets(
         &mut self,
         carrier: &Geometry,
         grid: &Grid,
         period: Option<f64>,
+        thickness: Option<f64>,
     ) -> Result<Vec<Onset>> {
-        let mut onsets = Vec::new();
+        let (mut onsets, volumes) = (Vec::new(), grid.volumes());
         for node in self.list("activation.stimulus") {
             let place = node.get("where").ok_or_else(|| {
                 node.error(
@@ -22,8 +25,16 @@ impl Scenario {
                 )
             })?;
             let selector = self.selector(place, carrier)?;
-            let nodes = grid.nodes_where(|site| selector.holds_point(site));
-            if nodes.is_empty() {
+            let footprint = match thickness.filter(|_| place.get("surface").is_some()) {
+                Some(thickness) => {
+                    let layer = Region::new(selector.clone(), thickness / 2.0);
+                    Footprint::new(grid, &volumes, |site| {
+                        selector.holds_point(site) || layer.holds(site)
+                    })
+                }
+                None => Footprint::new(grid, &volumes, |site| selector.holds_point(site)),
+            };
+            if footprint.nodes.is_empty() {
                 let nearest = place
                     .get("sphere")
                     .and_then(|sphere| nearest_node(grid, vector(&sphere["centre"])));
@@ -53,7 +64,7 @@ impl Scenario {
                 name: node.key().to_owned(),
                 start,
                 end,
-                nodes,
+                footprint,
             });
         }
         Ok(onsets)

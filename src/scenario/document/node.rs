@@ -48,6 +48,13 @@ impl Node {
         }))
     }
 
+    /// The same table without some of its keys.
+    pub fn without(&self, names: &[&str]) -> Self {
+        let kept = self.entries().filter(|(name, _)| !names.contains(name));
+        let entries = kept.map(|(name, node)| (name.to_owned(), node.clone()));
+        Self::new(self.key(), &self.to_raw(), Value::Table(entries.collect()))
+    }
+
     pub(super) fn value(&self) -> &Value {
         &self.0.value
     }

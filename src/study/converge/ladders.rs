@@ -5,6 +5,8 @@ use std::f64::consts::SQRT_2;
 use crate::scenario::document::{Change, Node};
 use crate::scenario::{Job, Scenario};
 
+const STRETCH: &str = "activation.stretch";
+
 /// One kind of refinement, with all else as the scenario has it.
 pub struct Ladder {
     pub name: &'static str,
@@ -15,6 +17,8 @@ pub struct Ladder {
     settings: Vec<(&'static str, f64)>,
     /// The result that counts its cells or steps, where the settings only suggest their size.
     counter: Option<&'static str>,
+    /// A default that stating the settings would switch off.
+    kept: Option<Change>,
 }
 
 impl Ladder {
@@ -32,6 +36,8 @@ impl Ladder {
             ratio,
             settings,
             counter,
+            kept: (scenario.document().get(STRETCH))
+                .and_then(|node| Change::to(STRETCH, node).ok()),
         };
         let is_file = scenario
             .document()
@@ -114,6 +120,7 @@ impl Ladder {
         self.settings(level)
             .into_iter()
             .map(|(key, value)| Change::built_in(key, value))
+            .chain(self.kept.clone())
     }
 
     /// The size of a level's cells or steps, in some unit of this ladder's own.
