@@ -1,9 +1,6 @@
 """The far corner of the slab of Niederer et al. (2011), on ever finer meshes."""
 
 import argparse
-import os
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -12,45 +9,36 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import papers
 from papers import Paper, Run
 
-# The way across the cells' diagonals, the time step in ms, and the sizes in mm.
-SERIES = [
-    ("along", 0.05, [0.1, 0.0715, 0.05, 0.035]),
-    ("across", 0.05, [0.1, 0.0715, 0.05, 0.035]),
-    ("across", 0.0125, [0.1, 0.0715]),
-]
+SIZES = [0.095, 0.07, 0.05]
+# The front is this much wider along the fibres than across them.
+STRETCH = [2.7, 1, 1]
+# A box's cells share a diagonal. The slab's mirror image sends the front across it.
+WAYS: dict[str, dict[str, object]] = {
+    "along": {},
+    "across": {
+        "activation.stimulus.0.where.box": [[0, 5.5, 0], [1.5, 7, 1.5]],
+        "probe.0.at": [20, 0, 3],
+    },
+}
 
 
-def far_corner(paper: Paper, size: float, step: float, way: str) -> float:
-    run = Run(paper.out / "results" / f"niederer-{size}-{step}-{way}")
-    if not (paper.options.reuse and run.get("status") == "ok"):
-        program = shutil.which(os.environ.get("CARDIOSIM", "cardiosim"))
-        if program is None:
-            sys.exit("cannot find cardiosim: install it, or set CARDIOSIM to its path")
-        paper.out.mkdir(parents=True, exist_ok=True)
-        settings = {"CARDIOSIM": os.path.abspath(program)}
-        if paper.options.threads:
-            settings["RAYON_NUM_THREADS"] = str(paper.options.threads)
-        status = subprocess.run(
-            ["sh", str(paper.folder / "slab.sh"), str(size), str(step), way],
-            cwd=paper.out,
-            env=os.environ | settings,
-            stdout=subprocess.DEVNULL,
-            check=False,
-        ).returncode
-        if status:
-            sys.exit(status)
-    return run["probes.far.activation_ms"]
+def slab(paper: Paper, size: float, way: str) -> Run:
+    mesh = {"activation.size": size, "activation.stretch": STRETCH}
+    return paper.run("slab.toml", f"{way}-{size}", WAYS[way] | mesh)
 
 
 def convergence(paper: Paper) -> None:
-    """The corner's time against the mesh's size and the time step."""
-    rows, curves = [], {}
-    for way, step, all_sizes in SERIES:
-        sizes = [size for size in all_sizes if size >= paper.options.finest]
-        times = [far_corner(paper, size, step, way) for size in sizes]
-        rows += [[way, str(step), str(h), t] for h, t in zip(sizes, times, strict=True)]
-        curves[f"{way}, {step} ms"] = (sizes, times)
-    papers.table("The far corner", ["way", "step, ms", "size, mm", "time, ms"], rows)
+    """The corner's time against the mesh's size."""
+    sizes = [size for size in SIZES if size >= paper.options.finest]
+    runs = {way: [slab(paper, size, way) for size in sizes] for way in WAYS}
+    times = {way: [r["probes.far.activation_ms"] for r in runs[way]] for way in WAYS}
+    nodes = [run.get("activation.nodes") for run in runs["along"]]
+    papers.table(
+        "The far corner",
+        ["size, mm", "nodes", *(f"{way}, ms" for way in WAYS)],
+        zip(map(str, sizes), nodes, *times.values(), strict=True),
+    )
+    curves = {way: (sizes, times[way]) for way in WAYS}
     curves["published limit"] = ([0.0, 0.02], [42.75, 42.75])
     paper.curves("The far corner", "size, mm", "activation, ms", curves)
 

@@ -20,6 +20,8 @@ pub struct Footprint {
     pub shares: Vec<(u32, f32)>,
     /// Points on its bounds, each with the linear element on whose edge it lies.
     pub rim: Vec<(usize, Vec3)>,
+    /// Whether it holds a site of the carrier.
+    pub holds: Box<dyn Fn(Site) -> bool + Send + Sync>,
 }
 
 /// An element that has some of its corners in the stimulus.
@@ -33,7 +35,11 @@ struct Touched {
 
 impl Footprint {
     /// `volumes` are [`Grid::volumes`].
-    pub fn new(grid: &Grid, volumes: &[f32], holds: impl Fn(Site) -> bool + Sync) -> Self {
+    pub fn new(
+        grid: &Grid,
+        volumes: &[f32],
+        holds: impl Fn(Site) -> bool + Send + Sync + 'static,
+    ) -> Self {
         let (nodes, elements) = (grid.nodes_where(&holds), grid.linear_cells());
         let mut is_inside = vec![false; grid.nodes.len()];
         (nodes.iter()).for_each(|&node| is_inside[node as usize] = true);
@@ -85,6 +91,7 @@ impl Footprint {
             rim: rim.collect(),
             nodes,
             shares,
+            holds: Box::new(holds),
         }
     }
 }

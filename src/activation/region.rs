@@ -25,7 +25,7 @@ struct Place {
 }
 
 /// A function that is positive on the region's side of a bound, and about linear near it.
-type Bound = Box<dyn Fn(Place) -> f64 + Sync>;
+type Bound = Box<dyn Fn(Place) -> f64 + Send + Sync>;
 
 pub struct Region {
     bounds: Vec<Bound>,
@@ -86,7 +86,10 @@ impl Region {
                 .into_iter()
                 .filter_map(|(level, sign, bounds)| bounds.then_some((level, sign)))
         };
-        for condition in selector.conditions {
+        // The distance from a surface costs most, so it is asked for last.
+        let mut conditions = selector.conditions;
+        conditions.sort_by_key(|condition| matches!(condition, Criterion::Surface(_)));
+        for condition in conditions {
             match condition {
                 Criterion::Box([lower, upper]) => {
                     for axis in 0..3 {
@@ -149,14 +152,13 @@ impl Region {
     /// Whether it holds a point, which may lie on its bounds.
     pub fn holds(&self, site: Site) -> bool {
         let mesh = &self.others.mesh;
-        let (position, reach) = (mesh.position(site), mesh.cell_size(site.cell));
         let place = Place {
             site,
-            position,
-            reach,
+            position: mesh.position(site),
+            reach: SNAP * mesh.cell_size(site.cell),
         };
-        (self.bounds.iter().rev()).all(|bound| bound(place) >= -1e-6 * reach)
-            && self.others.holds_point(site)
+        let passes = |bound: &Bound| bound(place) >= -0.01 * place.reach;
+        self.bounds.iter().all(passes) && self.others.holds_point(site)
     }
 }
 

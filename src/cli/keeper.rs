@@ -150,7 +150,14 @@ fn has_run_in(scenario: &Scenario, folder: &Path) -> bool {
     leaves.all(|leaf| match (now.get(leaf.key()), then.get(leaf.key())) {
         _ if ["title", "protocol.count"].contains(&leaf.key()) => true,
         (Some(own), _) if !own.is_given() => true,
-        (Some(own), Some(other)) => own.to_toml(folder) == other.to_toml(folder),
+        (Some(own), Some(other)) => {
+            let [own_file, other_file] =
+                [own, other].map(|leaf| leaf.as_path()?.canonicalize().ok());
+            own.as_number() == other.as_number()
+                && own.as_boolean() == other.as_boolean()
+                && own.as_text() == other.as_text()
+                && own_file == other_file
+        }
         (own, other) => own.is_none() && other.is_none(),
     })
 }

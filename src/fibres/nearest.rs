@@ -105,12 +105,15 @@ impl Nearest {
 
     /// The distance, or `limit` if that is less.
     pub fn distance_up_to(&self, point: Vec3, limit: f64) -> f64 {
-        let (point, square) = (point.into(), limit * limit);
-        let near = self.triangles.locate_within_distance(point, square);
-        (near
-            .map(|triangle| triangle.distance_2(&point))
-            .fold(square, f64::min))
-        .sqrt()
+        let corners = [-limit, limit].map(|reach| point.add_scalar(reach).into());
+        let around = AABB::from_corners(corners[0], corners[1]);
+        let mut near = self.triangles.locate_in_envelope_intersecting(around);
+        let nearest = near
+            .next()
+            .and_then(|_| self.triangles.nearest_neighbor(point.into()));
+        nearest.map_or(limit, |triangle| {
+            triangle.distance_2(&point.into()).sqrt().min(limit)
+        })
     }
 
     /// The distance, and the surface's outward normal at the nearest point. Where that is on an

@@ -106,12 +106,12 @@ fn runs_of_any_kind_and_ending_are_compared() {
     refused(&desk, &["burst/summary.json"], "not a folder");
     refused(&desk, &["low"], "no summary.json");
     let trace = desk.read("low/out/trace.csv");
-    desk.write("low/out/trace.csv", &trace.replace("\n20,", "\ntwenty,"));
+    let rows: Vec<&str> = trace.split_inclusive('\n').collect();
+    let middle = rows[rows.len() / 2];
+    let damaged = format!("twenty,{}", middle.split_once(',').unwrap().1);
+    desk.write("low/out/trace.csv", &trace.replace(middle, &damaged));
     refused(&desk, &["low/out"], "\"twenty\"");
-    desk.write(
-        "low/out/trace.csv",
-        &trace[..trace.find("\n400,").unwrap() + 1],
-    );
+    desk.write("low/out/trace.csv", &rows[..rows.len() / 2].concat());
     refused(&desk, &["low/out"], "trace.csv");
     desk.write("burst/summary.json", "{ \"status\": \"ok\" }");
     refused(&desk, &["burst"], "not the summary of one run");

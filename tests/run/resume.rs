@@ -231,6 +231,24 @@ fn a_checkpoint_of_the_first_release_resumes() {
     assert!(!desk.read("out/trace.csv").contains("twist"));
 }
 
+#[test]
+fn a_wave_of_the_first_release_is_computed_again() {
+    let desk = Desk::with(include_str!("released/wave/scenario.toml"));
+    desk.write("out/.cardiosim-files", "checkpoint\nresolved.toml\n");
+    desk.write(
+        "out/resolved.toml",
+        include_str!("released/wave/resolved.toml"),
+    );
+    let checkpoint = include_bytes!("released/wave/checkpoint");
+    std::fs::write(desk.path("out/checkpoint"), checkpoint).unwrap();
+    let other = desk.call(&arguments("out", &["activation.cell.k=9"], &["--resume"]));
+    assert!(other.code == 2 && other.stderr.contains("other inputs"));
+    let resumed = desk.call(&arguments("out", &[], &["--resume"]));
+    assert!(resumed.code == 0 && resumed.stderr.contains("computed again"));
+    desk.ok(&arguments("whole", &[], &[]));
+    assert_eq!(desk.read("out/trace.csv"), desk.read("whole/trace.csv"));
+}
+
 #[cfg(unix)]
 #[test]
 fn a_signal_ends_work_that_has_no_steps_to_save() {

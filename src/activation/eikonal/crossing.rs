@@ -3,7 +3,10 @@
 //! All places are in the cell's own metric, in which a length is a time of travel. The origin is the
 //! first corner of the face.
 
-use crate::math::Vec3;
+use crate::math::{Mat3, Vec3};
+
+/// Each gains about the ratio of the front's age to the time across the cell.
+const RAY_ITERATIONS: usize = 2;
 
 /// A cell as its last corner sees it.
 pub struct Crossing {
@@ -77,44 +80,41 @@ impl Crossing {
         first
     }
 
-    /// The arrival of a curved front, if that is sooner than `latest`. It left its source `age`
-    /// before it reached the origin, and has these unit `directions` at the face's corners.
+    /// The arrival of a curved front, which left its source `age` before it reached the origin, and
+    /// has these unit `directions` at the face's corners. One within the source has none.
     ///
     /// The time within the face sags below the plane through its corners. A front from a point
     /// sags most, and is followed exactly. Any other sags by the share that its rays diverge.
     #[inline]
-    pub fn curved(&self, age: f64, directions: impl Fn(usize) -> Vec3, latest: f64) -> Option<Ray> {
-        let source = -age * directions(0);
-        let ray = self.target - source;
-        let straight = ray.norm() - age;
-        (straight < latest).then_some(())?;
-
-        // The ray's foot on the face, in barycentric coordinates.
-        let [a, b] = self.edges;
-        let (normal, corners) = (a.cross(&b), [Vec3::zeros(), a, b]);
-        let along = normal.dot(&ray);
-        (along * normal.dot(&self.target) > 0.0).then_some(())?;
-        let shares =
-            [source.cross(&b).dot(&ray), a.cross(&source).dot(&ray)].map(|own| own / along);
-        let shares =
-            Vec3::new(1.0 - shares[0] - shares[1], shares[0], shares[1]).sup(&Vec3::zeros());
-        let shares = shares / shares.sum();
-        let foot = a * shares[1] + b * shares[2];
+    pub fn curved(&self, age: f64, directions: [Vec3; 3]) -> Option<Ray> {
+        let corners = [Vec3::zeros(), self.edges[0], self.edges[1]];
+        let rises = [0.0, self.rises[0], self.rises[1]];
+        let sources = [0, 1, 2].map(|at| match rises[at].is_finite() {
+            true => corners[at] - (age + rises[at]).max(0.0) * directions[at],
+            false => -age * directions[0],
+        });
+        // The target's ray leaves the source between the places at which the corners' rays do.
+        let (mut source, mut shares) = (sources[0], self.foot(sources[0])?);
+        for _ in 0..RAY_ITERATIONS {
+            source = Mat3::from_columns(&sources) * shares;
+            shares = self.foot(source)?;
+        }
+        let foot = Mat3::from_columns(&corners) * shares;
 
         let (mut plane, mut sag) = (0.0, -(foot - source).norm());
         let (mut spread, mut widest) = (0.0, 0.0);
-        for corner in (0..3).filter(|&corner| shares[corner] > 0.0) {
-            let (share, radius) = (shares[corner], corners[corner] - source);
-            let (own, radial) = (
-                directions(corner),
-                radius / (radius.norm() + f64::MIN_POSITIVE),
-            );
-            // A corner within the source has no direction.
-            let own = if own == Vec3::zeros() { radial } else { own };
-            plane += share * [0.0, self.rises[0], self.rises[1]][corner];
-            sag += share * radius.norm();
-            spread += share * own.dot(&(corners[corner] - foot));
-            widest += share * radial.dot(&(corners[corner] - foot));
+        for at in (0..3).filter(|&at| shares[at] > 0.0) {
+            let (radius, offset) = (corners[at] - source, shares[at] * (corners[at] - foot));
+            let radial = radius / (radius.norm() + f64::MIN_POSITIVE);
+            let has_direction = directions[at] != Vec3::zeros();
+            plane += shares[at] * rises[at];
+            sag += shares[at] * radius.norm();
+            spread += offset.dot(if has_direction {
+                &directions[at]
+            } else {
+                &radial
+            });
+            widest += offset.dot(&radial);
         }
         let divergence = if widest > 0.0 {
             (spread / widest).clamp(0.0, 1.0)
@@ -122,7 +122,22 @@ impl Crossing {
             0.0
         };
         let direction = self.target - foot;
+        // No front outruns the straight line from its source.
+        let straight = (self.target - source).norm() - age;
         let time = straight.max(plane - divergence * sag + direction.norm());
-        (time < latest).then_some(Ray { time, direction })
+        Some(Ray { time, direction })
+    }
+
+    /// The barycentric coordinates at which the line from `source` to the target meets the face, or
+    /// of a point of its edge if the line passes by. Nothing if the line runs towards the face.
+    #[inline]
+    fn foot(&self, source: Vec3) -> Option<Vec3> {
+        let ([a, b], ray) = (self.edges, self.target - source);
+        let normal = a.cross(&b);
+        let along = normal.dot(&ray);
+        (along * normal.dot(&self.target) > 0.0).then_some(())?;
+        let [s, t] = [source.cross(&b), a.cross(&source)].map(|area| area.dot(&ray) / along);
+        let shares = Vec3::new(1.0 - s - t, s, t).sup(&Vec3::zeros());
+        Some(shares / shares.sum())
     }
 }

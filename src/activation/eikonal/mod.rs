@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use super::Onset;
 use super::medium::Medium;
 use crate::math::{Mat3, Vec3};
+use crate::mesh::Site;
 use crossing::Crossing;
 
 /// Gains below this share of an edge are far below the error of the mesh, and would only keep the
@@ -51,19 +52,24 @@ impl Front {
         }
     }
 
-    fn new(medium: &Medium, sources: &[Onset], count: usize) -> Self {
+    /// `added` has the sites of the nodes that follow the grid's own.
+    fn new(medium: &Medium, sources: &[Onset], added: &[Site]) -> Self {
+        let own = medium.grid.nodes.len();
         let at_source = |start: f64| Arrival {
             time: start.abs(),
             start,
             direction: Vec3::zeros(),
         };
         let mut front = Self {
-            arrivals: vec![at_source(f64::INFINITY); count],
+            arrivals: vec![at_source(f64::INFINITY); own + added.len()],
             queue: BinaryHeap::new(),
         };
         for source in sources {
             let start = source.start;
-            for &node in &source.footprint.nodes {
+            let held =
+                (added.par_iter().enumerate()).filter(|(_, site)| (source.footprint.holds)(**site));
+            let held: Vec<u32> = held.map(|(at, _)| (own + at) as u32).collect();
+            for &node in source.footprint.nodes.iter().chain(&held) {
                 front.offer(node, at_source(start));
             }
             for (element, point) in &source.footprint.rim {
@@ -93,9 +99,11 @@ impl Front {
         let (nodes, metric) = (cell.nodes.map(|node| node as usize), cell.metric());
         let origin = self.arrivals[nodes[from]];
         let corners = nodes.map(|node| metric * (positions[node] - positions[nodes[from]]));
-        let ahead = (metric * origin.direction)
-            .try_normalize(0.0)
-            .unwrap_or_default();
+        let directions = nodes.map(|node| {
+            (metric * self.arrivals[node].direction)
+                .try_normalize(0.0)
+                .unwrap_or_default()
+        });
         for turn in 0..3 {
             let [to, a, b] = [0, 1, 2].map(|next| (from + 1 + (turn + next) % 3) % 4);
             let mut crossing = Crossing {
@@ -109,16 +117,11 @@ impl Front {
             let plane = (earliest < latest)
                 .then(|| crossing.plane())
                 .filter(|ray| ray.time < latest);
-            let face = [a, b].map(|other| &self.arrivals[nodes[other]]);
-            crossing.rises = face.map(|other| other.time - origin.time);
-            let directions = |corner: usize| match corner {
-                0 => ahead,
-                _ => (metric * face[corner - 1].direction)
-                    .try_normalize(0.0)
-                    .unwrap_or_default(),
-            };
+            crossing.rises = [a, b].map(|other| self.arrivals[nodes[other]].time - origin.time);
             let latest = plane.map_or(latest, |ray| ray.time);
-            let curved = crossing.curved(origin.time - origin.start, directions, latest);
+            let directions = [from, a, b].map(|corner| directions[corner]);
+            let curved = (crossing.curved(origin.time - origin.start, directions))
+                .filter(|ray| ray.time < latest);
             if let Some(ray) = curved.or(plane) {
                 let arrival = Arrival {
                     time: (origin.time + ray.time).max(origin.start).abs(),
@@ -133,7 +136,7 @@ impl Front {
 
 /// Each node's time, which is infinite if no front reaches it.
 pub fn solve(medium: &Medium, sources: &[Onset]) -> Vec<f64> {
-    let (cells, positions) = cells(medium);
+    let (cells, positions, added) = cells(medium);
     let count = positions.len();
     let mut starts = vec![0; count + 1];
     for &node in cells.iter().flat_map(|cell| &cell.nodes) {
@@ -148,7 +151,7 @@ pub fn solve(medium: &Medium, sources: &[Onset]) -> Vec<f64> {
         }
     }
 
-    let mut front = Front::new(medium, sources, count);
+    let mut front = Front::new(medium, sources, &added);
     let mut settled = vec![f64::INFINITY; count];
     while let Some(Reverse((_, node))) = front.queue.pop() {
         let at = node as usize;
@@ -166,21 +169,26 @@ pub fn solve(medium: &Medium, sources: &[Onset]) -> Vec<f64> {
     settled
 }
 
-/// The cells that conduct, and the positions of their nodes. The grid's own come first.
-fn cells(medium: &Medium) -> (Vec<Cell>, Vec<Vec3>) {
+/// The cells that conduct, the positions of their nodes, and the sites of those that the grid lacks.
+fn cells(medium: &Medium) -> (Vec<Cell>, Vec<Vec3>, Vec<Site>) {
     let grid = &medium.grid;
     let elements = (0..grid.element_count()).into_par_iter();
     let mut cells: Vec<Cell> = elements
         .filter_map(|element| Cell::of_element(medium, element))
         .collect();
-    let (mut positions, mut added) = (grid.nodes.clone(), HashMap::new());
+    let (mut positions, mut sites, mut added) = (grid.nodes.clone(), Vec::new(), HashMap::new());
     for (element, cut) in medium.cuts() {
         let (cell, points) = grid.element(*element);
         let around = grid.corners(cell, points);
+        let xi = [0, 1, 2, 3].map(|corner| grid.centre(cell, &[points[corner]]).xi);
         for piece in &cut.pieces {
             let nodes = piece.corners.map(|corner| {
                 let add = || {
                     positions.push(corner.position(&around));
+                    sites.push(Site {
+                        cell,
+                        xi: corner.position(&xi),
+                    });
                     positions.len() as u32 - 1
                 };
                 u32::try_from(corner.name)
@@ -192,7 +200,7 @@ fn cells(medium: &Medium) -> (Vec<Cell>, Vec<Vec3>) {
             ));
         }
     }
-    (cells, positions)
+    (cells, positions, sites)
 }
 
 impl Cell {

@@ -14,12 +14,14 @@ use crate::scenario::document::Node;
 use crate::scenario::{Geometry, Scenario};
 
 /// The eikonal equation has no length of its own, so its default mesh has about this many nodes.
-const EIKONAL_NODES: f64 = 40e3;
+const EIKONAL_NODES: f64 = 100e3;
 /// The spacings of nodes at which a front's speed is right to 5 % in every direction, in widths D/c
 /// of its foot. The steeper an upstroke is beside its foot, the less.
 const IONIC_SPACING: f64 = 1.25;
 const ALIEV_PANFILOV_SPACING: f64 = 1.3;
 const LOGISTIC_SPACING: f64 = 2.0;
+/// The size of a quadratic element that is as accurate, over that of a linear one.
+const QUADRATIC_SIZE: f64 = 1.6;
 /// Elements this many times as large double the error.
 const TOO_COARSE: f64 = 1.4;
 const MOST_STRETCH: f64 = 10.0;
@@ -120,7 +122,9 @@ impl Scenario {
             sizes.extend(spacings.map(|spacings| match element {
                 Shape::Tet4 => spacings,
                 // Quadratic elements leak from the fastest direction, as the size to the fourth.
-                _ => Vec3::repeat(2.0 * spacings.min() * (spacings.min() / spacings.max()).sqrt()),
+                _ => Vec3::repeat(
+                    QUADRATIC_SIZE * spacings.min() * (spacings.min() / spacings.max()).sqrt(),
+                ),
             }));
         }
         let stated = (self.get("activation.size")).or(self.get("mesh.size").filter(Node::is_given));

@@ -28,11 +28,11 @@ impl Scenario {
             let footprint = match thickness.filter(|_| place.get("surface").is_some()) {
                 Some(thickness) => {
                     let layer = Region::new(selector.clone(), thickness / 2.0);
-                    Footprint::new(grid, &volumes, |site| {
+                    Footprint::new(grid, &volumes, move |site| {
                         selector.holds_point(site) || layer.holds(site)
                     })
                 }
-                None => Footprint::new(grid, &volumes, |site| selector.holds_point(site)),
+                None => Footprint::new(grid, &volumes, move |site| selector.holds_point(site)),
             };
             if footprint.nodes.is_empty() {
                 let nearest = place

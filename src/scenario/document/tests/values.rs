@@ -95,7 +95,14 @@ fn overlays_merge_deeply_and_another_kind_replaces() {
     let second = overlay("material", &[0, 1]);
     assert_eq!(pair(&second, "a", "b"), [1000.0, 5.0]);
     assert!(second["dispersion"].get("sheet").is_none() && second.get("bulk_modulus").is_none());
-    assert_eq!(pair(&overlay("material", &[1, 0]), "a", "b"), [3.0, 5.0]);
+    // The preset has no dispersion for the next region to change.
+    let partials = [1, 0].map(|i| document.get(&format!("region.{i}.material")).unwrap());
+    let error = document.overlay("material", &partials).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("region.0.material.dispersion.sheet")
+    );
     let third = overlay("material", &[0, 2]);
     assert_eq!((third.kind(), third["c"].number()), ("guccione", 10.0));
     assert!(third.get("bulk_modulus").is_none());

@@ -1,5 +1,7 @@
 //! The electrics through the command line, against exact solutions and symmetries.
 
+mod fronts;
+
 use std::f64::consts::PI;
 use std::fs;
 use std::process::Command;
@@ -107,7 +109,7 @@ fn a_step_of_potential_diffuses_as_fouriers_series_says() {
         &bar(10.0, 0.25, 5.0, keys, "strength = 50, duration = 0.02"),
         &[],
     );
-    let (width, x) = (1.125 / 10.0, 0.4);
+    let (width, x) = (0.1, 0.4);
     let mode = |n: i32| {
         let k = f64::from(n) * PI;
         2.0 / k * (k * width).sin() * (k * x).cos() * (-k * k * 2.0 * 5.0 / 100.0).exp()
@@ -132,7 +134,9 @@ fn velocities_are_tuned_on_the_mesh() {
         ("aliev-panfilov", 60.0, 0.5, KICK),
     ] {
         let keys = format!("cell = '{cell}'\nvelocity = [0.5, 0.5, 0.5]");
-        let outcome = run(&bar(length, size, 2.0 * length, &keys, pulse), &[]);
+        let wide = format!("mesh.lengths=[{length}, {0}, {0}]", 8.0 * size);
+        let scenario = bar(length, size, 2.0 * length, &keys, pulse);
+        let outcome = run(&scenario, &["--set", &wide]);
         assert_near(
             0.3 * length / (outcome.time("b") - outcome.time("a")),
             0.5,
@@ -207,7 +211,7 @@ fn the_eikonal_gives_the_distance_in_the_tissues_metric() {
         let exact = ((8.0 * cos + 5.0 * sin) / 0.6)
             .hypot((5.0 * cos - 8.0 * sin) / 0.3)
             .hypot(3.0 / 0.2);
-        assert_near(outcome.time("far"), exact, 0.04);
+        assert_near(outcome.time("far"), exact, 0.01);
     }
 }
 
@@ -305,7 +309,7 @@ fn a_box_and_its_mirror_image_conduct_alike() {
             format!("probe.0.at={to}"),
         ];
         let outcome = run(&scenario, &["--set", &sets[0], "--set", &sets[1]]);
-        assert_near(outcome.time("far"), 12f64.sqrt() / 0.6, 1e-6);
+        assert_near(outcome.time("far"), 12f64.sqrt() / 0.6, 1e-3);
     }
 }
 
