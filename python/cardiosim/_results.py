@@ -134,6 +134,8 @@ def load(folder: str | os.PathLike[str]) -> Any:
     path = Path(folder).resolve()
     summary = _read_summary(path)
     kind = next((kind for key, kind in KINDS.items() if key in summary), None)
+    if summary.get("status") == "crashed":
+        raise InputError(f"{path}: this run crashed: {summary['error']}")
     if kind is None:
         raise InputError(f"{path}: this is not a run, a sweep, a calibration or a fit")
     if (status := summary.get("status", "ok")) != "ok":

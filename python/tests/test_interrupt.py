@@ -125,10 +125,12 @@ def test_a_killed_program_is_an_error(start):
 def test_a_kernel_is_interrupted_and_lives_on(preamble):
     manager, client = start_new_kernel()
     try:
-        client.execute(preamble + RUN)
+        request = client.execute(preamble + RUN)
         programs = programs_under_way(manager.provisioner.pid)
         manager.interrupt_kernel()
-        reply = client.get_shell_msg(timeout=60)
+        # A slow start leaves answers to the client's repeated greetings in the queue.
+        replies = iter(lambda: client.get_shell_msg(timeout=60), None)
+        reply = next(r for r in replies if r["parent_header"]["msg_id"] == request)
         assert reply["content"]["ename"] == "KeyboardInterrupt"
         assert not any(program.is_running() for program in programs)
         assert_saved()

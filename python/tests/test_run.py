@@ -110,6 +110,7 @@ def test_a_notebook_gets_the_whole_report_as_one_attribute(specimen):
         ('{"format": 1, "sta', "cannot read"),
         ('{"format": 2}', "a later version"),
         ("[]", "another program"),
+        ('{"format": 1, "status": "crashed", "error": "why"}', "crashed: why"),
         ('{"format": 1}', "not a run, a sweep"),
     ],
 )
