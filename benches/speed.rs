@@ -151,6 +151,39 @@ fn dispersion() {
     );
 }
 
+/// The law of `configs/human.toml`, typed as its energy.
+const FORMULA: &str = r#"material={ kind = "formula", energy = """
+    a/(2*b) * (exp(b*(I1 - 3)) - 1) + a_fs/(2*b_fs) * (exp(b_fs*I8fs^2) - 1)
+    + a_f/(2*b_f) * (exp(b_f*max(I4f - 1, 0)^2) - 1)
+    + a_s/(2*b_s) * (exp(b_s*max(I4s - 1, 0)^2) - 1)""", parameters = { a = 0.2362, b = 10.81, a_f = 20.037, b_f = 14.154, a_s = 3.7245, b_s = 5.1645, a_fs = 0.4108, b_fs = 11.3 } }"#;
+
+/// The processor time of the commands that have ended, where the system tells. Unlike the time on
+/// the clock, it does not grow while other programs have the cores.
+fn children_seconds() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/stat").ok()?;
+    // Fields 16 and 17 are their user and system time, in hundredths of a second.
+    let fields = status.rsplit_once(')')?.1.split_whitespace().skip(13);
+    let ticks = fields.take(2).map(|ticks| ticks.parse::<f64>().ok());
+    Some(ticks.sum::<Option<f64>>()? / 100.0)
+}
+
+/// A typed law may cost at most 1.5 times the built-in one.
+fn formula() {
+    let cost = |sets: &[&str]| {
+        let before = children_seconds();
+        let on_the_clock = on_threads(1, "human", sets).seconds;
+        (children_seconds().zip(before)).map_or(on_the_clock, |(after, before)| after - before)
+    };
+    let (mut built_in, mut typed) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..5 {
+        built_in = built_in.min(cost(&[NO_FRAMES]));
+        typed = typed.min(cost(&[NO_FRAMES, FORMULA]));
+    }
+    let ratio = typed / built_in;
+    println!("beat with a formula: {typed:.2} s, {ratio:.2} times that with the built-in law");
+    assert!(ratio <= 1.5, "a formula costs too much");
+}
+
 fn coupling() {
     let alone = best("human", &[NO_FRAMES]).seconds;
     for config in ["sinus-rhythm", "bundle-branch-block"] {
@@ -216,6 +249,7 @@ fn main() {
         ("threads", threads),
         ("prestress", prestress),
         ("dispersion", dispersion),
+        ("formula", formula),
         ("coupling", coupling),
         ("cells", cells),
         ("reading", reading),

@@ -9,6 +9,7 @@ mod checkpoint;
 mod circulation;
 mod cli;
 mod error;
+mod expression;
 mod fem;
 mod fibres;
 mod file;

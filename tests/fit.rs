@@ -284,3 +284,25 @@ fn mistakes_are_refused_by_name() {
         );
     }
 }
+
+#[test]
+fn a_typed_law_fits_as_the_built_in_one_does() {
+    let formula = r#"material={ kind = "formula", energy = """
+        a/(2*b) * (exp(b*(I1 - 3)) - 1) + a_fs/(2*b_fs) * (exp(b_fs*I8fs^2) - 1)
+        + a_f/(2*b_f) * (exp(b_f*max(I4f - 1, 0)^2) - 1)
+        + a_s/(2*b_s) * (exp(b_s*max(I4s - 1, 0)^2) - 1)""", parameters = { a = "1 kPa", b = 5, a_f = 1, b_f = 5, a_s = 1, b_s = 5, a_fs = 1, b_fs = 5 } }"#;
+    let sets = ["fit.starts=3", "fit.hold=['b_fs']"];
+    let built_in = Fit::example("synthetic.toml", &sets);
+    let typed = Fit::example("synthetic.toml", &[sets[0], sets[1], formula]);
+    for key in ["a", "b", "a_f", "b_f", "a_s", "b_s", "a_fs", "b_fs"] {
+        let name = format!("parameters.{key}");
+        assert!(
+            (typed.value(&name) / built_in.value(key) - 1.0).abs() < 1e-4,
+            "{key}"
+        );
+        assert_eq!(typed.verdict(&name), built_in.verdict(key));
+    }
+    let pasted: toml::Table = typed.read("material.toml").parse().unwrap();
+    let a = pasted["material"]["parameters"]["a"].as_float();
+    assert_eq!(a, Some(typed.value("parameters.a")));
+}

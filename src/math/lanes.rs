@@ -118,6 +118,11 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub fn magnitude(self) -> Self {
+        self.if_positive(self, -self)
+    }
+
+    #[inline(always)]
     pub fn at_least(self, bound: f64) -> Self {
         each_lane!(|i| if self.0[i] < bound { bound } else { self.0[i] })
     }

@@ -5,7 +5,7 @@ mod balance;
 pub use balance::State;
 
 use crate::math::LANES;
-use crate::tissue::Tissue;
+use crate::tissue::{Drive, Tissue};
 
 pub const AXES: &[&str] = &["f", "s", "n"];
 pub const MODES: &[&str] = &["fs", "fn", "sf", "sn", "nf", "ns"];
@@ -100,6 +100,8 @@ pub struct Curve {
     pub states: Vec<(f64, State)>,
     /// The share of the load beyond which there is no equilibrium.
     pub limit: Option<f64>,
+    /// The reason for that limit, if the law knows it.
+    pub cause: Option<String>,
 }
 
 impl Specimens {
@@ -113,10 +115,13 @@ impl Specimens {
                 .map(|state| states.push((share, state)))
                 .is_some()
         });
+        let c = path.state.gradient.transpose() * path.state.gradient;
+        let cause = || self.tissue.limit_ahead(0, 0, c, Drive::Level(path.share));
         Curve {
             test: test.clone(),
             states,
             limit: (!reached).then_some(path.share),
+            cause: (!reached).then(cause).flatten(),
         }
     }
 }

@@ -40,7 +40,10 @@ pub fn explain(
         volume_ratio,
     } = solid.body.weakest(&last.0, tried);
     let is_active = problem.loads.drive != Drive::Level(0.0) && solid.body.contracts();
-    let advice = if volume_ratio < 0.5 {
+    let limit = solid.body.limit_ahead(&last.0, problem.loads);
+    let advice = if let Some(limit) = &limit {
+        limit
+    } else if volume_ratio < 0.5 {
         "cells are being crushed there: refine or mend the mesh around that place, and soften any support that pinches it"
     } else if is_active && fibre_stretch < 1.1 {
         "the contraction buckles the tissue: lower it, stiffen the matrix (`a`), or use a tension \

@@ -22,10 +22,11 @@ impl Run {
             let curve = specimens.run(test);
             if let Some(limit) = curve.limit {
                 failures.push(format!(
-                    "the test {:?} ({}) has no equilibrium beyond {:.1} % of its load",
+                    "the test {:?} ({}) has no equilibrium beyond {:.1} % of its load{}",
                     test.name,
                     test.load.describe(),
-                    100.0 * limit
+                    100.0 * limit,
+                    (curve.cause.as_ref()).map_or(String::new(), |cause| format!("; {cause}"))
                 ));
             }
             run.timing.steps += curve.states.len() - 1;

@@ -3,8 +3,8 @@
 use super::dispersion::{self, DISPERSION};
 use super::document::Type::{Choice, Either, Tuple};
 use super::document::{FRACTION, Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Range, Type};
-use super::presets;
 use super::values::{Values, varying};
+use super::{formula, presets};
 use crate::error::Result;
 use crate::tissue::laws::{
     Exponential, Family, FibreDistribution, Guccione, HolzapfelOgden, Law, Matrix, PlanarSheets,
@@ -109,6 +109,7 @@ pub const MATERIAL: Type = Type::Kinds(
                 ),
             ],
         ),
+        formula::KIND,
     ])
     .common(&[
         Key::optional("bulk_modulus", MODULUS, "Makes the tissue compressible."),
@@ -121,7 +122,7 @@ pub const MATERIAL: Type = Type::Kinds(
             "split",
             Choice(&["all", "matrix"]),
             "\"all\"",
-            "The terms that read the isochoric strain. With `matrix` the others read the full strain, as all of a law without a matrix then does.",
+            "The terms that read the isochoric strain. With `matrix` the others read the full strain, as all of a law without a matrix then does. The matrix of a formula is what reads I1 and I2.",
         ),
     ]),
 );
@@ -150,6 +151,7 @@ pub fn passive(node: &Node, values: &Values) -> Result<Passive> {
     let matrix = apart.take_if(|_| is_split);
     let mut spread = Spread::Aligned;
     let (law, symmetry): (Box<dyn Law>, _) = match node.kind() {
+        "formula" => formula::formula(node, values, is_split)?,
         "guccione" => guccione(node, values),
         "pole-zero" => (Box::new(pole_zero(node, values)), Symmetry::Sheets),
         "fibre-distribution" => (Box::new(distribution(node, values)), Symmetry::Sheets),

@@ -15,6 +15,7 @@ pub mod document;
 mod excitation;
 mod fibre_angles;
 mod fibres;
+mod formula;
 mod idle;
 mod material;
 mod mesh;

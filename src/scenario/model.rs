@@ -97,7 +97,7 @@ impl Scenario {
         if !body.stiffness.is_normal() || body.stiffness < 0.0 {
             return Err(root["material"].error(
                 "the tissue has no stiffness in shear",
-                "give its matrix a stiffness, such as `a` and `b`",
+                "give its matrix a stiffness, such as `a` and `b`, or a term c*(I1 - 3) in a formula",
             ));
         }
         scales.stiffness = body.stiffness;

@@ -71,6 +71,9 @@ impl<'a> Values<'a> {
                     .iter()
                     .try_for_each(|node| self.load(node, item, &[]));
             }
+            Type::Map(item) => {
+                return (node.entries()).try_for_each(|(_, node)| self.load(node, item, &[]));
+            }
             Type::Table(keys) => Key::flatten(keys),
             Type::Kinds(kinds) => kinds.keys(kinds.find(node.kind())),
             _ => return Ok(()),

@@ -21,7 +21,7 @@ pub use twitch::Twitch;
 pub use volume::{Bulk, Volumetric};
 
 use crate::math::tensor::{self, Symmetric};
-use crate::math::{Lanes, vectorised};
+use crate::math::{Lanes, Mat3, vectorised};
 use laws::Law;
 
 /// The state of the tissue at one quadrature point.
@@ -83,6 +83,25 @@ impl Tissue {
         self.respond(&strain, Drive::Level(0.0), 0.0, &mut stress);
         let moduli = stress.response.moduli;
         (moduli[3][3] + moduli[4][4] + moduli[5][5]) / 3.0
+    }
+
+    /// Words for the end of the energy's domain, if it lies a little further along the strain `c`.
+    /// A solver that stalls there could not tell that from a lack of equilibrium.
+    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: Drive) -> Option<String> {
+        let active = self.contraction.as_ref();
+        let elastic = match active.and_then(|active| active.elastic_factors(point, drive)) {
+            Some(factors) => c.component_mul(&tensor::symmetric_lane(&factors, lane)),
+            None => c,
+        };
+        // About a tenth more strain, in a form that stays positive definite.
+        let ahead = 0.9 * elastic + 0.1 * elastic * elastic;
+        let isochoric = ahead / ahead.determinant().cbrt();
+        let mut laws = [(&self.law, isochoric), (&self.unsplit, ahead)].into_iter();
+        let part = laws.find_map(|(law, c)| law.as_ref()?.undefined_part(point, lane, &c))?;
+        Some(format!(
+            "in the material's `energy`, {part} is not finite just beyond the strain reached: \
+             lower the load, or change the formula or its parameters so that it reaches further"
+        ))
     }
 
     /// Sets `stress`, with its moduli if `stress.response` asks for them. `augmentation` is a

@@ -1,7 +1,7 @@
 //! Several tissues, each at its own quadrature points.
 
 use super::{Drive, Strain, Stress, Tissue};
-use crate::math::{LANES, Lanes, vectorised};
+use crate::math::{LANES, Lanes, Mat3, vectorised};
 
 pub struct Myocardium {
     tissues: Vec<Tissue>,
@@ -46,6 +46,10 @@ impl Myocardium {
                 .and_then(|active| active.stretch(point, drive));
             stretch.unwrap_or(Lanes::ONE)
         })
+    }
+
+    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: Drive) -> Option<String> {
+        self.tissues[self.labels[point][lane] as usize].limit_ahead(point, lane, c, drive)
     }
 
     /// Each tissue among the lanes responds in all of them, and each lane keeps its own.

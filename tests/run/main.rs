@@ -11,6 +11,7 @@ mod elements;
 mod exact;
 mod examples;
 mod fibres;
+mod formula;
 mod hermite;
 mod indicators;
 mod limits;

@@ -61,11 +61,6 @@ impl Lanes {
         self * self * self
     }
 
-    #[inline(always)]
-    pub(super) fn magnitude(self) -> Self {
-        self.if_positive(self, -self)
-    }
-
     /// The logarithm, or NaN for a lane that is not positive, so that a spent ion is noticed.
     #[inline(always)]
     pub(super) fn checked_ln(self) -> Self {

@@ -81,6 +81,25 @@ impl Body {
         }
     }
 
+    /// Words for the end of the energy's domain, if some point of the state `x` has come near it.
+    pub fn limit_ahead(&self, x: &[f64], loads: &Loads) -> Option<String> {
+        let field = self.field(x);
+        (0..self.space.batches()).find_map(|batch| {
+            let samples = self.space.sample(batch, &field);
+            (batch * samples.len()..)
+                .zip(&samples)
+                .find_map(|(index, sample)| {
+                    let to_cell = self.point(index, loads).to_cell;
+                    let c = tensor::gram(&tensor::product(&sample.gradient, &to_cell));
+                    (0..LANES).find_map(|lane| {
+                        let c = tensor::symmetric_lane(&c, lane);
+                        self.tissue
+                            .limit_ahead(index, lane, c, loads.drive_at(index))
+                    })
+                })
+        })
+    }
+
     /// Shows `visit` each cell's number and the state of its quadrature points.
     pub fn survey(&self, x: &[f64], loads: &Loads, visit: impl FnMut(usize, &[PointState])) {
         self.survey_some(x, loads, |_| true, visit);

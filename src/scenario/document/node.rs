@@ -1,7 +1,7 @@
 //! Validated values.
 
 use std::fmt::Display;
-use std::ops::Index;
+use std::ops::{Index, Range};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -233,6 +233,15 @@ impl Node {
     /// Bad input at this value, or at the nearest typed thing. `help` may be empty.
     pub fn error(&self, message: impl Display, help: impl Display) -> Error {
         self.0.place.error(&self.about(message), &help.to_string())
+    }
+
+    /// Bad input at some bytes of this text.
+    pub fn error_within(&self, part: Range<usize>, message: String, help: String) -> Error {
+        let column = self.text()[..part.start].chars().count() + 1;
+        match self.0.place.within(self.text(), part) {
+            Some(place) => place.error(&self.about(message), &help),
+            None => self.error(format!("{message} (at character {column})"), help),
+        }
     }
 
     /// One line that names the file, the line and the key.

@@ -78,6 +78,21 @@ impl Place {
         }
     }
 
+    /// The place of the bytes `part` of the string `value` that was typed here in a file. The
+    /// string lacks the file's quotes and escapes, so its characters are sought there one by one.
+    pub fn within(&self, value: &str, part: Range<usize>) -> Option<Self> {
+        let span = (self.span.clone()).filter(|_| self.given && !self.source.is_flag)?;
+        let mut typed = self.text().get(span.clone())?.char_indices();
+        let (mut start, mut end) = (None, span.start);
+        let visible = |(_, c): &(usize, char)| !c.is_whitespace();
+        for (at, wanted) in value.get(..part.end)?.char_indices().filter(visible) {
+            let found = span.start + typed.find(|typed| typed.1 == wanted)?.0;
+            start = start.or((at >= part.start).then_some(found));
+            end = found + wanted.len_utf8();
+        }
+        Some(self.at(start.unwrap_or(end)..end, None))
+    }
+
     /// The place of a value that is filled in on behalf of this one.
     pub fn implied(&self) -> Self {
         Self {

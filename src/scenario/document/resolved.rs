@@ -97,6 +97,7 @@ pub fn key(name: &str) -> String {
 pub fn quoted(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
+        '\n' => "\\n".into(),
         _ if c.is_control() => format!("\\u{:04X}", u32::from(c)),
         _ => c.to_string(),
     };

@@ -5,19 +5,24 @@ use std::path::Path;
 use super::node::{Node, Value};
 use super::raw::{Data, join};
 use super::{Document, Range, Type, resolved};
-use crate::units::Dimension;
+use crate::units::{self, Dimension};
 
 impl Document {
-    /// What the schema asks of the number at a dotted key.
+    /// What the schema asks of the number at a dotted key. Where it allows several dimensions, the
+    /// unit that was typed decides.
     pub fn number_type(&self, dotted_key: &str) -> Option<(Dimension, Range)> {
-        fn number(ty: &Type) -> Option<(Dimension, Range)> {
+        fn numbers(ty: &Type) -> Vec<(Dimension, Range)> {
             match *ty {
-                Type::Number(dimension, range) => Some((dimension, range)),
-                Type::Either(types) => types.iter().find_map(number),
-                _ => None,
+                Type::Number(dimension, range) => vec![(dimension, range)],
+                Type::Either(types) => types.iter().flat_map(numbers).collect(),
+                _ => Vec::new(),
             }
         }
-        number(self.type_at(dotted_key)?)
+        let numbers = numbers(self.type_at(dotted_key)?);
+        let typed = self.get(dotted_key).and_then(Node::typed_text);
+        let fitting = typed
+            .and_then(|text| (numbers.iter()).find(|number| units::parse(&text, number.0).is_ok()));
+        fitting.or(numbers.first()).copied()
     }
 }
 

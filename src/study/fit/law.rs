@@ -72,7 +72,7 @@ impl LawFit {
         }
         // A term that starts at 0 may lack a key that it needs once it moves.
         let moved = |parameter: &Parameter| {
-            if parameter.free {
+            if parameter.free && !parameter.is_in_formula() {
                 parameter.likely[1]
             } else {
                 parameter.start

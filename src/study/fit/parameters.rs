@@ -11,6 +11,10 @@ use crate::units::{self, NONE, PRESSURE};
 const STIFFEST: f64 = 1e3;
 /// The default bound of a plain number whose range is open, such as an exponent.
 const LARGEST: f64 = 200.0;
+/// What the keys of a formula's parameters start with.
+const IN_FORMULA: &str = "parameters.";
+/// Random starts of a formula's parameter lie within this factor of the user's start.
+const SCATTER: f64 = 30.0;
 
 #[derive(Debug, Clone)]
 pub struct Parameter {
@@ -44,8 +48,23 @@ impl Parameter {
         self.scale.hypot(value)
     }
 
-    fn new(key: String, start: f64, unit: &'static str, range: Range, stress: f64) -> Self {
+    pub fn is_in_formula(&self) -> bool {
+        self.key.starts_with(IN_FORMULA)
+    }
+
+    fn new(key: String, start: f64, unit: &'static str, mut range: Range, stress: f64) -> Self {
         let (scale, reach, likely) = match unit == PRESSURE.unit {
+            // Only its start tells the size and the sign that a formula's parameter should have.
+            _ if key.starts_with(IN_FORMULA) && start != 0.0 => {
+                let mut likely = [start / SCATTER, start * SCATTER];
+                if start > 0.0 {
+                    range.low = Bound::Excluded(0.0);
+                } else {
+                    range.high = Bound::Excluded(0.0);
+                    likely.reverse();
+                }
+                (1e-2 * start.abs(), LARGEST.max(STIFFEST * stress), likely)
+            }
             true => (1e-4 * stress, STIFFEST * stress, [1e-3 * stress, stress]),
             false => (1.0, LARGEST, [0.0, 50.0]),
         };
@@ -200,6 +219,13 @@ pub fn read(
 /// The parameter with this key, or those below it.
 fn named(all: &[Parameter], name: &str, node: &Node) -> Result<Vec<usize>> {
     let name = name.strip_prefix("material.").unwrap_or(name);
+    // The names in a formula may differ by letter case alone, and need no prefix.
+    let is_exact = |parameter: &Parameter| {
+        parameter.key == name || parameter.key.strip_prefix(IN_FORMULA) == Some(name)
+    };
+    if let Some(index) = all.iter().position(is_exact) {
+        return Ok(vec![index]);
+    }
     let matches = |&index: &usize| {
         let key = &all[index].key;
         names::same(key, name)

@@ -2,13 +2,13 @@
 
 use super::Failure;
 use super::document::Document;
-use super::graph::Input;
 use super::resolve::{Definitions, Resolver};
 use super::roles::{CALCIUM, NONE, POTENTIAL, Role, STIMULUS};
 use super::system::whole_file;
 use super::units::{self, Unit};
 use super::xml::{Refusal, refuse};
 use crate::activation::cells::{CellError, Choice, Roles};
+use crate::expression::graph::Input;
 use crate::names;
 
 /// A bound on the work that a file can cause, over ten times that of O'Hara et al. (2011).

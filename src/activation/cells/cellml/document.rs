@@ -6,11 +6,11 @@
 use std::collections::HashMap;
 
 use super::flatten::{Component, Flattened};
-use super::graph::{Graph, Input};
 use super::mathml::{Equation, Reader};
 use super::sources::Source;
 use super::units::{Scope, Unit, Units};
 use super::xml::{Checked, Element, children, named, optional, place, real, refuse, required, tag};
+use crate::expression::graph::{Graph, Input};
 
 pub struct Variable<'a> {
     /// `component.variable`

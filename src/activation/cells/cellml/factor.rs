@@ -3,7 +3,7 @@
 //! That one is then a single column of a table. It also brings the two zeros of a term such as
 //! V (c eⱽ − c₀) / (eⱽ − 1) together, where they cancel.
 
-use super::graph::{Graph, Id, Node, ONE, Op};
+use crate::expression::graph::{Graph, Id, Node, ONE, Op};
 
 /// `constant` × `of_potential` × `rest`
 #[derive(Clone, Copy)]

@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::derivative::derivatives;
-use super::graph::{Graph, Id, Input, ONE, Op, ZERO};
+use crate::expression::derivative::derivatives;
+use crate::expression::graph::{Graph, Id, Input, ONE, Op, ZERO};
 
 /// The change over `dt` of the state of each of `rates`, unless that takes more than `most_nodes`.
 /// `stiff` holds indices into `rates`, each with the input that is its state.

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
-use super::graph::{Graph, Id, Input, ONE, Op, ZERO};
 use super::xml::{Checked, Element, children, optional, place, real, refuse, tag};
+use crate::expression::graph::{Graph, Id, Input, ONE, Op, ZERO};
 
 const DEEPEST: usize = 100;
 

@@ -5,15 +5,11 @@
 //! one step length.
 
 mod cast;
-mod derivative;
 mod document;
 mod factor;
 mod flatten;
-mod graph;
 mod implicit;
-mod machine;
 mod mathml;
-mod program;
 mod resolve;
 mod roles;
 mod scheme;
@@ -31,9 +27,9 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use super::{CellError, CellModel, CellSpec, CellState, Choice, Roles, StepLimits, Stepper};
+use crate::expression::program::Program;
 use crate::math::Lanes;
 use document::Document;
-use program::Program;
 use scheme::Scheme;
 use sources::Sources;
 use step::Step;

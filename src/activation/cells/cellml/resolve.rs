@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::document::Document;
-use super::graph::{Graph, Id, Input, Node};
 use super::mathml::Equation;
 use super::xml::{Checked, refuse};
+use crate::expression::graph::{Graph, Id, Input, Node};
 
 /// Something to know about a source variable. For a state, `Value` is its initial value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,9 +1,9 @@
 //! Chooses how each state of a system takes a step.
 
 use super::factor::regroup;
-use super::graph::{Graph, Id, Input, Node, Op, ZERO};
 use super::implicit;
 use super::system::{MOST_NODES, System};
+use crate::expression::graph::{Graph, Id, Input, Node, Op, ZERO};
 
 /// Forward Euler is stable while the step times a state's rate of relaxation is below 2, or
 /// below 1 if two states exchange. The rest is a margin for beats unlike the trial's.

@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::factor::regroup;
-use super::graph::{Graph, Id, Input, Op};
-use super::machine::with_scratch;
-use super::program::{FIRST_STATE, POTENTIAL, Program, STIMULUS};
 use super::scheme::Scheme;
 use crate::activation::cells::Stepper;
 use crate::activation::cells::table::{self, ROWS, Table};
+use crate::expression::graph::{Graph, Id, Input, Op};
+use crate::expression::machine::with_scratch;
+use crate::expression::program::{FIRST_STATE, POTENTIAL, Program, STIMULUS};
 use crate::math::{LANES, Lanes, vectorised};
 
 /// The batches that go through the program together.

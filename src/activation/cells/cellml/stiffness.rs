@@ -1,10 +1,10 @@
 //! Measures how fast each state of a model relaxes, along a beat.
 
-use super::program::Program;
 use super::scheme::Scheme;
 use super::step::{Step, direct};
 use crate::activation::cells::CellState;
 use crate::activation::cells::single::Cell;
+use crate::expression::program::Program;
 use crate::math::{LANES, Lanes};
 
 pub const BEAT_MS: usize = 500;

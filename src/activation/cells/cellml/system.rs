@@ -3,12 +3,12 @@
 use super::Failure;
 use super::cast::{Cast, named_calcium};
 use super::document::Document;
-use super::graph::{Graph, Id, Input, Node, Op, ZERO};
 use super::resolve::{Definitions, Quantity, Resolver};
 use super::roles::{CALCIUM, NONE};
 use super::xml::{Checked, Refusal, refuse};
 use crate::activation::cells::spec::{find, matches};
 use crate::activation::cells::{CellError, CellSpec, CellState, Choice, Roles};
+use crate::expression::graph::{Graph, Id, Input, Node, Op, ZERO};
 
 /// A bound on the work that a file can cause, over ten times that of O'Hara et al. (2011).
 pub const MOST_NODES: usize = 30_000;

@@ -1,11 +1,11 @@
 //! Finds the steps that a model can take, by trying them on a beat.
 
-use super::program::Program;
 use super::scheme::Scheme;
 use super::step::Step;
 use super::stiffness::BEAT_MS;
 use crate::activation::cells::single::Cell;
 use crate::activation::cells::{CellState, StepLimits, UPSTROKE_DURATION};
+use crate::expression::program::Program;
 use crate::math::Lanes;
 
 /// Every step here divides a millisecond.

@@ -70,6 +70,10 @@ fn each_cell_responds_as_a_tissue_of_its_own_values() {
             strain,
         ),
         (
+            "kind = 'formula', energy = 'a/b*exp(b*I1) + max(I4f - b, 0)^2*Eff^2', parameters = { a = @, b = @ }",
+            strain,
+        ),
+        (
             "preset = 'nash-hunter-2000', poles = [@, 1, 1], k = [1, 1, @, 1, 1, 1]",
             elastance,
         ),
@@ -138,4 +142,7 @@ fn point_arrays_are_interpolated_within_their_range() {
         domain,
     );
     assert_refused(zero, "`odd` is 0 at the cell near");
+    let divided = "kind = 'formula', energy = 'I2 + I1/b', parameters.b = { array = 'odd' }";
+    let pole = describe(divided, "", Path::new(""), domain);
+    assert_refused(pole, "`I1/b` is not finite at rest");
 }

@@ -7,6 +7,7 @@ mod formulas;
 mod inputs;
 mod specimens;
 mod twitches;
+mod typed;
 
 use std::path::Path;
 

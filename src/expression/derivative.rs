@@ -2,6 +2,9 @@
 
 use super::graph::{Graph, Id, Input, Node, ONE, Op, ZERO};
 
+/// The operands of [`Op::AtLeast`] count as equal if they are this near.
+const TIE: f64 = 1e-10;
+
 /// The derivative of each of `roots` with respect to `input`.
 pub fn derivatives(graph: &mut Graph, roots: &[Id], input: Input) -> Vec<Id> {
     let mut slopes = vec![ZERO; graph.nodes().len()];
@@ -53,8 +56,10 @@ fn chain_rule(g: &mut Graph, value: Id, op: Op, [x, y, _]: [Id; 3], [dx, dy, dz]
             return g.add(first, second);
         }
         Op::Select => return g.apply(op, [x, dy, dz]),
-        Op::Max => {
-            let first_wins = g.binary(Op::Less, y, x);
+        Op::Max | Op::AtLeast => {
+            let margin = g.number(if op == Op::Max { 0.0 } else { TIE });
+            let favoured = g.add(x, margin);
+            let first_wins = g.binary(Op::Less, y, favoured);
             return g.apply(Op::Select, [first_wins, dx, dy]);
         }
         Op::Abs => {
@@ -95,7 +100,7 @@ fn chain_rule(g: &mut Graph, value: Id, op: Op, [x, y, _]: [Id; 3], [dx, dy, dz]
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::activation::cells::cellml::program::Program;
+    use crate::expression::program::Program;
     use crate::math::Lanes;
 
     #[test]
@@ -105,7 +110,10 @@ mod tests {
             Exp, Ln, Sqrt, Abs, Sin, Cos, Tan, Sinh, Cosh, Tanh, Asin, Acos, Atan, Asinh, Acosh,
             Atanh,
         ];
-        for op in unary.into_iter().chain([Add, Mul, Div, Pow, Max, Select]) {
+        for op in unary
+            .into_iter()
+            .chain([Add, Mul, Div, Pow, Max, AtLeast, Select])
+        {
             let mut graph = Graph::new();
             let y = graph.input(Input::State(0));
             let x = graph.scaled(y, if op == Acosh { 4.0 } else { 1.5 });

@@ -87,7 +87,7 @@ impl Program {
                     Op::Ln => each_batch!(|x| ln(x)),
                     Op::Pow => each_batch!(|x, y| pow(x, y)),
                     Op::ExpRatio => each_batch!(|x| exp_ratio(x)),
-                    Op::Max => each_batch!(|x, y| by_lane(Op::Max, x, y, y)),
+                    Op::Max | Op::AtLeast => each_batch!(|x, y| by_lane(Op::Max, x, y, y)),
                     Op::Less => each_batch!(|x, y| by_lane(Op::Less, x, y, y)),
                     Op::AtMost => each_batch!(|x, y| by_lane(Op::AtMost, x, y, y)),
                     Op::And => each_batch!(|x, y| by_lane(Op::And, x, y, y)),
@@ -136,7 +136,13 @@ fn ln(x: Lanes) -> Lanes {
 
 #[inline(always)]
 fn pow(x: Lanes, y: Lanes) -> Lanes {
-    unless_special((y * x.ln()).exp(), Op::Pow, x, y)
+    // The base of max(x, 0)^2.5 is zero in most batches, which should not take the scalar path.
+    let vanishes = (f64::MIN_POSITIVE - x.magnitude()).if_positive(y, Lanes::ZERO);
+    let x = vanishes.if_positive(Lanes::ONE, x);
+    vanishes.if_positive(
+        Lanes::ZERO,
+        unless_special((y * x.ln()).exp(), Op::Pow, x, y),
+    )
 }
 
 #[inline(always)]

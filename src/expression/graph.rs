@@ -12,6 +12,7 @@ pub enum Input {
     Variable(usize),
     Derivative(usize),
     Potential,
+    /// One of the numbered values that a program is given: a state of a cell, or a strain.
     State(usize),
     Stimulus,
     Time,
@@ -29,6 +30,8 @@ pub enum Op {
     Sqrt,
     Abs,
     Max,
+    /// The same, but with the slope of the first operand wherever the two are equal to rounding.
+    AtLeast,
     /// (eˣ − 1) / x
     ExpRatio,
     /// Rounds to a grid of 10⁻⁶ that holds no round number.
@@ -72,8 +75,8 @@ impl Op {
             Self::Ln => x.ln(),
             Self::Sqrt => x.sqrt(),
             Self::Abs => x.abs(),
-            Self::Max if x > y || x.is_nan() => x,
-            Self::Max => y,
+            Self::Max | Self::AtLeast if x > y || x.is_nan() => x,
+            Self::Max | Self::AtLeast => y,
             Self::ExpRatio if x == 0.0 => 1.0,
             Self::ExpRatio => x.exp_m1() / x,
             Self::Dodge => ((x / GRID).floor() + 0.5) * GRID,
@@ -112,7 +115,7 @@ impl Op {
 
     fn is_costly(self) -> bool {
         use Op::*;
-        !(self.jumps() || matches!(self, Add | Mul | Abs | Max | Select | Untabulated))
+        !(self.jumps() || matches!(self, Add | Mul | Abs | Max | AtLeast | Select | Untabulated))
     }
 }
 
@@ -298,6 +301,20 @@ impl Graph {
             }
         }
         (0..needed.len()).filter(|&id| needed[id]).collect()
+    }
+
+    /// The value of every node, in a graph whose only inputs are these states.
+    pub fn values(&self, states: &[f64]) -> Vec<f64> {
+        let mut values = Vec::with_capacity(self.nodes.len());
+        for &node in &self.nodes {
+            values.push(match node {
+                Node::Number(bits) => f64::from_bits(bits),
+                Node::Input(Input::State(k)) => states[k],
+                Node::Input(_) => f64::NAN,
+                Node::Apply(op, [x, y, z]) => op.apply(values[x], values[y], values[z]),
+            });
+        }
+        values
     }
 
     /// The inputs that `root` reads.
