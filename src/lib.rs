@@ -1,10 +1,30 @@
 //! A finite-element heart simulator.
 //!
-//! The product is the `cardiosim` command, and [`main`] is all that the library promises.
-//! `docs/architecture.md` maps the modules.
+//! A [`Scenario`] builds a [`Model`], a [`Simulation`] follows that, and its [`Results`] have the keys
+//! of `summary.json`. [`main`] is the `cardiosim` command.
+//!
+//! ```
+//! let scenario = cardiosim::Scenario::parse(
+//!     r#"
+//!     material = { kind = "holzapfel-ogden", a = 3, b = 0 }
+//!     protocol = { kind = "specimen", test = [{ name = "pull", kind = "uniaxial", direction = "f", stretch = 2 }] }
+//!     "#,
+//! )?;
+//! for a in [3.0, 6.0] {
+//!     let results = scenario.with("material.a", a)?.build()?.run()?;
+//!     // A neo-Hookean bar has the stress a (λ² − 1/λ).
+//!     let stress = results.get("specimens.pull.stress_kpa.ff").unwrap();
+//!     assert!((stress - 3.5 * a).abs() < 1e-6);
+//! }
+//! # Ok::<(), cardiosim::Error>(())
+//! ```
+//!
+//! The work is shared among all cores, or among `RAYON_NUM_THREADS`. No result depends on their number.
+
+#![warn(missing_docs)]
 
 mod activation;
-mod archive;
+mod api;
 mod checkpoint;
 mod circulation;
 mod cli;
@@ -22,11 +42,15 @@ mod names;
 mod output;
 mod protocol;
 mod results;
+mod run;
 mod scenario;
+mod simulation;
 mod study;
 mod table;
 mod text;
+mod threads;
 mod tissue;
 mod units;
 
+pub use api::{Error, ErrorKind, Model, Quantity, Results, Scenario, Simulation};
 pub use cli::main;

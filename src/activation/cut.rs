@@ -1,6 +1,6 @@
 //! Plane cuts through the electrical mesh.
 
-use super::{Grid, Point};
+use super::{Grid, Stencil};
 use crate::math::Vec3;
 
 /// A plane, with the unit vectors that point right and up in its picture.
@@ -14,7 +14,7 @@ pub struct Plane {
 
 impl Grid {
     /// The triangles of a cut. A corner has its coordinates in the plane, and its place in the mesh.
-    pub fn cut(&self, plane: &Plane) -> Vec<[([f64; 2], Point); 3]> {
+    pub fn cut(&self, plane: &Plane) -> Vec<[([f64; 2], Stencil); 3]> {
         let (normal, small) = (plane.right.cross(&plane.up), self.linear_cells());
         let heights: Vec<f64> = (self
             .nodes
@@ -26,7 +26,7 @@ impl Grid {
             let [a, b] = [above, below].map(|node| node as usize);
             let share = heights[a] / (heights[a] - heights[b]);
             let at = self.nodes[a].lerp(&self.nodes[b], share) - plane.origin;
-            let point = Point {
+            let point = Stencil {
                 nodes: [above, below, above, above],
                 weights: [1.0 - share as f32, share as f32, 0.0, 0.0],
             };

@@ -30,7 +30,7 @@ pub struct Grid {
 
 /// A place in the electrical mesh, as the nodes around it and their weights.
 #[derive(Debug, Clone, Copy)]
-pub struct Point {
+pub struct Stencil {
     pub(super) nodes: [u32; 4],
     pub(super) weights: [f32; 4],
 }
@@ -183,10 +183,10 @@ impl Grid {
     }
 
     /// The place of a site of the carrier.
-    pub fn point(&self, Site { cell, xi }: Site) -> Point {
+    pub fn point(&self, Site { cell, xi }: Site) -> Stencil {
         let shares = [1.0 - xi.sum(), xi.x, xi.y, xi.z];
         let around = self.lattice.around(self.order(cell).map(|at| shares[at]));
-        Point {
+        Stencil {
             nodes: around.map(|(point, _)| self.nodes_in(cell)[point]),
             weights: around.map(|(_, weight)| weight as f32),
         }
@@ -279,7 +279,7 @@ fn bisect(nodes: &mut [(Vec3, u32)]) {
     rayon::join(|| bisect(left), || bisect(right));
 }
 
-impl Point {
+impl Stencil {
     pub fn node(node: usize) -> Self {
         Self {
             nodes: [node as u32; 4],

@@ -1,7 +1,7 @@
 //! The electrical wave, on a mesh of its own.
 //!
 //! An [`Activation`] is the immutable model. A [`Wave`] follows it in time, and is read at
-//! [`Point`]s that were located once.
+//! [`Stencil`]s that were located once.
 
 pub mod cells;
 mod cut;
@@ -20,11 +20,12 @@ mod wave;
 
 pub use cut::Plane;
 pub use footprint::Footprint;
-pub use grid::{Grid, Point};
+pub use grid::{Grid, Stencil};
 pub use medium::Medium;
 pub use membrane::{Membrane, Reaction, SPAN_MV};
+pub use monodomain::Cells;
 pub use region::{Overlay, Region};
-pub use wave::{History, Reading, Times, Wave};
+pub use wave::{History, Reading, Times, Wave, WaveSnapshot};
 
 use std::sync::Arc;
 
@@ -72,7 +73,7 @@ pub struct Onset {
 
 impl Activation {
     /// Where sites of the scenario's mesh lie in the electrical one.
-    pub fn locate(&self, sites: &[Site]) -> Vec<Point> {
+    pub fn locate(&self, sites: &[Site]) -> Vec<Stencil> {
         if Arc::ptr_eq(&self.given, &self.grid.carrier) {
             return sites.iter().map(|&site| self.grid.point(site)).collect();
         }
@@ -82,7 +83,7 @@ impl Activation {
     }
 
     /// The wave at time 0. It will record the potential at `probes`.
-    pub fn wave(&self, probes: &[Point]) -> Wave<'_> {
+    pub fn wave(&self, probes: &[Stencil]) -> Wave<'_> {
         Wave::new(self, probes)
     }
 
@@ -103,7 +104,7 @@ impl Activation {
     }
 
     /// In mV, of the cells at some points.
-    pub fn resting_potentials(&self, points: &[Point]) -> Vec<f64> {
+    pub fn resting_potentials(&self, points: &[Stencil]) -> Vec<f64> {
         let Propagation::Monodomain(model) = &self.propagation else {
             return vec![membrane::REST_MV; points.len()];
         };
@@ -112,7 +113,7 @@ impl Activation {
             .iter()
             .map(Membrane::resting_potential)
             .collect();
-        let at = |point: &Point| point.value(|node| rests[usize::from(model.kinds[node])]);
+        let at = |point: &Stencil| point.value(|node| rests[usize::from(model.kinds[node])]);
         points.iter().map(at).collect()
     }
 }

@@ -1,12 +1,11 @@
 //! The wave as time passes, and the traces that it leaves.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::membrane::{REST_MV, SPAN_MV};
-use super::monodomain::{Effort, Failure, Misses, Monodomain, State};
-use super::{Activation, Point, Propagation};
-use crate::archive::{Archive, Stored, stored};
-use crate::checkpoint::{Checkpoint, Sections};
+use super::monodomain::{self, Cells, Failure, Misses, Monodomain, State, Statistics};
+use super::{Activation, Propagation, Stencil};
 use crate::error::{Error, Result};
 
 /// The time between the rows of a history, unless the steps are longer.
@@ -16,8 +15,15 @@ const RISE: f64 = 8.0;
 /// Activations of neighbouring nodes that lie further apart belong to different fronts.
 const SAME_FRONT: f64 = 50.0;
 
-/// An empty section that marks a checkpoint of this method. The waves of others cannot be continued.
-const METHOD: &str = "recovered gradients";
+/// All that changes in a [`Wave`].
+#[derive(Serialize, Deserialize)]
+pub struct WaveSnapshot {
+    /// Its `time`, `reached` and `calm_since`.
+    times: [f64; 3],
+    history: History,
+    misses: Vec<Misses>,
+    solved: Option<(monodomain::Snapshot, Vec<f32>)>,
+}
 
 pub struct Wave<'a> {
     pub activation: &'a Activation,
@@ -27,7 +33,7 @@ pub struct Wave<'a> {
     reached: f64,
     /// The time since which no tissue has been about to fire.
     calm_since: f64,
-    probes: Vec<Point>,
+    probes: Vec<Stencil>,
     pub history: History,
     /// For each stimulus.
     pub misses: Vec<Misses>,
@@ -62,17 +68,15 @@ pub struct Times {
 }
 
 /// Potentials in mV, as one column for each probe and each electrode.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct History {
     pub time: Vec<f64>,
     pub probes: Vec<Vec<f64>>,
     pub electrodes: Vec<Vec<f64>>,
 }
 
-stored!(History: time, probes, electrodes);
-
 impl<'a> Wave<'a> {
-    pub(super) fn new(activation: &'a Activation, probes: &[Point]) -> Self {
+    pub(super) fn new(activation: &'a Activation, probes: &[Stencil]) -> Self {
         let source = match &activation.propagation {
             Propagation::Known(times) => Source::Known(times),
             Propagation::Monodomain(model) => Source::Solved {
@@ -99,37 +103,45 @@ impl<'a> Wave<'a> {
         wave
     }
 
-    fn store_cells(&mut self, archive: &mut Archive) {
-        archive.agree(&self.activation.grid.nodes.len());
-        if let Source::Solved { state, .. } = &mut self.source {
-            state.store_cells(archive);
+    pub fn snapshot(&self) -> WaveSnapshot {
+        WaveSnapshot {
+            times: [self.time, self.reached, self.calm_since],
+            history: self.history.clone(),
+            misses: self.misses.clone(),
+            solved: match &self.source {
+                Source::Solved { state, before, .. } => Some((state.snapshot(), before.clone())),
+                Source::Known(_) => None,
+            },
         }
     }
 
-    pub fn store(&mut self, sections: &mut Sections) {
-        sections.store("cells", |archive| self.store_cells(archive));
-        sections.store("wave", |archive| {
-            for time in [&mut self.time, &mut self.reached, &mut self.calm_since] {
-                time.store(archive);
+    /// Tells whether the snapshot fits.
+    pub fn restore(&mut self, snapshot: WaveSnapshot) -> bool {
+        [self.time, self.reached, self.calm_since] = snapshot.times;
+        (self.history, self.misses) = (snapshot.history, snapshot.misses);
+        match (&mut self.source, snapshot.solved) {
+            (Source::Solved { state, before, .. }, Some((saved, potential))) => {
+                *before = potential;
+                state.restore(saved).is_some()
             }
-            self.history.store(archive);
-            if let Source::Solved { state, before, .. } = &mut self.source {
-                state.store_course(archive);
-                before[..].store(archive);
-            }
-        });
-        sections.store("misses", |archive| self.misses[..].store(archive));
-        sections.store(METHOD, |_| {});
+            (source, saved) => matches!((source, saved), (Source::Known(_), None)),
+        }
     }
 
-    /// Whether a checkpoint holds a wave that another method has computed.
-    pub fn is_outdated(checkpoint: &Checkpoint) -> bool {
-        checkpoint.has("wave") && !checkpoint.has(METHOD)
+    /// Nothing if only the activation times are known.
+    pub fn cells(&self) -> Option<Cells> {
+        match &self.source {
+            Source::Solved { state, .. } => Some(state.cells()),
+            Source::Known(_) => None,
+        }
     }
 
-    /// Gives a new wave the `cells` section of a checkpoint. If that does not fit, the wave is spoilt.
-    pub fn start_from(&mut self, cells: &[u8]) -> bool {
-        Archive::restore(cells.to_vec(), |archive| self.store_cells(archive)).is_some()
+    /// Gives a new wave the cells of another run, and tells whether they fit. If not, the wave is spoilt.
+    pub fn start_from(&mut self, cells: &Cells) -> bool {
+        match &mut self.source {
+            Source::Solved { state, .. } => state.set_cells(cells).is_some(),
+            Source::Known(_) => false,
+        }
     }
 
     pub fn time(&self) -> f64 {
@@ -251,7 +263,7 @@ impl<'a> Wave<'a> {
         time.filter(|&time| time <= self.time * (1.0 + 1e-7))
     }
 
-    pub fn times(&self, point: &Point) -> Times {
+    pub fn times(&self, point: &Stencil) -> Times {
         let repolarisation = match &self.source {
             Source::Solved { state, .. } => {
                 point.time(f64::INFINITY, |node| state.mark(node).recovery.into())
@@ -264,7 +276,7 @@ impl<'a> Wave<'a> {
         }
     }
 
-    pub fn read(&self, point: &Point) -> Reading {
+    pub fn read(&self, point: &Stencil) -> Reading {
         let (calcium, activation) = match &self.source {
             Source::Solved { model, state, .. } if self.activation.repolarises() => (
                 point.value(|node| state.calcium(model, node)),
@@ -289,7 +301,7 @@ impl<'a> Wave<'a> {
         }
     }
 
-    pub fn sample(&self, points: &[Point]) -> Vec<Reading> {
+    pub fn sample(&self, points: &[Stencil]) -> Vec<Reading> {
         points
             .par_iter()
             .with_min_len(4096)
@@ -308,10 +320,10 @@ impl<'a> Wave<'a> {
         })
     }
 
-    pub fn effort(&self) -> Effort {
+    pub fn statistics(&self) -> Statistics {
         match &self.source {
-            Source::Solved { state, .. } => state.effort(),
-            Source::Known(_) => Effort::default(),
+            Source::Solved { state, .. } => state.statistics(),
+            Source::Known(_) => Statistics::default(),
         }
     }
 

@@ -7,14 +7,15 @@ mod windkessel;
 pub use open::{OpenCircuit, Outlet};
 pub use windkessel::{Windkessel, WindkesselCircuit};
 
-use crate::archive::{Archive, Stored};
+use serde::{Deserialize, Serialize};
+
 use crate::mechanics::{Cavity, Relation};
 
-/// ∂p/∂V of the cavities, in kPa/ml. With one cavity, only its first entry is not zero.
-pub type Elastance = nalgebra::Matrix2<f64>;
+/// ∂p/∂V of the cavities, in kPa/ml.
+pub type Elastance = nalgebra::DMatrix<f64>;
 
 /// What a ventricle's valves are doing. The numbers are those of `trace.csv`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 pub enum Phase {
     /// A prescribed rise of the loads, before any beat.
     #[default]
@@ -23,23 +24,6 @@ pub enum Phase {
     Ejection = 2,
     Relaxation = 3,
     Filling = 4,
-}
-
-impl Stored for Phase {
-    fn store(&mut self, archive: &mut Archive) {
-        let mut number = *self as u8;
-        number.store(archive);
-        let all = [
-            Self::Contraction,
-            Self::Ejection,
-            Self::Relaxation,
-            Self::Filling,
-        ];
-        *self = all
-            .into_iter()
-            .find(|&phase| phase as u8 == number)
-            .unwrap_or_default();
-    }
 }
 
 impl Phase {
@@ -66,7 +50,9 @@ impl Phase {
 
 /// A circuit around the cavities. Times count from the start of the beat, and each step starts
 /// at the last accepted one.
-pub trait Circuit {
+pub trait Circuit: Send + Sync {
+    fn boxed_clone(&self) -> Box<dyn Circuit>;
+
     /// The pressure in each cavity before the first beat.
     fn preloads(&self) -> Vec<f64>;
 
@@ -79,7 +65,7 @@ pub trait Circuit {
     fn events(&self, time: f64, cavities: &[Cavity]) -> Vec<f64>;
 
     /// Takes the step, and switches at its end each valve whose event it met. `met_event` tells
-    /// that one did, which the step of an older checkpoint may have judged less strictly.
+    /// that one did.
     fn accept(&mut self, time: f64, cavities: &[Cavity], met_event: bool);
 
     fn phases(&self) -> Vec<Phase>;
@@ -105,12 +91,18 @@ pub trait Circuit {
         false
     }
 
-    fn take_elastance(&mut self, _time: f64, _elastance: Elastance) {}
+    fn take_elastance(&mut self, _time: f64, _elastance: &Elastance) {}
 
     /// Tells whether the beat that has just ended lay within `tolerance` of the limit cycle, as far as
     /// the circuit's own state goes. If not, it may move that state towards the cycle.
     fn seek_cycle(&mut self, _tolerance: f64) -> bool {
         true
+    }
+}
+
+impl Clone for Box<dyn Circuit> {
+    fn clone(&self) -> Self {
+        self.boxed_clone()
     }
 }
 

@@ -29,6 +29,10 @@ impl OpenCircuit {
 }
 
 impl Circuit for OpenCircuit {
+    fn boxed_clone(&self) -> Box<dyn Circuit> {
+        Box::new(self.clone())
+    }
+
     fn preloads(&self) -> Vec<f64> {
         self.each(|_, circuit| circuit.preload(), |pressure| pressure)
     }

@@ -3,15 +3,16 @@
 use super::{Source, activation, listing, mesh, show, warn};
 use crate::error::Result;
 use crate::machine;
-use crate::scenario::{Job, Model};
+use crate::protocol::specimen::Specimens;
+use crate::scenario::{MechanicsModel, Model};
 
 pub fn execute(source: &Source) -> Result<()> {
     let mut scenario = source.load()?;
     let mut lines = match scenario.plan()? {
-        Job::Mechanics(model) => mechanics(&model),
-        Job::Specimens(specimens) => super::specimen::plan(&specimens),
-        Job::Activation(job) => activation::tissue_plan(&job),
-        Job::Cell(job) => activation::cell_plan(&job),
+        Model::Mechanics(model) => mechanics(&model),
+        Model::Specimens(specimens) => tests(&specimens),
+        Model::Activation(model) => activation::tissue_plan(&model),
+        Model::Cell(model) => activation::cell_plan(&model),
     };
     let variables = scenario.cell_variables().iter();
     lines.extend(variables.map(|(key, choice)| (key.clone(), choice.variable.clone())));
@@ -24,10 +25,10 @@ pub fn execute(source: &Source) -> Result<()> {
     Ok(())
 }
 
-fn mechanics(model: &Model) -> Vec<(String, String)> {
+fn mechanics(model: &MechanicsModel) -> Vec<(String, String)> {
     let mut lines = mesh::describe(&model.geometry);
     lines.push(("element".into(), model.element().into()));
-    lines.push(("unknowns".into(), model.newton.unknowns().to_string()));
+    lines.push(("unknowns".into(), model.solid.unknowns().to_string()));
     lines.extend(
         model
             .excitation
@@ -48,4 +49,12 @@ fn mechanics(model: &Model) -> Vec<(String, String)> {
         format!("about {}", machine::format_bytes(model.bytes)),
     ));
     lines
+}
+
+fn tests(specimens: &Specimens) -> Vec<(String, String)> {
+    let tests = specimens.tests.iter();
+    tests
+        .map(|test| (format!("test {:?}", test.name), test.load.describe()))
+        .chain([("steps in each".into(), specimens.steps.to_string())])
+        .collect()
 }

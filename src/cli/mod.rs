@@ -3,20 +3,16 @@
 mod activation;
 mod calibrate;
 mod check;
+mod console;
 mod converge;
 mod describe;
 mod fit;
 mod init;
 mod interrupt;
-mod keeper;
-mod mechanics;
 mod mesh;
-mod prestress;
 mod progress;
-mod recorder;
 mod report;
 mod run;
-mod specimen;
 mod study;
 mod sweep;
 
@@ -96,28 +92,22 @@ impl Source {
 pub fn main() -> ExitCode {
     let Cli { command, threads } = Cli::parse();
     interrupt::survive_file_size_limit();
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.map_or(0, |threads| threads.get().min(1024)))
-        .stack_size(16 << 20)
-        .build();
-    let result = pool
-        .map_err(|cause| Error::System(format!("cannot start the threads: {cause}")))
-        .and_then(|pool| {
-            pool.install(|| match command {
-                Command::Run(run) => run.execute(),
-                Command::Check(source) => check::execute(&source),
-                Command::Report(report) => report.execute(),
-                Command::Sweep(sweep) => sweep.execute(),
-                Command::Calibrate(calibrate) => calibrate.execute(),
-                Command::Converge(converge) => converge.execute(),
-                Command::Schema(schema) => schema.execute(),
-                Command::Completions(completions) => completions.execute(),
-                Command::Member(run) => study::member(&run),
-                Command::Fit(fit) => fit.execute(),
-                Command::Init(init) => init.execute(),
-                Command::Mesh(command) => command.execute(),
-            })
-        });
+    let result = crate::threads::pool(threads.map(NonZeroUsize::get)).and_then(|pool| {
+        pool.install(|| match command {
+            Command::Run(run) => run.execute(),
+            Command::Check(source) => check::execute(&source),
+            Command::Report(report) => report.execute(),
+            Command::Sweep(sweep) => sweep.execute(),
+            Command::Calibrate(calibrate) => calibrate.execute(),
+            Command::Converge(converge) => converge.execute(),
+            Command::Schema(schema) => schema.execute(),
+            Command::Completions(completions) => completions.execute(),
+            Command::Member(run) => study::member(&run),
+            Command::Fit(fit) => fit.execute(),
+            Command::Init(init) => init.execute(),
+            Command::Mesh(command) => command.execute(),
+        })
+    });
     match result.and_then(|()| UNSHOWN.get().cloned().map_or(Ok(()), Err)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

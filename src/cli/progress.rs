@@ -26,7 +26,7 @@ impl Progress {
             return Self::Quiet;
         }
         if !std::io::stderr().is_terminal() {
-            return Self::Lines(Lines::new(stage, PATIENCE, tell));
+            return Self::lines(stage);
         }
         let template = "{bar:20} {percent:>3} %  {elapsed:>3} gone, {eta:>3} left  {wide_msg}";
         let bar = ProgressBar::new(TICKS as u64)
@@ -42,6 +42,11 @@ impl Progress {
             }
         });
         Self::Bar(bar)
+    }
+
+    /// Plain lines, even on a terminal.
+    pub fn lines(stage: &str) -> Self {
+        Self::Lines(Lines::new(stage, PATIENCE, tell))
     }
 
     /// Shows the share that is `done`. A plain line comes with each new `stage`.

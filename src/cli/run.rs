@@ -5,16 +5,15 @@ use std::time::Instant;
 
 use clap::Args;
 
+use super::console::Console;
 use super::interrupt::Interrupt;
-use super::keeper::Keeper;
 use super::progress::Progress;
-use super::{Source, activation, mechanics, show, tell, warn};
-use crate::checkpoint;
-use crate::error::{Error, Result};
-use crate::output::{self, Folder, table};
+use super::{Source, show, tell, warn};
+use crate::error::Result;
+use crate::output::table;
 use crate::results::Status;
-use crate::scenario::{Job, Scenario};
-use crate::study::members::Identities;
+use crate::run::{self, Origin};
+use crate::scenario::Model;
 
 #[derive(Args)]
 pub struct Run {
@@ -29,15 +28,9 @@ pub struct Run {
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
-}
-
-/// What a job has at hand while it runs.
-pub struct Context<'a> {
-    pub scenario: &'a Scenario,
-    pub folder: &'a Folder,
-    pub progress: Progress,
-    pub interrupt: Interrupt,
-    pub keeper: Keeper,
+    /// Show each iteration of Newton's method, and each attempt at a step
+    #[arg(long, short, conflicts_with = "quiet")]
+    verbose: bool,
 }
 
 impl Run {
@@ -51,101 +44,55 @@ impl Run {
         let interrupt = Interrupt::on_signals();
         let setting_up = Progress::new(self.quiet, "setting up");
         let mut scenario = self.source.load()?;
-        let mut job = interrupt.abandoning(|| scenario.job())?;
+        let model = interrupt.abandoning(|| scenario.build())?;
         let out = self.out.clone().unwrap_or_else(|| {
             Path::new("results").join(self.source.scenario.file_stem().unwrap_or_default())
         });
-        let identity = Identities::default().of_resumed(&scenario);
-        let identities = identity.map(|identity| identity.0);
-        let keeper = Keeper::new(&scenario, identities, &out, self.resume)?;
-        if let Some(layout) = keeper.other_layout(&job) {
-            drop(job);
-            scenario = self.source.load()?;
-            scenario.layout = layout;
-            job = interrupt.abandoning(|| scenario.job())?;
-        }
+        let mut run = run::Run::open(&scenario, &model, &out, self.resume)?;
         drop(setting_up);
-        let frames = keeper.resumed().map(|checkpoint| checkpoint.frames.clone());
-        if keeper.recomputes {
-            tell(&format!(
-                "{} was computed by an earlier release, whose method has been corrected, so the run is computed again from its start",
+        match run.origin() {
+            Origin::OtherBuild => tell(&format!(
+                "{} was computed by another release, whose numerics may differ, so the run is computed again from its start",
                 out.display()
-            ));
-        } else if self.resume && frames.is_none() && !self.quiet {
-            tell(&format!(
+            )),
+            Origin::Start if self.resume && !self.quiet => tell(&format!(
                 "{} has no checkpoint, so the run starts afresh",
                 out.display()
-            ));
+            )),
+            Origin::Start | Origin::Checkpoint => {}
         }
-        let leaves = scenario.document().root().leaves();
-        let start = scenario
-            .document()
-            .get("start.from")
-            .map(|from| from.path().join(checkpoint::NAME));
-        let files = leaves
-            .iter()
-            .filter_map(|leaf| leaf.as_path())
-            .chain(start.as_deref());
-        let inputs: Vec<&Path> = files.chain([self.source.scenario.as_path()]).collect();
-        let folder = Folder::resume(&out, output::FILES, &inputs, frames)?;
-        let resolved = scenario.resolved(folder.path());
-        folder.write("resolved.toml", resolved.as_bytes())?;
-        let warnings = [scenario.warnings(), Vec::from_iter(folder.lost_frames())].concat();
-        warn(&warnings);
+        warn(&run.warnings);
 
         let setup_seconds = started.elapsed().as_secs_f64();
-        let mut context = Context {
-            scenario: &scenario,
-            folder: &folder,
-            progress: Progress::new(self.quiet, "running"),
-            interrupt,
-            keeper,
-        };
-        let axis = match &job {
-            Job::Mechanics(model) => model.geometry.axis,
-            Job::Activation(job) => job.geometry.axis,
-            Job::Specimens(_) | Job::Cell(_) => None,
-        };
-        let (mut run, outcome) = match job {
-            Job::Mechanics(model) => mechanics::simulate(*model, &mut context),
-            Job::Specimens(specimens) => super::specimen::simulate(&specimens, &context),
-            Job::Activation(job) => activation::tissue(&job, &mut context),
-            Job::Cell(job) => context.interrupt.abandoning(|| activation::cell(&job)),
-        };
-        drop(context);
-        warn(&run.warnings);
-        run.warnings.splice(..0, warnings);
-        run.timing.setup_seconds = setup_seconds;
-        run.timing.total_seconds = started.elapsed().as_secs_f64();
-        run.status = match &outcome {
-            Ok(()) => Status::Ok,
-            Err(Error::NoEquilibrium(reason)) => Status::NotConverged(reason.clone()),
-            Err(Error::Interrupted) => Status::Interrupted,
-            Err(Error::System(problem)) if out.join(checkpoint::NAME).exists() => {
-                return Err(Error::System(format!(
-                    "{problem}\n  help: once that is mended, the same command with --resume goes on from the last checkpoint"
-                )));
-            }
-            Err(_) => return outcome,
-        };
+        let mut console = Console::new(interrupt.clone(), self.quiet, self.verbose);
+        let mut results = match model {
+            Model::Cell(_) => interrupt.abandoning(|| run.simulate(&mut console)),
+            _ => run.simulate(&mut console),
+        }?;
+        drop(console);
+        warn(&results.warnings[run.warnings.len()..]);
+        results.timing.setup_seconds = setup_seconds;
+        results.timing.total_seconds = started.elapsed().as_secs_f64();
         let writing = Progress::new(self.quiet, "writing the results");
-        output::write_results(&folder, &scenario.title, axis, &run)?;
+        run.write(&results)?;
         drop(writing);
-        if outcome.is_ok() && shows_figures {
-            show(&table::text(&table::figures(&run.summary())));
+
+        let is_complete = results.status == Status::Ok;
+        if is_complete && shows_figures {
+            show(&table::text(&results.summary().to_json()));
         }
-        if !self.quiet || outcome.is_err() {
-            let verdict = if outcome.is_ok() { "Done" } else { "Stopped" };
+        if !self.quiet || !is_complete {
             tell(&format!(
-                "{verdict} after {} steps in {:.1} s. Open {}",
-                run.timing.steps,
+                "{} after {} steps in {:.1} s. Open {}",
+                if is_complete { "Done" } else { "Stopped" },
+                results.timing.steps,
                 started.elapsed().as_secs_f64(),
                 out.join("report.html").display()
             ));
         }
-        if run.status == Status::Interrupted {
+        if results.status == Status::Interrupted {
             tell("The same command with --resume goes on from here");
         }
-        outcome
+        results.status.into_result()
     }
 }

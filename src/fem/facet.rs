@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
+use super::bspline::{self, Ends};
 use super::quadrature::{FOUR_POINTS, GAUSS, TRIANGLE, gauss};
-use super::spline::{self, Ends};
 use crate::mesh::{Shape, cubic};
 
 /// A shape function's value, and its slopes along the facet's two coordinates.
@@ -136,7 +136,7 @@ impl Facet {
     /// Surfaces of splines are whole sides of their grid, so a rim lies only where that ends.
     fn splines(ends: [Ends; 2]) -> Self {
         let bases = |s: f64, t: f64| {
-            let (along, across) = (spline::weights(ends[0], s), spline::weights(ends[1], t));
+            let (along, across) = (bspline::weights(ends[0], s), bspline::weights(ends[1], t));
             let basis = |[a, b, _]: [usize; 3]| FacetBasis {
                 value: along[0][a] * across[0][b],
                 slopes: [along[1][a] * across[0][b], along[0][a] * across[1][b]],
@@ -144,7 +144,7 @@ impl Facet {
             (0..16).map(cubic::steps_of).map(basis).collect()
         };
         // A collapsed edge has no normal of its own, and takes that of a point near it.
-        let [ss, ts] = ends.map(|ends| spline::abscissae(ends).map(|x| x + 1e-6 * (0.5 - x)));
+        let [ss, ts] = ends.map(|ends| bspline::abscissae(ends).map(|x| x + 1e-6 * (0.5 - x)));
         let edges = [
             (ends[1][0], [0, 1, 2, 3]),
             (ends[0][1], [3, 7, 11, 15]),
@@ -158,7 +158,7 @@ impl Facet {
             at_nodes: (0..16).map(|k| bases(ss[k % 4], ts[k / 4])).collect(),
             edges: open.map(|(_, edge)| edge.to_vec()).collect(),
             edge_rule: EdgeRule::new(2, |s| {
-                let [values, slopes] = spline::weights([false; 2], s);
+                let [values, slopes] = bspline::weights([false; 2], s);
                 (0..4).map(|a| [values[a], slopes[a]]).collect()
             }),
         }

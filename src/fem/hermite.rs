@@ -2,9 +2,10 @@
 //!
 //! The first of the eight control points around each corner holds that corner's pressure.
 
+use super::bspline::weights;
 use super::element::{Element, Nodal, PairBlock, PointTangent, Sample, pair, set_entry};
 use super::quadrature::FOUR_POINTS;
-use super::spline::{Splines, weights};
+use super::spline::Splines;
 use crate::math::tensor::PAIRS;
 use crate::math::{LANES, Lanes, vectorised};
 

@@ -1,12 +1,14 @@
 //! Scalar fields on a mesh's own nodes: Laplace's equation, and interpolation.
 
+use nalgebra_sparse::CsrMatrix;
+
 use super::quadrature;
-use crate::linalg::{Graph, ScalarMatrix};
+use crate::linalg::{self, Graph};
 use crate::math::{Mat3, Vec3};
 use crate::mesh::{Mesh, Site};
 
 pub struct Laplacian {
-    matrix: ScalarMatrix,
+    matrix: CsrMatrix<f64>,
 }
 
 /// Turns a gradient in the reference cell into one in space.
@@ -20,8 +22,7 @@ fn to_space(mesh: &Mesh, site: Site) -> Mat3 {
 impl Laplacian {
     pub fn new(mesh: &Mesh) -> Self {
         let size = mesh.shape.nodes();
-        let mut matrix =
-            ScalarMatrix::zeros(Graph::new(mesh.nodes.len(), &mesh.connectivity, size));
+        let mut matrix = Graph::new(mesh.nodes.len(), &mesh.connectivity, size).zero_matrix();
         let (mut local, mut gradients) = (vec![0.0; size * size], Vec::new());
         for (cell, nodes) in mesh.cells().enumerate() {
             local.fill(0.0);
@@ -39,8 +40,12 @@ impl Laplacian {
                         .for_each(|(entry, b)| *entry += volume * a.dot(b));
                 }
             }
-            for (at, &value) in local.iter().enumerate() {
-                matrix.add(nodes[at / size] as usize, nodes[at % size] as usize, value);
+            for (&node, values) in nodes.iter().zip(local.chunks(size)) {
+                let mut row = matrix.row_mut(node as usize);
+                let (columns, entries) = row.cols_and_values_mut();
+                for (&other, value) in nodes.iter().zip(values) {
+                    entries[columns.partition_point(|&column| column < other as usize)] += value;
+                }
             }
         }
         Self { matrix }
@@ -48,7 +53,7 @@ impl Laplacian {
 
     /// The harmonic field that has the `given` values, with no flux elsewhere.
     pub fn extend(&self, given: &[Option<f64>]) -> Vec<f64> {
-        self.matrix.extend(given)
+        linalg::extend(&self.matrix, given)
     }
 }
 

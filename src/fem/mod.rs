@@ -1,5 +1,6 @@
 //! Finite elements: quadrature, the numbering of unknowns, assembly and surfaces.
 
+mod bspline;
 mod element;
 mod enclosure;
 mod facet;

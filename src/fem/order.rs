@@ -65,9 +65,3 @@ fn turns_by_corners(nodes: usize, connectivity: &[u32]) -> Vec<u32> {
     }
     turns.into_iter().map(Option::unwrap_or_default).collect()
 }
-
-pub fn is_permutation(ranks: &[u32], nodes: usize) -> bool {
-    let mut sorted = ranks.to_vec();
-    sorted.sort_unstable();
-    sorted.into_iter().eq(0..nodes as u32)
-}

@@ -44,8 +44,8 @@ struct Scratch<T> {
 }
 
 impl Space {
-    /// The element follows from the shape of the cells. `ranks` are those of an earlier run.
-    pub fn new(mesh: Arc<Mesh>, ranks: Option<&[u32]>) -> Self {
+    /// The element follows from the shape of the cells.
+    pub fn new(mesh: Arc<Mesh>) -> Self {
         let splines = (mesh.shape == Shape::Hex64).then(|| Arc::new(Splines::new(&mesh)));
         let element: Arc<dyn Element> = match (&splines, mesh.shape) {
             (Some(splines), _) => splines.clone(),
@@ -67,10 +67,7 @@ impl Space {
             }
         }
         let nodes = places.len();
-        let ranks = match ranks.filter(|ranks| order::is_permutation(ranks, nodes)) {
-            Some(ranks) => ranks.to_vec(),
-            None => order::ranks(nodes, &connectivity, mesh.shape, &*element),
-        };
+        let ranks = order::ranks(nodes, &connectivity, mesh.shape, &*element);
         for node in &mut connectivity {
             *node = ranks[*node as usize];
         }

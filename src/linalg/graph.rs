@@ -1,6 +1,6 @@
 //! Which nodes share a cell, and an order of them that keeps factors sparse.
 
-use std::ops::Range;
+use nalgebra_sparse::CsrMatrix;
 
 /// For each node, the sorted nodes that share a cell with it, itself included.
 pub struct Graph {
@@ -42,16 +42,16 @@ impl Graph {
         self.starts.len() - 1
     }
 
-    pub fn entries(&self) -> usize {
-        self.neighbours.len()
-    }
-
-    pub fn range(&self, node: usize) -> Range<usize> {
-        self.starts[node]..self.starts[node + 1]
-    }
-
     pub fn neighbours(&self, node: usize) -> &[u32] {
-        &self.neighbours[self.range(node)]
+        &self.neighbours[self.starts[node]..self.starts[node + 1]]
+    }
+
+    /// A matrix with room for an entry at each pair of neighbours.
+    pub fn zero_matrix(self) -> CsrMatrix<f64> {
+        let (size, zeros) = (self.nodes(), vec![0.0; self.neighbours.len()]);
+        let columns = self.neighbours.into_iter().map(|node| node as usize);
+        CsrMatrix::try_from_csr_data(size, size, self.starts, columns.collect(), zeros)
+            .expect("the neighbours are sorted")
     }
 
     /// The parent of each rank in Liu's elimination tree. A root above all has the rank `order.len()`.
@@ -91,7 +91,7 @@ impl Graph {
 
     /// An order of elimination by nested dissection, down to parts of `smallest` nodes.
     pub fn dissect(&self, smallest: u32) -> Vec<usize> {
-        let (mut starts, mut others) = (vec![0], Vec::with_capacity(self.entries()));
+        let (mut starts, mut others) = (vec![0], Vec::with_capacity(self.neighbours.len()));
         for node in 0..self.nodes() {
             let neighbours = self
                 .neighbours(node)

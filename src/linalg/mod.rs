@@ -11,16 +11,23 @@ mod graph;
 mod jacobian;
 mod krylov;
 mod newton;
+mod preconditioner;
 mod scalar;
 mod solver;
+#[cfg(test)]
+mod tests;
 
 pub use anderson::Anderson;
 pub use block::{Block, BlockMatrix, Pattern, SLOTS};
 pub use constraints::Constraints;
+pub use factors::{Factorisation, Structure};
 pub use graph::{Graph, ranks_in};
 pub use jacobian::Jacobian;
-pub use newton::{Balance, Effort, Failure, Newton, Problem};
-pub use scalar::ScalarMatrix;
+pub use newton::{
+    Balance, Effort, Failure, Iteration, Newton, Problem, Request, Snapshot, Solution,
+};
+pub use preconditioner::{Preconditioner, Quality};
+pub use scalar::extend;
 pub use solver::Statistics;
 
 use crate::math::{LANES, Lanes, vectorised};

@@ -1,23 +1,19 @@
-//! Solves with a Jacobian, by GMRES on factors that are renewed only when that pays.
+//! Solves with a Jacobian, by GMRES with a preconditioner that is renewed only when that pays.
 
 use std::time::Instant;
 
-use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::factors::{Factors, Ldlt, Structure, equilibrate};
 use super::krylov::{Gmres, Goal};
-use super::{Jacobian, add_scaled, dot, weighted_norm};
-use crate::archive::{Archive, Stored, stored};
+use super::preconditioner::{Bordered, Preconditioner, Quality};
+use super::{Jacobian, weighted_norm};
 
 /// How often one stage ran, and for how long.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Work {
     pub count: usize,
     pub seconds: f64,
 }
-
-stored!(Work: count, seconds);
 
 impl Work {
     pub fn time<R>(&mut self, job: impl FnOnce() -> R) -> R {
@@ -29,7 +25,7 @@ impl Work {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Statistics {
     /// Of Newton's method.
     pub iterations: usize,
@@ -38,163 +34,135 @@ pub struct Statistics {
     pub factorisations: Work,
     /// Counted in Krylov iterations.
     pub solves: Work,
-    /// The part of them that goes to the factors.
+    /// The part of them that goes to the preconditioner.
     pub substitutions: Work,
     /// The size of the factors, and the multiplications and additions that make them.
     pub factor_entries: usize,
     pub factor_operations: f64,
 }
 
-stored!(Statistics: iterations, residuals, tangents, factorisations, solves, substitutions);
-
-/// Factors of an earlier Jacobian, with what it takes to solve for the border.
-///
-/// The factors hold a spring at each anchor. Each spring has a border unknown of its own, the
-/// force that cancels it, so the springs leave no trace in a solution.
-struct Preconditioner {
-    factors: Box<dyn Factors>,
-    scales: Vec<f64>,
-    /// The response of the factored matrix to each border column, then to each anchor's.
-    responses: Vec<Vec<f64>>,
-}
-
 /// Sets its second argument to the Jacobian times the first.
 type Product<'a> = &'a dyn Fn(&[f64], &mut [f64]);
 
-/// The iterations that a solve takes soon after a factorisation.
+/// The iterations that a solve takes soon after an update of the preconditioner.
 const FRESH_ITERATIONS: f64 = 2.0;
-/// More than this many beyond those show that the factors lack something.
+/// More than this many beyond those show that it lacks the skew part.
 const SKEW_ITERATIONS: f64 = 3.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 enum Precision {
     Single,
-    /// Fresh single factors have failed.
+    /// A fresh preconditioner in single precision has failed.
     Double,
-    /// So have double ones, so rounding is not what ails this problem.
+    /// So has one in double precision, so rounding is not what ails this problem.
     SingleAgain,
 }
 
-pub struct LinearSolver {
-    structure: Structure,
-    preconditioner: Preconditioner,
+/// What decides when the preconditioner is next updated, and how well.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Upkeep {
     precision: Precision,
-    /// Whether the factors hold the skew part, at twice the cost, since fresh ones have missed it.
     with_skew: bool,
-    gmres: Gmres,
-    /// The cost of a factorisation, in Krylov iterations. It comes from counts and not from a
-    /// clock, so that a run can be repeated exactly.
-    factor_cost: f64,
-    /// The iterations that fresh factors would have saved; infinite if there are no factors.
-    regret: f64,
-    /// Whether there are factors at all, however stale.
-    factored: bool,
+    /// The iterations that a fresh preconditioner would have saved. It is infinite once that has expired.
+    preconditioner_age: f64,
 }
 
-impl Stored for LinearSolver {
-    fn store(&mut self, archive: &mut Archive) {
-        let mut kind = self.precision as u8 + 4 * u8::from(self.with_skew);
-        kind.store(archive);
-        let precision = match kind % 4 {
-            0 => Precision::Single,
-            1 => Precision::Double,
-            _ => Precision::SingleAgain,
-        };
-        self.choose(precision, kind >= 4);
-        self.regret.store(archive);
+impl Upkeep {
+    fn quality(self) -> Quality {
+        Quality {
+            double_precision: self.precision == Precision::Double,
+            with_skew: self.with_skew,
+        }
     }
 }
 
+pub struct LinearSolver {
+    preconditioner: Bordered,
+    /// The quality of the preconditioner's last update, if that worked.
+    updated: Option<Quality>,
+    pub upkeep: Upkeep,
+    /// The cost of an update, in Krylov iterations.
+    update_cost: f64,
+    gmres: Gmres,
+}
+
 impl LinearSolver {
-    pub fn new(jacobian: &Jacobian) -> Self {
-        let structure = Structure::new(&jacobian.symmetric.pattern, jacobian.constraints.free());
-        let entries = (structure.entries() + 24 * jacobian.symmetric.blocks.len()) as f64;
+    pub fn new(jacobian: &Jacobian, preconditioner: Box<dyn Preconditioner>) -> Self {
+        let (entries, operations) = preconditioner.cost();
+        let entries = (entries + 24 * jacobian.symmetric.blocks.len()) as f64;
         let border = (jacobian.columns.len() + jacobian.anchors.len()) as f64;
         Self {
-            factor_cost: 10.0 + 0.05 * structure.operations() / entries + border,
-            structure,
-            preconditioner: Preconditioner {
-                factors: Ldlt::<f32>::boxed(false),
-                scales: Vec::new(),
-                responses: Vec::new(),
+            preconditioner: Bordered::new(preconditioner),
+            updated: None,
+            upkeep: Upkeep {
+                precision: Precision::Single,
+                with_skew: false,
+                preconditioner_age: f64::INFINITY,
             },
-            precision: Precision::Single,
-            with_skew: false,
+            update_cost: 10.0 + 0.05 * operations / entries + border,
             gmres: Gmres::default(),
-            regret: f64::INFINITY,
-            factored: false,
         }
     }
 
     /// Those of a solver that has done nothing yet.
     pub fn statistics(&self) -> Statistics {
+        let (factor_entries, multiplications) = self.preconditioner.interior.cost();
         Statistics {
-            factor_entries: self.structure.entries(),
-            factor_operations: 2.0 * self.structure.operations(),
+            factor_entries,
+            factor_operations: 2.0 * multiplications,
             ..Statistics::default()
         }
     }
 
-    pub fn unknowns(&self) -> usize {
-        self.structure.slots.len()
+    /// Whether there is a preconditioner of the quality wanted, however old.
+    fn is_usable(&self) -> bool {
+        self.updated == Some(self.upkeep.quality())
     }
 
-    /// The memory that factors with so many `sides` and the Krylov vectors will take.
-    pub fn bytes(&self, sides: usize) -> usize {
-        4 * sides * self.structure.entries() + 700 * self.unknowns()
+    /// Whether the preconditioner will serve for another solve. It does until it has cost as many
+    /// iterations as an update would.
+    pub fn is_current(&self) -> bool {
+        self.upkeep.preconditioner_age <= self.update_cost
     }
 
-    /// Whether the factors will serve for another solve.
-    pub fn has_factors(&self) -> bool {
-        self.regret <= self.factor_cost
-    }
-
-    /// Makes the next solve start with new factors.
+    /// Makes the next solve start with an update.
     pub fn expire(&mut self) {
-        self.regret = f64::INFINITY;
+        self.upkeep.preconditioner_age = f64::INFINITY;
     }
 
-    /// Factors the Jacobian, and tells whether that worked.
-    fn factorise(&mut self, jacobian: &Jacobian, statistics: &mut Statistics) -> bool {
-        let Preconditioner {
-            factors,
-            scales,
-            responses,
-        } = &mut self.preconditioner;
-        let structure = &self.structure;
-        let done = statistics.factorisations.time(|| {
-            *scales = equilibrate(jacobian);
-            factors.update(structure, jacobian, scales)?;
-            responses.clone_from(&jacobian.columns);
-            for &anchor in &jacobian.anchors {
-                let mut column = vec![0.0; scales.len()];
-                column[anchor] = -1.0 / scales[anchor];
-                responses.push(column);
-            }
-            responses.par_iter_mut().for_each(|column| {
-                jacobian.constraints.project(column);
-                factors.solve(structure, scales, column);
-            });
-            Some(())
-        });
-        self.factored = done.is_some();
-        self.regret = if done.is_some() { 0.0 } else { f64::INFINITY };
-        done.is_some()
+    /// The same, and forgets the precision that was found to be needed.
+    pub fn reset(&mut self) {
+        self.upkeep.precision = Precision::Single;
+        self.expire();
     }
 
-    /// Makes again the factors that a restored solver had.
+    /// Updates the preconditioner, and tells whether that worked.
+    fn update(&mut self, jacobian: &Jacobian, statistics: &mut Statistics) -> bool {
+        let quality = self.upkeep.quality();
+        let update = || self.preconditioner.update(jacobian, quality);
+        self.updated = statistics.factorisations.time(update).map(|()| quality);
+        self.upkeep.preconditioner_age = self.updated.map_or(f64::INFINITY, |_| 0.0);
+        self.updated.is_some()
+    }
+
+    /// [`Self::refactor`] must follow, if the solver had factors.
+    pub fn restore(&mut self, upkeep: Upkeep) {
+        (self.upkeep, self.updated) = (upkeep, None);
+    }
+
+    /// Makes again the preconditioner that a restored solver had.
     pub fn refactor(&mut self, jacobian: &Jacobian) {
-        let regret = self.regret;
-        if self.factorise(jacobian, &mut Statistics::default()) {
-            self.regret = regret;
+        let upkeep = self.upkeep;
+        if self.update(jacobian, &mut Statistics::default()) {
+            self.upkeep = upkeep;
         }
     }
 
-    /// Weights that make the rows of a residual comparable. They need factors.
+    /// Weights that make the rows of a residual comparable. They need a preconditioner.
     pub fn weights(&self, jacobian: &Jacobian) -> Vec<f64> {
-        let mut weights = self.preconditioner.scales.clone();
+        let scales = &self.preconditioner.scales;
+        let mut weights = scales.clone();
         for k in 0..jacobian.rows.len() {
-            let scales = &self.preconditioner.scales;
             let (row, column) = (
                 weighted_norm(&jacobian.rows[k], scales),
                 weighted_norm(&jacobian.columns[k], scales),
@@ -204,8 +172,8 @@ impl LinearSolver {
         weights
     }
 
-    /// Like [`Self::solve`], with the factors that it has, and a `product` that stands for the
-    /// sparse part of the Jacobian.
+    /// Like [`Self::solve`], with the preconditioner that it has, and a `product` that stands for
+    /// the sparse part of the Jacobian.
     pub fn solve_by_products(
         &mut self,
         (jacobian, product): (&Jacobian, Product),
@@ -214,7 +182,7 @@ impl LinearSolver {
         reduction: f64,
         statistics: &mut Statistics,
     ) -> bool {
-        if !self.factored {
+        if !self.is_usable() {
             return false;
         }
         let reached = self.iterate((jacobian, product), b, x, reduction, statistics);
@@ -225,7 +193,7 @@ impl LinearSolver {
         reached <= reduction.sqrt()
     }
 
-    /// What the factors alone make of J x = b.
+    /// What the preconditioner alone makes of J x = b.
     pub fn estimate(
         &self,
         jacobian: &Jacobian,
@@ -233,16 +201,16 @@ impl LinearSolver {
         statistics: &mut Statistics,
     ) -> Option<Vec<f64>> {
         let (start, mut x) = (Instant::now(), b.to_vec());
-        let preconditioner = self.factored.then_some(&self.preconditioner)?;
-        let schur_inverse = preconditioner.schur_complement(jacobian).try_inverse()?;
-        (statistics.substitutions)
-            .time(|| preconditioner.apply(&self.structure, jacobian, &schur_inverse, &mut x));
+        let preconditioner = self.is_usable().then_some(&self.preconditioner)?;
+        let schur_inverse = preconditioner.schur_inverse(jacobian)?;
+        (statistics.substitutions).time(|| preconditioner.apply(jacobian, &schur_inverse, &mut x));
         statistics.solves.count += 1;
         statistics.solves.seconds += start.elapsed().as_secs_f64();
         Some(x)
     }
 
     /// Solves J x = b until the residual has shrunk by `reduction`, and tells whether it came near.
+    /// If it does not, it tries a fresh preconditioner, and then a better one.
     pub fn solve(
         &mut self,
         jacobian: &Jacobian,
@@ -252,65 +220,38 @@ impl LinearSolver {
         statistics: &mut Statistics,
     ) -> bool {
         loop {
-            let fresh = self.regret == 0.0 || !self.has_factors();
-            let factored = self.has_factors() || self.factorise(jacobian, statistics);
-            let reached = if factored {
-                self.iterate(
-                    (jacobian, &|x, y| jacobian.apply(x, y)),
-                    b,
-                    x,
-                    reduction,
-                    statistics,
-                )
+            let fresh = self.upkeep.preconditioner_age == 0.0 || !self.is_current();
+            let reached = if self.is_current() || self.update(jacobian, statistics) {
+                let product = |x: &[f64], y: &mut [f64]| jacobian.apply(x, y);
+                self.iterate((jacobian, &product), b, x, reduction, statistics)
             } else {
                 f64::NAN
             };
             jacobian.settle_prescribed(b, x);
-            if fresh && self.regret > SKEW_ITERATIONS && jacobian.skew.is_some() && !self.with_skew
-            {
-                self.choose(Precision::Single, true);
-                self.expire();
+            let is_slow = fresh && self.upkeep.preconditioner_age > SKEW_ITERATIONS;
+            if is_slow && jacobian.skew.is_some() && !self.upkeep.with_skew {
+                self.upkeep.with_skew = true;
+                self.reset();
                 continue;
             }
             if reached <= reduction {
                 return true;
             }
             self.expire();
-            if reached <= reduction.sqrt() && !fresh {
+            if !fresh && reached <= reduction.sqrt() {
                 return true;
             }
+            if fresh && self.upkeep.precision != Precision::Single {
+                self.upkeep.precision = Precision::SingleAgain;
+                return reached < 0.5;
+            }
             if fresh {
-                if self.precision != Precision::Single {
-                    self.set_precision(Precision::SingleAgain);
-                    return reached < 0.5;
-                }
-                self.set_precision(Precision::Double);
+                self.upkeep.precision = Precision::Double;
             }
         }
     }
 
-    fn set_precision(&mut self, precision: Precision) {
-        self.choose(precision, self.with_skew);
-    }
-
-    fn choose(&mut self, precision: Precision, with_skew: bool) {
-        let is_double = precision == Precision::Double;
-        if (is_double, with_skew) != (self.precision == Precision::Double, self.with_skew) {
-            self.factored = false;
-            self.preconditioner.factors = match is_double {
-                true => Ldlt::<f64>::boxed(with_skew),
-                false => Ldlt::<f32>::boxed(with_skew),
-            };
-        }
-        (self.precision, self.with_skew) = (precision, with_skew);
-    }
-
-    /// Forgets the factors, and the precision that they were found to need.
-    pub fn reset(&mut self) {
-        self.set_precision(Precision::Single);
-        self.expire();
-    }
-
+    /// Gives the reduction that GMRES reached.
     fn iterate(
         &mut self,
         (jacobian, product): (&Jacobian, Product),
@@ -319,72 +260,28 @@ impl LinearSolver {
         reduction: f64,
         statistics: &mut Statistics,
     ) -> f64 {
-        let start = Instant::now();
-        let weights = self.weights(jacobian);
-        let (structure, preconditioner) = (&self.structure, &self.preconditioner);
-        let Some(schur_inverse) = preconditioner.schur_complement(jacobian).try_inverse() else {
+        let (start, weights) = (Instant::now(), self.weights(jacobian));
+        let preconditioner = &self.preconditioner;
+        let Some(schur_inverse) = preconditioner.schur_inverse(jacobian) else {
             return f64::NAN;
         };
         let outcome = self.gmres.solve(
             product,
             |x| {
                 (statistics.substitutions)
-                    .time(|| preconditioner.apply(structure, jacobian, &schur_inverse, x))
+                    .time(|| preconditioner.apply(jacobian, &schur_inverse, x))
             },
             b,
             x,
             &Goal {
                 weights: &weights,
                 reduction,
-                most_iterations: (self.factor_cost as usize).clamp(10, 30),
+                most_iterations: (self.update_cost as usize).clamp(10, 30),
             },
         );
-        self.regret += (outcome.iterations as f64 - FRESH_ITERATIONS).max(0.01);
+        self.upkeep.preconditioner_age += (outcome.iterations as f64 - FRESH_ITERATIONS).max(0.01);
         statistics.solves.count += outcome.iterations;
         statistics.solves.seconds += start.elapsed().as_secs_f64();
         outcome.reduction
-    }
-}
-
-impl Preconditioner {
-    /// The border's rows, then the anchors', times `x`.
-    fn border_rows(&self, jacobian: &Jacobian, x: &[f64]) -> DVector<f64> {
-        let rows = jacobian.rows.iter().map(|row| dot(row, x));
-        let anchors = jacobian
-            .anchors
-            .iter()
-            .map(|&anchor| -x[anchor] / self.scales[anchor]);
-        DVector::from_iterator(self.responses.len(), rows.chain(anchors))
-    }
-
-    /// It uses the present rows and corner, so a valve that switches needs no new factors.
-    fn schur_complement(&self, jacobian: &Jacobian) -> DMatrix<f64> {
-        let mut schur = DMatrix::identity(self.responses.len(), self.responses.len());
-        schur
-            .view_mut((0, 0), jacobian.corner.shape())
-            .copy_from(&jacobian.corner);
-        for (mut column, response) in schur.column_iter_mut().zip(&self.responses) {
-            column -= self.border_rows(jacobian, response);
-        }
-        schur
-    }
-
-    fn apply(
-        &self,
-        structure: &Structure,
-        jacobian: &Jacobian,
-        schur_inverse: &DMatrix<f64>,
-        x: &mut [f64],
-    ) {
-        let (interior, border) = x.split_at_mut(jacobian.interior());
-        self.factors.solve(structure, &self.scales, interior);
-        let mut right = -self.border_rows(jacobian, interior);
-        add_scaled(right.as_mut_slice(), 1.0, border);
-        let unknowns = schur_inverse * right;
-        for (response, unknown) in self.responses.iter().zip(&unknowns) {
-            add_scaled(interior, -unknown, response);
-        }
-        border.copy_from_slice(&unknowns.as_slice()[..border.len()]);
-        jacobian.constraints.project(interior);
     }
 }

@@ -4,12 +4,14 @@
 //! into [`vectorised`]. None fuses a multiplication with an addition, so each instruction set
 //! gives the same bits.
 
+use serde::{Deserialize, Serialize};
+
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E, PI};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
 pub const LANES: usize = 8;
 
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[repr(align(64))]
 pub struct Lanes(pub [f64; LANES]);
 

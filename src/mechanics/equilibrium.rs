@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::follower::Follower;
 use super::{Chamber, ML_PER_MM3, Solid, State, add_vector, vector};
-use crate::archive::{Archive, Stored, stored};
 use crate::fem::SurfacePoint;
 use crate::linalg::{Balance, Jacobian, Problem, SLOTS, add_scaled, dot};
 use crate::math::Vec3;
 use crate::tissue::{Drive, Signal};
 
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Loads {
     pub drive: Drive,
     /// The share of the boundaries' full pressures and displacements.
@@ -18,17 +19,6 @@ pub struct Loads {
     pub cavities: Vec<Relation>,
     /// What the electrics tell each quadrature point, if there are any.
     pub signals: Option<Arc<[Signal]>>,
-}
-
-impl Stored for Loads {
-    fn store(&mut self, archive: &mut Archive) {
-        self.drive.store(archive);
-        self.boundary.store(archive);
-        self.cavities.store(archive);
-        let mut signals = self.signals.as_deref().map(<[Signal]>::to_vec);
-        signals.store(archive);
-        self.signals = signals.map(Arc::from);
-    }
 }
 
 impl Loads {
@@ -53,7 +43,7 @@ impl Loads {
 
 /// What the circulation asks of a cavity: `by_pressure` p + `by_volume` V = `value`, in kPa and ml.
 /// A jet through a narrow valve adds `by_jet` x |x| on the left, with x = V − `still_volume`.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct Relation {
     pub by_pressure: f64,
     pub by_volume: f64,
@@ -61,8 +51,6 @@ pub struct Relation {
     pub by_jet: f64,
     pub still_volume: f64,
 }
-
-stored!(Relation: by_pressure, by_volume, value, by_jet, still_volume);
 
 impl Relation {
     pub fn pressure(value: f64) -> Self {
@@ -95,13 +83,11 @@ impl Relation {
 }
 
 /// The velocity at the end of a step, by a backward difference: `rate` x + `history`.
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Velocity {
     pub rate: f64,
     pub history: Vec<f64>,
 }
-
-stored!(Velocity: rate, history);
 
 impl Velocity {
     pub(super) fn of(&self, x: &[f64], node: usize) -> Vec3 {
@@ -302,7 +288,7 @@ impl Problem for Equilibrium<'_> {
         self.linearise_border(x, jacobian);
     }
 
-    fn nudge(&self, direction: &[f64]) -> f64 {
+    fn difference_step(&self, direction: &[f64]) -> f64 {
         // The residual is linear in the pressures, so only a change that is nearly all pressure
         // needs them to bound it.
         let pressure = dot(direction, direction).sqrt() / (direction.len() as f64).sqrt();

@@ -5,6 +5,7 @@ use crate::fem::{Patch, SurfacePoint};
 use crate::linalg::Jacobian;
 use crate::math::Vec3;
 
+#[derive(Clone)]
 pub struct Follower {
     pub patch: Patch,
     /// The sorted nodes of the rim. The load is conservative but for the work done along it.

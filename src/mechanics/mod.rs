@@ -19,9 +19,10 @@ pub use prestrain::{Prestrain, pack as pack_prestrain};
 pub use springs::{Graded, Resisted, Spring};
 pub use supports::{Boundary, Condition, Conflict};
 
-use crate::archive::stored;
+use serde::{Deserialize, Serialize};
+
 use crate::fem::{Enclosure, Patch};
-use crate::linalg::{BlockMatrix, Constraints, Jacobian, SLOTS};
+use crate::linalg::{Block, BlockMatrix, Constraints, Jacobian, SLOTS, Structure};
 use crate::math::{Mat3, Vec3};
 use crate::mesh::{Face, Site};
 use follower::Follower;
@@ -32,6 +33,7 @@ use supports::Supports;
 pub const ML_PER_MM3: f64 = 1e-3;
 
 /// Everything about the solid that does not change during a run.
+#[derive(Clone)]
 pub struct Solid {
     pub body: Body,
     supports: Supports,
@@ -42,13 +44,15 @@ pub struct Solid {
     cavities: Vec<Chamber>,
 }
 
+#[derive(Clone)]
 struct Chamber {
+    name: &'static str,
     load: Follower,
     space: Enclosure,
 }
 
 /// The state of one cavity.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct Cavity {
     /// In kPa.
     pub pressure: f64,
@@ -56,20 +60,16 @@ pub struct Cavity {
     pub volume: f64,
 }
 
-stored!(Cavity: pressure, volume);
-
 /// The unknowns. It is plain data, so a step that fails just drops its copy.
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct State(pub Vec<f64>);
 
-stored!(State: 0);
-
 impl Solid {
-    /// `cavities` has the endocardium of each cavity.
+    /// `cavities` has the name and the endocardium of each cavity.
     pub fn new(
         body: Body,
         boundaries: &[Boundary],
-        cavities: &[&[Face]],
+        cavities: &[(&'static str, &[Face])],
     ) -> Result<Self, Conflict> {
         let space = &body.space;
         let patch = |faces: &[Face]| space.patch(faces);
@@ -93,7 +93,8 @@ impl Solid {
             .zip(patches)
             .filter_map(pressure)
             .collect();
-        let cavity = |faces: &&[Face]| Chamber {
+        let cavity = |&(name, faces): &(&'static str, &[Face])| Chamber {
+            name,
             load: Follower::new(patch(faces)),
             space: Enclosure::new(patch(faces), &space.positions),
         };
@@ -110,6 +111,11 @@ impl Solid {
 
     pub fn cavities(&self) -> usize {
         self.cavities.len()
+    }
+
+    /// In the order of [`Self::cavity_states`].
+    pub fn cavity_names(&self) -> Vec<&'static str> {
+        self.cavities.iter().map(|cavity| cavity.name).collect()
     }
 
     /// The number of rigid motions that zero-mean constraints remove.
@@ -132,6 +138,24 @@ impl Solid {
             0.0;
             self.interior() + self.cavities() + self.free_motions()
         ])
+    }
+
+    /// Where the entries of its Jacobian's factors lie.
+    pub fn structure(&self) -> Structure {
+        Structure::new(&self.body.space.pattern, self.constraints.free())
+    }
+
+    pub fn unknowns(&self) -> usize {
+        let free = self.constraints.free().as_flattened().iter();
+        free.filter(|&&free| free).count() + self.cavities() + self.free_motions()
+    }
+
+    /// The memory that its Jacobian, factors of this `structure` and the Krylov vectors will take.
+    pub fn solver_bytes(&self, structure: &Structure) -> usize {
+        let pattern = &self.body.space.pattern;
+        let matrix = size_of::<Block>() * pattern.start(pattern.nodes());
+        let sides = if self.body.is_symmetric() { 1 } else { 2 };
+        sides * (matrix + 4 * structure.entries()) + 700 * structure.slots.len()
     }
 
     /// A Jacobian of the right shape, with the parts that never change.

@@ -11,6 +11,7 @@ use crate::math::{Mat3, Vec3};
 /// A motion is free if the supports resist less than this share of its mean square on them.
 const FREE: f64 = 1e-5;
 
+#[derive(Clone)]
 pub struct RigidMotions {
     /// For each free motion z, the weights of the wall's mean of u · z.
     pub rows: Vec<Vec<f64>>,
@@ -22,6 +23,7 @@ pub struct RigidMotions {
 }
 
 /// Gives a rigid motion six numbers of like size.
+#[derive(Clone)]
 struct Frame {
     centre: Vec3,
     reach: f64,

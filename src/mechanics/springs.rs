@@ -42,6 +42,7 @@ impl Graded {
     }
 }
 
+#[derive(Clone)]
 pub struct Springs {
     spring: Spring,
     patch: Patch,
@@ -49,10 +50,11 @@ pub struct Springs {
     /// where the distance from it has a kink.
     cylinder: (Vec3, Mat3, f64),
     /// Facet by facet.
-    points: Vec<Point>,
+    points: Vec<SpringPoint>,
 }
 
-struct Point {
+#[derive(Clone)]
+struct SpringPoint {
     bases: &'static [FacetBasis],
     rest: Vec3,
     /// The projector onto the resisted motions, at rest.
@@ -93,7 +95,7 @@ impl Springs {
         let points = pairs.map(|((_, given), (_, point))| {
             let height = axis.map_or(0.0, |axis| axis.height(given.position));
             let onto = |unit: Vec3| unit * unit.transpose();
-            Point {
+            SpringPoint {
                 bases: point.bases,
                 rest: point.position,
                 projector: match resisted {
@@ -132,7 +134,7 @@ impl Springs {
         (radius, offset / radius)
     }
 
-    fn facets(&self) -> impl Iterator<Item = (&[usize], &[Point])> {
+    fn facets(&self) -> impl Iterator<Item = (&[usize], &[SpringPoint])> {
         let each = self.points.len() / self.patch.facets().count();
         self.patch
             .facets()
@@ -141,7 +143,7 @@ impl Springs {
     }
 
     /// The elastic force at a point, and its derivative.
-    fn pull(&self, point: &Point, nodes: &[usize], positions: &[Vec3]) -> (Vec3, Mat3) {
+    fn pull(&self, point: &SpringPoint, nodes: &[usize], positions: &[Vec3]) -> (Vec3, Mat3) {
         let position = point.interpolate(nodes, |node| positions[node]);
         if self.spring.resisted != Resisted::Radial {
             let stiffness = point.projector * point.stiffness;
@@ -211,7 +213,7 @@ impl Springs {
     }
 }
 
-impl Point {
+impl SpringPoint {
     fn interpolate(&self, nodes: &[usize], at: impl Fn(usize) -> Vec3) -> Vec3 {
         let terms = nodes.iter().zip(self.bases);
         terms.map(|(&node, basis)| at(node) * basis.value).sum()

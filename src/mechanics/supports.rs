@@ -48,6 +48,7 @@ const PARALLEL: f64 = 0.05;
 const ON_AXIS: f64 = 1e-6;
 
 /// One boundary's demand on a node: `direction` · u = `distance`.
+#[derive(Clone)]
 struct Demand {
     boundary: usize,
     direction: Vec3,
@@ -55,6 +56,7 @@ struct Demand {
 }
 
 /// What is prescribed at one node.
+#[derive(Clone)]
 pub struct Hold {
     /// The projector onto the held directions.
     pub directions: Mat3,
@@ -64,6 +66,7 @@ pub struct Hold {
     inverse: Mat3,
 }
 
+#[derive(Clone)]
 pub struct Supports {
     pub holds: BTreeMap<usize, Hold>,
     pub springs: Vec<Springs>,

@@ -30,7 +30,7 @@ fn noise(seed: f64) -> impl FnMut() -> f64 {
 fn check(tables: &str) {
     let solid = Scenario::parse(&format!("{tables}\n{BEATS}"))
         .unwrap()
-        .model()
+        .mechanics_model()
         .unwrap()
         .solid;
     let drive = Drive::Clock {
@@ -184,7 +184,8 @@ fn a_prestrained_block_is_free_of_stress_when_it_follows_its_active_strain() {
         contraction = {{ kind = "active-strain", shortening = 0.19 }}
         protocol = "ramp""#
     );
-    let mut solid = Scenario::parse(&text).unwrap().model().unwrap().solid;
+    let model = Scenario::parse(&text).unwrap().mechanics_model().unwrap();
+    let mut solid = super::Solid::clone(&model.solid);
     let p = Mat3::new(1.25, 0.2, -0.1, 0.0, 0.8, 0.15, 0.0, 0.0, 1.0);
     let values =
         super::pack_prestrain(&tensor::pack(&[p; LANES])).repeat(solid.body.space.points());

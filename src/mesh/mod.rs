@@ -1,7 +1,6 @@
 //! A solid mesh with its named surfaces, in millimetres.
 
 pub mod anatomy;
-pub mod cubic;
 pub mod formats;
 mod locate;
 mod refine;
@@ -11,10 +10,13 @@ pub mod shapes;
 mod split;
 mod topology;
 
-pub use shape::{Basis, Shape, TET_EDGES};
+pub use shape::{Basis, Shape, TET_EDGES, cubic};
 
 use crate::math::{Mat3, Vec3};
 use crate::names;
+
+/// The cavities that a mesh may have, each with the surface around it. One counts only after those before it.
+pub const CAVITIES: [(&str, &str); 2] = [("lv", "endo"), ("rv", "rv_endo")];
 
 /// One connected solid. Every node belongs to a cell, and every cell has a positive volume.
 #[derive(Debug, Clone)]

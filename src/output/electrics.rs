@@ -1,81 +1,10 @@
-//! What the trace, the table and the report show of the electrics.
+//! What the trace and the report show of the electrics.
 
-use serde_json::Value;
-
-use super::page::{Headline, Picture, format_number};
-use super::trace;
+use super::page::Picture;
 use crate::activation::Times;
 use crate::results::{Electrics, Spread};
 
-/// Each figure's place in the summary, its label and its unit.
-const FIGURES: [(&str, &str, &str); 10] = [
-    ("/activation/first_ms", "First activation", "ms"),
-    ("/activation/last_ms", "Last activation", "ms"),
-    ("/activation/duration_ms", "Duration of activation", "ms"),
-    ("/activation/activated_fraction", "Activated tissue", "%"),
-    (
-        "/activation/last_repolarisation_ms",
-        "Last repolarisation",
-        "ms",
-    ),
-    ("/cell/rest_mv", "Resting potential", "mV"),
-    ("/cell/peak_mv", "Peak potential", "mV"),
-    ("/cell/apd50_ms", "APD50", "ms"),
-    ("/cell/apd90_ms", "APD90", "ms"),
-    ("/cell/peak_calcium_um", "Peak calcium", "µM"),
-];
-
-fn main_figures(summary: &Value) -> impl Iterator<Item = (String, f64, &'static str)> {
-    FIGURES.into_iter().filter_map(|(place, label, unit)| {
-        let scale = if unit == "%" { 100.0 } else { 1.0 };
-        Some((
-            label.to_owned(),
-            scale * summary.pointer(place)?.as_f64()?,
-            unit,
-        ))
-    })
-}
-
-/// Lines for the table of results.
-pub fn figures(summary: &Value) -> Vec<(String, Value, &'static str)> {
-    let mut figures: Vec<_> = main_figures(summary)
-        .map(|(label, value, unit)| (label, value.into(), unit))
-        .collect();
-    for (name, probe) in summary["probes"].as_object().into_iter().flatten() {
-        figures.push((
-            format!("Activation of {name}"),
-            probe["activation_ms"].clone(),
-            "ms",
-        ));
-        figures.push((
-            format!("Repolarisation of {name}"),
-            probe["repolarisation_ms"].clone(),
-            "ms",
-        ));
-    }
-    let setting = |key: &str| summary["activation"][key].clone();
-    figures.push((
-        "Diffusivity (f, s, n)".into(),
-        setting("diffusivity_mm2_per_ms"),
-        "mm²/ms",
-    ));
-    figures.push((
-        "Size of electrical elements".into(),
-        setting("size_mm"),
-        "mm",
-    ));
-    figures
-}
-
-/// All the main figures, or only the duration of activation where the page has others.
-pub fn headlines(summary: &Value, alone: bool) -> Vec<Headline> {
-    let shown = main_figures(summary).filter(|(label, ..)| alone || label == FIGURES[2].1);
-    shown
-        .map(|(label, value, unit)| Headline::new(label, format_number(value, 3), unit))
-        .collect()
-}
-
-pub fn csv(electrics: &Electrics) -> Vec<u8> {
+pub fn columns(electrics: &Electrics) -> Vec<(String, Vec<f64>)> {
     let mut columns: Vec<(String, &[f64])> = Vec::new();
     match electrics {
         Electrics::Cell(trace, _) => {
@@ -100,16 +29,10 @@ pub fn csv(electrics: &Electrics) -> Vec<u8> {
             }
         }
     }
-    let row = |row: usize| {
-        columns
-            .iter()
-            .map(|(_, values)| trace::number(values[row]))
-            .collect()
-    };
-    trace::table(
-        columns.iter().map(|(name, _)| name.clone()).collect(),
-        (0..columns[0].1.len()).map(row),
-    )
+    (columns
+        .into_iter()
+        .map(|(name, values)| (name, values.to_vec())))
+    .collect()
 }
 
 /// The times in the planes that cut the tissue.
@@ -121,7 +44,7 @@ pub fn maps(electrics: &Electrics) -> Vec<Picture> {
     maps.extend(pictures(
         spread,
         "Repolarisation",
-        spread.repolarisation(),
+        spread.repolarisation,
         |times| times.repolarisation,
     ));
     maps

@@ -11,7 +11,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::frames;
 use crate::checkpoint::{self, Series};
 use crate::error::{Error, Result};
 
@@ -108,7 +107,7 @@ impl Folder {
         }
         let mut kept = HashSet::new();
         for (series, times) in frames.iter().flatten() {
-            kept.extend((0..times.len()).map(|frame| frames::file(series, frame)));
+            kept.extend((0..times.len()).map(|frame| frame_file(series, frame)));
         }
         let hashes: HashMap<&str, &str> = (text.lines())
             .filter_map(|line| line.strip_prefix(HASH)?.split_once(' '))
@@ -248,7 +247,7 @@ fn present(path: &Path, names: &[&str]) -> Vec<String> {
         {
             let name = entry.file_name().to_string_lossy().into_owned();
             let number = name.trim_matches(|letter: char| !letter.is_ascii_digit());
-            let frame = number.parse().map(|number| frames::file(series, number));
+            let frame = number.parse().map(|number| frame_file(series, number));
             found.extend(
                 frame
                     .ok()
@@ -257,4 +256,9 @@ fn present(path: &Path, names: &[&str]) -> Vec<String> {
         }
     }
     found
+}
+
+/// The file of a series' frame, within the folder.
+pub(super) fn frame_file(series: &str, frame: usize) -> String {
+    format!("{series}/frame_{frame:04}.vtu")
 }

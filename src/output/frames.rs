@@ -1,6 +1,7 @@
 //! Frames for ParaView.
 
 use super::Folder;
+use super::folder::frame_file;
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::formats::{PointArray, VtuSeries, pvd};
@@ -10,11 +11,6 @@ pub struct Frames<'a> {
     folder: &'a Folder,
     name: &'static str,
     series: VtuSeries,
-}
-
-/// The file of a series' frame, within the folder.
-pub(super) fn file(series: &str, frame: usize) -> String {
-    format!("{series}/frame_{frame:04}.vtu")
 }
 
 pub fn encode_frame(series: &VtuSeries, time: f64, fields: &[Field]) -> Vec<u8> {
@@ -41,7 +37,7 @@ impl<'a> Frames<'a> {
     }
 
     pub fn write(&self, time: f64, fields: &[Field]) -> Result<()> {
-        let name = file(self.name, self.folder.times(self.name).len());
+        let name = frame_file(self.name, self.folder.times(self.name).len());
         self.folder
             .write_frame(&name, &encode_frame(&self.series, time, fields))?;
         let mut all = self.folder.frames();
@@ -55,7 +51,7 @@ impl<'a> Frames<'a> {
     pub fn finish(self) -> Result<()> {
         let times = self.folder.times(self.name).into_iter().enumerate();
         let written: Vec<_> = times
-            .map(|(frame, time)| (time, file(self.name, frame)))
+            .map(|(frame, time)| (time, frame_file(self.name, frame)))
             .filter(|(_, name)| !self.folder.has_lost(name))
             .collect();
         self.folder

@@ -9,7 +9,6 @@ pub mod report;
 mod specimen;
 pub mod table;
 pub mod trace;
-pub mod unloaded;
 mod wave_frames;
 
 pub use folder::Folder;
@@ -17,33 +16,26 @@ pub use frames::{Frames, encode_frame};
 pub use wave_frames::WaveFrames;
 
 use crate::error::Result;
-use crate::fibres::LongAxis;
-use crate::results::Run;
+use crate::results::Results;
 
 /// Writes the trace, the report and, last of all, the summary.
-pub fn write_results(
-    folder: &Folder,
-    title: &str,
-    axis: Option<LongAxis>,
-    run: &Run,
-) -> Result<()> {
-    let mut summary = run.summary();
-    if let Some(axis) = axis {
-        summary["mesh"]["long_axis"] = axis.direction.as_slice().into();
-        summary["mesh"]["septum"] = axis.septum.as_slice().into();
+pub fn write_results(folder: &Folder, title: &str, results: &Results) -> Result<()> {
+    let summary = results.summary().to_json();
+    if let Some(electrics) = results
+        .electrics
+        .as_ref()
+        .filter(|_| !results.trace.rows.is_empty())
+    {
+        folder.write(
+            "activation.csv",
+            &trace::csv(&electrics::columns(electrics)),
+        )?;
     }
-    let alone = run.electrics.is_some() && run.trace.rows.is_empty();
-    if let Some(electrics) = &run.electrics {
-        let name = if alone { "trace.csv" } else { "activation.csv" };
-        folder.write(name, &electrics::csv(electrics))?;
-    }
-    if !alone {
-        folder.write("trace.csv", &trace::csv(run))?;
-    }
+    folder.write("trace.csv", &trace::csv(&trace::columns(results)))?;
     let text = format!("{summary:#}\n");
     let reported =
         report::Saved::with_summary(folder.path(), title, summary).and_then(|mut saved| {
-            saved.maps = run.electrics.iter().flat_map(electrics::maps).collect();
+            saved.maps = results.electrics.iter().flat_map(electrics::maps).collect();
             folder.write("report.html", report::html(vec![saved]).as_bytes())
         });
     // The figures are worth more than their picture.

@@ -1,146 +1,82 @@
-//! The table of results, for the terminal and the report.
+//! Results as text, for the terminal and the report.
 
 use serde_json::Value;
 
 use super::page::format_number;
+use crate::results::registry::{self, Display, Line, Prominence};
+use crate::units::MMHG_PER_KPA;
 
-pub const MMHG_PER_KPA: f64 = 7.500_615_758;
-
-/// One line of the table.
-pub struct Figure {
-    pub label: String,
-    pub value: String,
-    pub unit: &'static str,
+/// The units of blood pressures.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Units {
+    Kilopascals,
+    Clinical,
 }
 
-const CAVITY_FIGURES: [(&str, &str, &str); 10] = [
-    ("edv_ml", "end-diastolic volume", "ml"),
-    ("esv_ml", "end-systolic volume", "ml"),
-    ("stroke_volume_ml", "stroke volume", "ml"),
-    ("ejection_fraction_pct", "ejection fraction", "%"),
-    ("peak_pressure_kpa", "peak pressure", "kPa"),
-    ("stroke_work_mj", "stroke work", "mJ"),
-    ("ejection_start_ms", "start of ejection", "ms"),
-    ("ejection_end_ms", "end of ejection", "ms"),
-    ("volume_ml", "final volume", "ml"),
-    ("reference_volume_ml", "volume as meshed", "ml"),
-];
-
-/// Pointers into the summary's `indicators`.
-const INDICATORS: [(&str, &str, &str); 10] = [
-    (
-        "/wall_thickening_pct/base",
-        "Wall thickening at the base",
-        "%",
-    ),
-    (
-        "/wall_thickening_pct/apex",
-        "Wall thickening at the apex",
-        "%",
-    ),
-    ("/long_axis_shortening_pct", "Long-axis shortening", "%"),
-    ("/twist_deg", "Twist", "deg"),
-    ("/torsion_deg", "Torsion", "deg"),
-    ("/apical_rocking_mm", "Apical rocking", "mm"),
-    ("/strain/fibre", "Mean fibre strain", ""),
-    ("/stress_kpa/fibre", "Mean fibre stress", "kPa"),
-    ("/dp_dt_max_kpa_per_ms", "LV dP/dt max", "kPa/ms"),
-    ("/relaxation_constant_ms", "LV relaxation constant", "ms"),
-];
-
-fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
-    value.as_object().into_iter().flatten()
+/// The change of length in percent that goes with a Green strain.
+pub fn lengthening(strain: f64) -> f64 {
+    100.0 * ((1.0 + 2.0 * strain).clamp(0.0, f64::INFINITY).sqrt() - 1.0)
 }
 
-/// A number or a vector as text.
-pub fn shown(value: &Value) -> Option<String> {
-    match value {
-        Value::Number(number) => number.as_f64().map(|number| format_number(number, 4)),
-        Value::Array(parts) => {
-            let parts: Vec<f64> = parts.iter().filter_map(Value::as_f64).collect();
-            // All components get the decimals of the largest, so that round-off shows as zero.
-            let largest = parts
-                .iter()
-                .fold(1e-9, |largest, part| part.abs().max(largest));
-            let decimals = (3.0 - largest.log10().floor()).max(0.0);
-            let rounded = |part: &f64| {
-                format!(
-                    "{:.*}",
-                    decimals as usize,
-                    (part * 10f64.powf(decimals)).round() / 10f64.powf(decimals) + 0.0
-                )
-            };
-            Some(parts.iter().map(rounded).collect::<Vec<_>>().join(", "))
-        }
-        _ => None,
-    }
-}
-
-/// The summary's main figures, in reading order.
-pub fn figures(summary: &Value) -> Vec<Figure> {
-    let mut figures = Vec::new();
-    let mut add = |label: String, value: &Value, unit: &'static str| {
-        figures.extend(shown(value).map(|value| Figure { label, value, unit }));
+/// A result with so many `digits`, and its unit.
+pub fn shown(line: &Line, units: Units, digits: usize) -> Option<(String, &'static str)> {
+    let unit = line.entry.dimension.unit;
+    let Some(value) = line.value.as_f64() else {
+        return Some((vector(line.value.as_array()?), unit));
     };
-    for (name, cavity) in entries(&summary["cavities"]) {
-        for (key, label, unit) in CAVITY_FIGURES {
-            let label = format!("{} {label}", name.to_uppercase());
-            add(label.clone(), &cavity[key], unit);
-            if unit == "kPa" {
-                add(
-                    label,
-                    &cavity[key].as_f64().map(|kpa| kpa * MMHG_PER_KPA).into(),
-                    "mmHg",
-                );
-            }
-        }
-    }
-    for (key, label, unit) in INDICATORS {
-        let value = summary["indicators"].pointer(key).and_then(Value::as_f64);
-        // What symmetry makes zero would show as round-off.
-        let rounded = value.map(|value| if value.abs() < 1e-5 { 0.0 } else { value });
-        add(label.into(), &rounded.into(), unit);
-    }
-    for (label, value, unit) in super::circulation::figures(&summary["circulation"])
-        .into_iter()
-        .chain(super::electrics::figures(summary))
-    {
-        add(label, &value, unit);
-    }
-    add(
-        "Wall volume".into(),
-        &summary["mesh"]["wall_volume_ml"],
-        "ml",
-    );
-    for (name, reaction) in entries(&summary["reactions"]) {
-        add(format!("Reaction on {name}"), &reaction["force_mn"], "mN");
-    }
-    for (name, probe) in entries(&summary["probes"]) {
-        add(format!("Position of {name}"), &probe["position_mm"], "mm");
-    }
-    figures.extend(super::specimen::figures(&summary["specimens"]));
-    figures
+    let (value, unit) = match (line.entry.display, units) {
+        (Display::BloodPressure, Units::Clinical) => (MMHG_PER_KPA * value, "mmHg"),
+        (Display::PressureRate, Units::Clinical) => (1e3 * MMHG_PER_KPA * value, "mmHg/s"),
+        (Display::PressureRate, Units::Kilopascals) => (1e3 * value, "kPa/s"),
+        (Display::Lengthening, _) => (lengthening(value), "%"),
+        (Display::Percent, _) => (100.0 * value, "%"),
+        _ if unit == "deg" => (value, "°"),
+        (Display::AsItIs | Display::BloodPressure, _) => (value, unit),
+    };
+    // What symmetry makes zero would show as round-off.
+    let is_noise =
+        value.abs() < 1e-5 && !["ml", "mJ"].contains(&unit) && line.heading != "Specimens";
+    Some((
+        format_number(if is_noise { 0.0 } else { value }, digits),
+        unit,
+    ))
 }
 
-/// Aligned lines of plain text.
-pub fn text(figures: &[Figure]) -> String {
-    let printable = |label: &str| label.replace(char::is_control, " ");
-    let widest = |text: fn(&Figure) -> &String| {
-        figures
-            .iter()
-            .map(|figure| text(figure).chars().count())
-            .max()
-            .unwrap_or(0)
+/// All components get the decimals of the largest, so that round-off shows as zero.
+fn vector(parts: &[Value]) -> String {
+    let parts = || parts.iter().filter_map(Value::as_f64);
+    let largest = parts().fold(1e-9, |largest, part| part.abs().max(largest));
+    let decimals = (3.0 - largest.log10().floor()).max(0.0);
+    let rounded = |part: f64| {
+        let scale = 10f64.powf(decimals);
+        format!(
+            "{:.*}",
+            decimals as usize,
+            (part * scale).round() / scale + 0.0
+        )
     };
-    let (left, right) = (
-        widest(|figure| &figure.label),
-        widest(|figure| &figure.value),
-    );
-    let line = |Figure { label, value, unit }: &Figure| {
-        format!("{:<left$}  {value:>right$} {unit}", printable(label))
+    parts().map(rounded).collect::<Vec<_>>().join(", ")
+}
+
+/// A summary's main results, as aligned lines. Pressures come in both units.
+pub fn text(summary: &Value) -> String {
+    let row = |line: &Line| {
+        let (value, unit) = shown(line, Units::Clinical, 4)?;
+        let units = match shown(line, Units::Kilopascals, 4)? {
+            (other, other_unit) if other_unit != unit => format!("{unit}  ({other} {other_unit})"),
+            _ => unit.to_owned(),
+        };
+        Some([line.label.replace(char::is_control, " "), value, units])
+    };
+    let lines = registry::lines(summary, Prominence::Terminal);
+    let rows: Vec<_> = lines.iter().filter_map(row).collect();
+    let widest = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let [left, right] = [0, 1].map(|column| widest(column).unwrap_or(0));
+    let line = |[label, value, units]: &[String; 3]| {
+        format!("{label:<left$}  {value:>right$} {units}")
             .trim_end()
             .to_owned()
             + "\n"
     };
-    figures.iter().map(line).collect()
+    rows.iter().map(line).collect()
 }

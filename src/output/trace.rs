@@ -1,6 +1,6 @@
 //! `trace.csv`: a row for each step, with numbers only below the header.
 
-use crate::results::{CAVITIES, Row, Run};
+use crate::results::{Results, Row};
 
 /// A table with users' names in its header. A name that a spreadsheet would take for a formula
 /// gets an apostrophe in front.
@@ -33,57 +33,73 @@ pub fn number(value: f64) -> String {
     }
 }
 
-pub fn csv(run: &Run) -> Vec<u8> {
-    if !run.specimens.is_empty() {
-        return super::specimen::csv(&run.specimens);
-    }
-    let rows = run.trace.shown();
-    let mut header = vec![
-        if run.trace.timed {
-            "time_ms"
+/// Named columns of one length.
+pub type Columns = Vec<(String, Vec<f64>)>;
+
+/// A value that is not a number leaves its cell empty.
+pub fn csv(columns: &Columns) -> Vec<u8> {
+    let cell = |value: f64| {
+        if value.is_nan() {
+            String::new()
         } else {
-            "progress"
+            number(value)
         }
-        .to_owned(),
-        "beat".to_owned(),
-    ];
-    for name in &CAVITIES[..rows.first().map_or(0, |row| row.cavities.len())] {
-        header.extend(
-            ["pressure_kpa", "volume_ml", "phase"].map(|column| format!("{name}_{column}")),
-        );
+    };
+    let row = |row: usize| {
+        columns
+            .iter()
+            .map(|(_, values)| cell(values[row]))
+            .collect()
+    };
+    let names = columns.iter().map(|(name, _)| name.clone());
+    table(names.collect(), (0..columns[0].1.len()).map(row))
+}
+
+/// Those of the wall, or else of the electrics or the specimens.
+pub fn columns(results: &Results) -> Columns {
+    let (trace, rows) = (&results.trace, results.trace.shown());
+    if let Some(electrics) = results.electrics.as_ref().filter(|_| rows.is_empty()) {
+        return super::electrics::columns(electrics);
+    } else if !results.specimens.is_empty() {
+        return super::specimen::columns(&results.specimens);
     }
-    for probe in &run.probes {
-        header.extend(["x", "y", "z"].map(|axis| format!("{}_{axis}_mm", probe.name)));
+    let mut columns = Columns::new();
+    let mut add = |name: String, value: &dyn Fn(&Row) -> f64| {
+        columns.push((name, rows.iter().map(value).collect()));
+    };
+    add(
+        if trace.timed { "time_ms" } else { "progress" }.into(),
+        &|row| row.time,
+    );
+    add("beat".into(), &|row| row.beat as f64);
+    for (at, name) in trace.cavities.iter().enumerate() {
+        add(format!("{name}_pressure_kpa"), &|row| {
+            row.cavities[at].pressure
+        });
+        add(format!("{name}_volume_ml"), &|row| row.cavities[at].volume);
+        add(format!("{name}_phase"), &|row| {
+            f64::from(row.phases[at] as u8)
+        });
     }
-    for grip in &run.trace.grips {
-        header.extend(["x", "y", "z"].map(|axis| format!("{}_reaction_{axis}_mn", grip.surface)));
+    let axes = || ["x", "y", "z"].into_iter().enumerate();
+    for (at, probe) in results.probes.iter().enumerate() {
+        axes().for_each(|(k, axis)| {
+            add(format!("{}_{axis}_mm", probe.name), &|row| {
+                row.probes[at][k]
+            })
+        });
+    }
+    for (at, held) in trace.held_surfaces.iter().enumerate() {
+        let name = |axis| format!("{}_reaction_{axis}_mn", held.surface);
+        axes().for_each(|(k, axis)| add(name(axis), &|row| row.reactions[at][k]));
     }
     // Only a run that fails in its first filling has rows with no readings.
-    let circuit = |row: &Row| {
-        (row.readings.as_ref()).map_or(Vec::new(), |now| {
-            super::circulation::columns(now, row.cavities.len())
-        })
-    };
-    let columns = rows.first().map_or(Vec::new(), circuit);
-    let width = columns.len();
-    header.extend(columns.into_iter().map(|(name, _)| name));
-    let indicators = &run.indicators.columns;
-    header.extend(indicators.iter().map(|(name, _)| name.clone()));
-    let hidden = run.trace.rows.len() - rows.len();
-    let values = (hidden..).zip(rows).map(|(index, row)| {
-        let cavities = row
-            .cavities
-            .iter()
-            .zip(&row.phases)
-            .flat_map(|(cavity, &phase)| [cavity.pressure, cavity.volume, f64::from(phase as u8)]);
-        [row.time, row.beat as f64]
-            .into_iter()
-            .chain(cavities)
-            .chain(row.probes.iter().chain(&row.reactions).flatten().copied())
-            .chain(circuit(row).into_iter().take(width).map(|(_, value)| value))
-            .chain(indicators.iter().map(|(_, values)| values[index]))
-            .map(number)
-            .collect()
-    });
-    table(header, values)
+    let readings: Option<Vec<_>> = rows.iter().map(|row| row.readings.as_deref()).collect();
+    if let Some(readings) = readings.filter(|all| !all.is_empty()) {
+        columns.extend(super::circulation::columns(&readings, &trace.cavities));
+    }
+    let hidden = trace.rows.len() - rows.len();
+    let indicators = results.indicators.columns.iter();
+    columns.extend(indicators.map(|(name, values)| (name.clone(), values[hidden..].to_vec())));
+    columns
 }

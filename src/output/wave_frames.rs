@@ -1,7 +1,7 @@
 //! Frames of the wave and maps of its times, for ParaView.
 
 use super::{Folder, Frames};
-use crate::activation::{Activation, Grid, Point, Wave};
+use crate::activation::{Activation, Grid, Stencil, Wave};
 use crate::error::Result;
 use crate::mesh::{Mesh, Shape};
 use crate::results::Field;
@@ -15,7 +15,7 @@ const NEVER: f64 = -1.0;
 pub struct WaveFrames<'a> {
     folder: &'a Folder,
     fields: Vec<&'static str>,
-    frames: Option<(Frames<'a>, Vec<Point>)>,
+    frames: Option<(Frames<'a>, Vec<Stencil>)>,
 }
 
 impl<'a> WaveFrames<'a> {
@@ -72,12 +72,12 @@ impl<'a> WaveFrames<'a> {
 }
 
 /// The grid, divided less finely if it has more than `most` cells, and where that mesh's nodes lie in it.
-fn shown(grid: &Grid, most: f64) -> (Mesh, Vec<Point>) {
+fn shown(grid: &Grid, most: f64) -> (Mesh, Vec<Stencil>) {
     let parts = (most / grid.carrier.cell_count() as f64).cbrt() as usize;
     if parts.max(1) >= grid.parts() {
         return (
             grid.mesh(),
-            (0..grid.nodes.len()).map(Point::node).collect(),
+            (0..grid.nodes.len()).map(Stencil::node).collect(),
         );
     }
     let coarse = Grid::new(grid.carrier.clone(), parts.max(1), Shape::Tet4);
@@ -85,7 +85,7 @@ fn shown(grid: &Grid, most: f64) -> (Mesh, Vec<Point>) {
     (coarse.mesh(), points.collect())
 }
 
-fn evaluate(wave: &Wave, points: &[Point], names: &[&'static str]) -> Vec<Field> {
+fn evaluate(wave: &Wave, points: &[Stencil], names: &[&'static str]) -> Vec<Field> {
     let readings = wave.sample(points);
     let field = |&name: &&'static str| {
         let value = |at: usize| match name {

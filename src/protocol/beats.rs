@@ -1,7 +1,7 @@
 //! Timed beats against a circuit, after a passive filling to its preload.
 
-use super::accuracy::Timescale;
-use super::{Course, Moment, Protocol, Ramp, Reach, Spacing};
+use super::error_control::Timescale;
+use super::{Continuity, Moment, Protocol, Ramp, Spacing, StepBounds};
 use crate::circulation::closed::Tally;
 use crate::circulation::{Circuit, Elastance, Phase};
 use crate::mechanics::{Cavity, Loads};
@@ -26,6 +26,7 @@ pub struct Pacing {
     pub twitch_step: f64,
 }
 
+#[derive(Clone)]
 pub struct Beats {
     pacing: Pacing,
     circuit: Box<dyn Circuit>,
@@ -135,9 +136,9 @@ impl Protocol for Beats {
         }
     }
 
-    fn reach(&self) -> Option<Reach> {
+    fn bounds(&self) -> Option<StepBounds> {
         if self.state.beat == 0 {
-            return self.state.filling.reach();
+            return self.state.filling.bounds();
         }
         let Pacing {
             longest_step,
@@ -157,7 +158,7 @@ impl Protocol for Beats {
         if phases.contains(&Phase::Relaxation) {
             longest = longest.min(shortest_twitch / STEPS_IN_RELAXING_TWITCH);
         }
-        (!self.state.finished).then(|| Reach {
+        (!self.state.finished).then(|| StepBounds {
             from: self.state.time,
             stop: self.next_stop(),
             longest,
@@ -215,27 +216,27 @@ impl Protocol for Beats {
             && self.circuit.wants_elastance(self.since_beat(at))
     }
 
-    fn take_elastance(&mut self, at: f64, elastance: Elastance) {
+    fn take_elastance(&mut self, at: f64, elastance: &Elastance) {
         self.circuit.take_elastance(self.since_beat(at), elastance);
     }
 
-    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course) {
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity) {
         if self.state.beat == 0 {
-            let (moment, course) = self.state.filling.accept(at, cavities, false);
+            let (moment, continuity) = self.state.filling.accept(at, cavities, false);
             let mut readings = None;
-            if course == Course::Fresh {
+            if continuity == Continuity::Rescaled {
                 self.begin_beat(cavities);
                 readings = self.circuit.readings(cavities).map(Box::new);
             }
             return (
                 Moment {
                     time: 0.0,
-                    frame: course == Course::Fresh,
+                    frame: continuity == Continuity::Rescaled,
                     done: 0.0,
                     readings,
                     ..moment
                 },
-                course,
+                continuity,
             );
         }
         let (beat, phases) = (self.state.beat, self.circuit.phases());
@@ -275,7 +276,11 @@ impl Protocol for Beats {
                 frame: on_frame || self.state.finished,
                 done,
             },
-            if kink { Course::Kink } else { Course::Smooth },
+            if kink {
+                Continuity::Kink
+            } else {
+                Continuity::Smooth
+            },
         )
     }
 

@@ -5,7 +5,7 @@ use crate::linalg::{Newton, add_scaled};
 use crate::mechanics::{Equilibrium, State};
 
 /// The size of the change whose effect on the volumes is measured, against the state's.
-const NUDGE: f64 = 1e-6;
+const PERTURBATION: f64 = 1e-6;
 
 /// ∂p/∂V at the `state` that `newton` has just found. Upsetting each cavity's relation in turn gives
 /// changes that keep the wall in balance, whatever those relations are.
@@ -13,13 +13,14 @@ pub fn measure(problem: &Equilibrium, newton: &mut Newton, state: &State) -> Opt
     let solid = problem.solid;
     let cavities = solid.cavity_states(state);
     let largest = |x: &[f64]| x.iter().fold(0.0, |most, x| x.abs().max(most));
-    let (mut pressures, mut volumes) = (Elastance::zeros(), Elastance::identity());
+    let [mut pressures, mut volumes] =
+        [0; 2].map(|_| Elastance::zeros(cavities.len(), cavities.len()));
     for column in 0..cavities.len() {
         let change = newton.response(problem, &state.0, column)?;
-        let mut nudged = state.clone();
-        let share = NUDGE * largest(&state.0) / largest(&change);
-        add_scaled(&mut nudged.0, share, &change);
-        for (row, after) in solid.cavity_states(&nudged).iter().enumerate() {
+        let mut perturbed = state.clone();
+        let share = PERTURBATION * largest(&state.0) / largest(&change);
+        add_scaled(&mut perturbed.0, share, &change);
+        for (row, after) in solid.cavity_states(&perturbed).iter().enumerate() {
             pressures[(row, column)] = after.pressure - cavities[row].pressure;
             volumes[(row, column)] = after.volume - cavities[row].volume;
         }

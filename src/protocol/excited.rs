@@ -7,11 +7,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::{Course, Moment, Protocol, Reach};
-use crate::activation::{Activation, Point, Reading, Wave};
-use crate::archive::Stored;
-use crate::checkpoint::Sections;
+use super::{Continuity, Moment, Observer, Protocol, StepBounds};
+use crate::activation::{Activation, Cells, Reading, Stencil, Wave, WaveSnapshot};
 use crate::circulation::Elastance;
 use crate::circulation::closed::Tally;
 use crate::error::Result;
@@ -32,7 +31,7 @@ pub struct Excitation {
     /// The rates of a tension that reads its potential.
     pub lag: Option<Lag>,
     /// The cells at the end of another run, to start from.
-    pub cells: Option<Vec<u8>>,
+    pub cells: Option<Cells>,
 }
 
 /// The time between looks at the cells, in ms.
@@ -43,36 +42,39 @@ const LEAD: f64 = 15.0;
 /// The activation time of tissue that the front has not reached.
 const NOT_YET: f64 = 1e9;
 
-/// Sees the wave after each interval, and is told when a frame is due. An error ends the run.
-type Watcher<'w> = &'w mut dyn FnMut(&Wave, bool) -> Result<()>;
-
-pub struct Excited<'a, 'w> {
-    beats: Box<dyn Protocol>,
-    excitation: &'a Excitation,
-    wave: Wave<'a>,
-    watch: Watcher<'w>,
-    frames: usize,
-    /// Where the quadrature points, lane by lane, and the mesh's nodes lie in the electrics.
-    points: Vec<Point>,
-    nodes: Vec<Point>,
-    /// The cells' resting potentials at those points, if a tension reads the potential.
-    rests: Vec<Lanes>,
+/// What the wave has told the wall since its last accepted step.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Coupling {
     /// The cells' signals at rising times. The first is not after the last accepted step.
     window: VecDeque<(f64, Vec<Signal>)>,
     /// The potentials at the window's last time.
     potentials: Vec<Lanes>,
-    /// The signals that were last prepared, and the start of their beat.
-    signals: Option<Arc<[Signal]>>,
+    /// The wave's frames so far.
+    frames: usize,
+    /// The start of the beat that was last prepared.
     beat_start: f64,
 }
 
-impl<'a, 'w> Excited<'a, 'w> {
+pub struct Excited<'a> {
+    beats: Box<dyn Protocol>,
+    excitation: &'a Excitation,
+    pub wave: Wave<'a>,
+    coupling: Coupling,
+    /// Where the quadrature points, lane by lane, and the mesh's nodes lie in the electrics.
+    points: Vec<Stencil>,
+    nodes: Vec<Stencil>,
+    /// The cells' resting potentials at those points, if a tension reads the potential.
+    rests: Vec<Lanes>,
+    /// The signals that were last prepared.
+    signals: Option<Arc<[Signal]>>,
+}
+
+impl<'a> Excited<'a> {
     pub fn new(
         beats: Box<dyn Protocol>,
         excitation: &'a Excitation,
         space: &Space,
         probes: &[Site],
-        watch: Watcher<'w>,
     ) -> Self {
         let activation = &excitation.activation;
         let points: Vec<Site> = (0..space.points())
@@ -91,15 +93,11 @@ impl<'a, 'w> Excited<'a, 'w> {
             beats,
             excitation,
             wave: activation.wave(&activation.locate(probes)),
-            watch,
-            frames: 0,
+            coupling: Coupling::default(),
             points,
             rests: rests.as_chunks().0.iter().copied().map(Lanes).collect(),
             nodes: activation.locate(&nodes),
-            window: VecDeque::new(),
-            potentials: Vec::new(),
             signals: None,
-            beat_start: 0.0,
         };
         if let Some(cells) = &excitation.cells {
             excited.wave.start_from(cells);
@@ -108,8 +106,14 @@ impl<'a, 'w> Excited<'a, 'w> {
         excited
     }
 
-    pub fn into_wave(self) -> Wave<'a> {
-        self.wave
+    pub fn snapshot(&self) -> (WaveSnapshot, Coupling) {
+        (self.wave.snapshot(), self.coupling.clone())
+    }
+
+    /// Tells whether the snapshot fits.
+    pub fn restore(&mut self, (wave, coupling): (WaveSnapshot, Coupling)) -> bool {
+        self.coupling = coupling;
+        self.wave.restore(wave)
     }
 
     fn reads_cells(&self) -> bool {
@@ -118,17 +122,17 @@ impl<'a, 'w> Excited<'a, 'w> {
 
     fn look_at_cells(&mut self) {
         let (readings, now) = (self.wave.sample(&self.points), self.wave.time());
-        let (lag, last) = (self.excitation.lag, self.window.back());
+        let (lag, last) = (self.excitation.lag, self.coupling.window.back());
         let potential = |readings: &[Reading]| Lanes::from_fn(|lane| readings[lane].potential);
         let earlier = std::mem::replace(
-            &mut self.potentials,
+            &mut self.coupling.potentials,
             readings.chunks(LANES).map(potential).collect(),
         );
         let signal = |(point, readings): (usize, &[Reading])| {
             let lagged = lag.zip(last).map(|(lag, (then, signals))| {
                 lag.advance(
                     signals[point].depolarisation,
-                    0.5 * (earlier[point] + self.potentials[point]),
+                    0.5 * (earlier[point] + self.coupling.potentials[point]),
                     self.rests[point],
                     now - then,
                 )
@@ -140,53 +144,59 @@ impl<'a, 'w> Excited<'a, 'w> {
             }
         };
         let signals = readings.par_chunks(LANES).enumerate().map(signal).collect();
-        self.window.push_back((now, signals));
+        self.coupling.window.push_back((now, signals));
     }
 
-    fn advance_to(&mut self, time: f64) -> Result<()> {
+    fn advance_to(&mut self, time: f64, observer: &mut dyn Observer) -> Result<()> {
         while self.wave.time() < time - 1e-6 {
-            let due = self.frames as f64 * self.excitation.frame_interval;
-            let beat_end = self.beat_start + self.excitation.period;
+            let due = self.coupling.frames as f64 * self.excitation.frame_interval;
+            let beat_end = self.coupling.beat_start + self.excitation.period;
             self.wave
                 .advance_to((self.wave.time() + INTERVAL).min(due).min(beat_end))?;
             let is_due = self.wave.time() >= due - 1e-6;
-            self.frames += usize::from(is_due);
+            self.coupling.frames += usize::from(is_due);
             // A cell that never repolarises has nothing more to show once its front has passed.
             let shown = is_due
                 && (self.excitation.activation.repolarises()
-                    || (self.beat_start == 0.0 && !self.wave.front_has_finished()));
+                    || (self.coupling.beat_start == 0.0 && !self.wave.front_has_finished()));
             if self.reads_cells() {
                 self.look_at_cells();
             }
-            (self.watch)(&self.wave, shown)?;
+            if shown {
+                observer.wave_frame(&self.wave)?;
+            }
+            observer.go_on()?;
         }
         Ok(())
     }
 }
 
-impl Protocol for Excited<'_, '_> {
+impl Protocol for Excited<'_> {
     fn outset(&self) -> Moment {
         self.beats.outset()
     }
 
-    fn reach(&self) -> Option<Reach> {
-        self.beats.reach()
+    fn bounds(&self) -> Option<StepBounds> {
+        self.beats.bounds()
     }
 
-    fn prepare(&mut self, at: f64) -> Result<()> {
+    fn prepare(&mut self, at: f64, observer: &mut dyn Observer) -> Result<()> {
         let Drive::Clock { time, .. } = self.beats.loads(at).drive else {
             return Ok(());
         };
         let period = self.excitation.period;
-        self.beat_start = ((at - time) / period).round() * period;
-        self.advance_to((at + LEAD).min(self.beat_start + period))?;
+        self.coupling.beat_start = ((at - time) / period).round() * period;
+        self.advance_to((at + LEAD).min(self.coupling.beat_start + period), observer)?;
 
         let next = self
+            .coupling
             .window
             .partition_point(|(then, _)| *then < at)
-            .min(self.window.len() - 1);
-        let ((from, before), (to, after)) =
-            (&self.window[next.saturating_sub(1)], &self.window[next]);
+            .min(self.coupling.window.len() - 1);
+        let ((from, before), (to, after)) = (
+            &self.coupling.window[next.saturating_sub(1)],
+            &self.coupling.window[next],
+        );
         let share = if to > from {
             (at - from) / (to - from)
         } else {
@@ -197,7 +207,7 @@ impl Protocol for Excited<'_, '_> {
             activation: Lanes::from_fn(|lane| {
                 readings[lane]
                     .activation
-                    .map_or(NOT_YET, |time| time - self.beat_start)
+                    .map_or(NOT_YET, |time| time - self.coupling.beat_start)
             }),
             calcium: before.calcium + share * (after.calcium - before.calcium),
             depolarisation: before.depolarisation
@@ -236,42 +246,31 @@ impl Protocol for Excited<'_, '_> {
         self.beats.wants_elastance(at)
     }
 
-    fn take_elastance(&mut self, at: f64, elastance: Elastance) {
+    fn take_elastance(&mut self, at: f64, elastance: &Elastance) {
         self.beats.take_elastance(at, elastance);
     }
 
-    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course) {
-        let (mut moment, course) = self.beats.accept(at, cavities, met_event);
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity) {
+        let (mut moment, continuity) = self.beats.accept(at, cavities, met_event);
         while self
+            .coupling
             .window
             .get(1)
             .is_some_and(|(then, _)| *then <= moment.time)
         {
-            self.window.pop_front();
+            self.coupling.window.pop_front();
         }
         let in_beat = |reading: Reading| {
             reading
                 .activation
-                .filter(|time| (self.beat_start..=moment.time).contains(time))
+                .filter(|time| (self.coupling.beat_start..=moment.time).contains(time))
         };
         let times = self.wave.sample(&self.nodes).into_iter().map(in_beat);
         // A stimulus at the start of a beat has fired again by its last moment.
         let period = self.excitation.activation.period.unwrap_or(f64::MAX) as f32;
-        let since = |time: f64| (time - self.beat_start) as f32 % period;
+        let since = |time: f64| (time - self.coupling.beat_start) as f32 % period;
         moment.activation = Some(times.map(|time| time.map_or(-1.0, since)).collect());
-        (moment, course)
-    }
-
-    fn store(&mut self, sections: &mut Sections) {
-        self.wave.store(sections);
-        sections.store("coupling", |archive| {
-            let mut window = Vec::from(std::mem::take(&mut self.window));
-            window.store(archive);
-            self.window = window.into();
-            self.potentials.store(archive);
-            self.frames.store(archive);
-            self.beat_start.store(archive);
-        });
+        (moment, continuity)
     }
 
     fn describe(&self, at: f64) -> String {

@@ -1,32 +1,94 @@
 //! Protocols propose loads along one rising parameter, and the driver follows them.
 
-mod accuracy;
 mod beats;
+mod continuation;
 mod driver;
 mod elastance;
+mod error_control;
 mod excited;
+pub mod observer;
 mod path;
 mod prestress;
 mod pv_loop;
 mod ramp;
+mod solver;
 pub mod specimen;
+mod stepping;
 mod trouble;
 
 pub use beats::{Beats, Pacing};
-pub use driver::{Driver, Step};
-pub use excited::{Excitation, Excited};
-pub use prestress::{Bench, Prestress, Prestressed};
+pub use driver::{Driver, Wall};
+pub use excited::{Coupling, Excitation, Excited};
+pub use observer::Observer;
+pub use prestress::Prestress;
 pub use pv_loop::PvLoop;
 pub use ramp::{Ramp, Spacing};
+pub use solver::Solver;
 pub use trouble::place;
 
-use crate::checkpoint::Sections;
 use crate::circulation::closed::{Readings, Tally};
 use crate::circulation::{Elastance, Phase};
 use crate::error::Result;
-use crate::mechanics::{Cavity, Loads};
+use crate::mechanics::{Cavity, Equilibrium, Loads, Solid, State, Velocity};
 use crate::tissue::Drive;
-use accuracy::Timescale;
+use error_control::Timescale;
+
+/// An accepted state, as observers see it.
+#[derive(Debug, Clone)]
+pub struct Step {
+    pub moment: Moment,
+    pub loads: Loads,
+    pub state: State,
+    pub velocity: Option<Velocity>,
+    pub cavities: Vec<Cavity>,
+    /// The residual against the forces that act.
+    pub residual: f64,
+}
+
+impl Step {
+    fn at_rest(solid: &Solid, moment: Moment, loads: Loads, state: State) -> Self {
+        Self {
+            cavities: solid.cavity_states(&state),
+            moment,
+            loads,
+            state,
+            velocity: None,
+            residual: 0.0,
+        }
+    }
+
+    /// The equations that the state solves.
+    pub fn equilibrium<'a>(&'a self, solid: &'a Solid) -> Equilibrium<'a> {
+        Equilibrium {
+            solid,
+            loads: &self.loads,
+            since: None,
+            velocity: self.velocity.as_ref(),
+        }
+    }
+}
+
+/// Each protocol of a wall, in the state in which it starts.
+pub enum Loading {
+    Ramp(Ramp),
+    PvLoop(PvLoop),
+    Beats(Beats),
+}
+
+impl Loading {
+    pub fn start(&self) -> Box<dyn Protocol> {
+        match self {
+            Self::Ramp(ramp) => Box::new(ramp.clone()),
+            Self::PvLoop(pv_loop) => Box::new(pv_loop.clone()),
+            Self::Beats(beats) => Box::new(beats.clone()),
+        }
+    }
+
+    /// Whether its time is in milliseconds.
+    pub fn is_timed(&self) -> bool {
+        matches!(self, Self::Beats(_))
+    }
+}
 
 /// Where an accepted state lies in its protocol.
 #[derive(Debug, Clone, PartialEq)]
@@ -66,7 +128,7 @@ impl Moment {
 
 /// The next step, as far as the protocol cares.
 #[derive(Debug, Clone, Copy)]
-pub struct Reach {
+pub struct StepBounds {
     pub from: f64,
     /// A value that the steps must land on.
     pub stop: f64,
@@ -79,24 +141,24 @@ pub struct Reach {
 
 /// How the path goes on after a state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Course {
+pub enum Continuity {
     Smooth,
     /// It turns, so earlier states predict nothing.
     Kink,
     /// It turns, and its parameter changes its scale.
-    Fresh,
+    Rescaled,
 }
 
 /// A state machine that proposes loads.
-pub trait Protocol {
+pub trait Protocol: Send {
     /// The moment of the unloaded state.
     fn outset(&self) -> Moment;
 
     /// Nothing once the protocol is over.
-    fn reach(&self) -> Option<Reach>;
+    fn bounds(&self) -> Option<StepBounds>;
 
     /// Gets ready to give the loads at `at`.
-    fn prepare(&mut self, _at: f64) -> Result<()> {
+    fn prepare(&mut self, _at: f64, _observer: &mut dyn Observer) -> Result<()> {
         Ok(())
     }
 
@@ -128,12 +190,9 @@ pub trait Protocol {
         false
     }
 
-    fn take_elastance(&mut self, _at: f64, _elastance: Elastance) {}
+    fn take_elastance(&mut self, _at: f64, _elastance: &Elastance) {}
 
-    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course);
-
-    /// Stores what does not follow from the steps that it has accepted.
-    fn store(&mut self, _sections: &mut Sections) {}
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity);
 
     /// The loads at `at` in words, for a message.
     fn describe(&self, at: f64) -> String;

@@ -1,20 +1,19 @@
 //! The last few states of a smooth path, from which the next is predicted.
 
-use crate::archive::stored;
+use serde::{Deserialize, Serialize};
+
 use crate::linalg::{add_scaled, dot};
 use crate::math::{bisect, lagrange_weights};
 use crate::mechanics::{State, Velocity};
 
 /// A solved state.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Knot {
     pub at: f64,
     pub state: State,
     /// The protocol's event functions there.
     pub events: Vec<f64>,
 }
-
-stored!(Knot: at, state, events);
 
 impl Knot {
     /// The event function that has risen highest.
@@ -26,15 +25,13 @@ impl Knot {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Path {
     /// Newest last.
     knots: Vec<Knot>,
     /// How many of them the prediction uses.
     order: usize,
 }
-
-stored!(Path: knots, order);
 
 const MOST_KNOTS: usize = 4;
 

@@ -4,9 +4,9 @@
 //! the full pressure, Anderson's method speeds up what is left. A step that finds no equilibrium
 //! is shortened, in the pressure and the prestrain alike, so it tends to the last solved state.
 
-use super::{Driver, Protocol, Ramp, Spacing};
+use super::{Driver, Observer, Protocol, Ramp, Solver, Spacing, Wall};
 use crate::error::{Error, Result};
-use crate::linalg::{Anderson, Effort, Failure, Newton, add_scaled};
+use crate::linalg::{Anderson, Effort, Request, add_scaled};
 use crate::mechanics::{Equilibrium, Loads, Prestrain, Relation, Solid, State};
 use crate::tissue::Drive;
 
@@ -46,27 +46,32 @@ struct Solved {
 const MOST_ITERATIONS: usize = 150;
 /// A search is given up after this many iterations in a row that bring the wall no nearer to the
 /// mesh, or in all that leave it buckled: farther away than this share of the cube root of its volume.
-const PATIENCE: usize = 25;
+const MOST_FRUITLESS: usize = 25;
 const BUCKLED: f64 = 0.4;
 const SHORTEST_STEP: f64 = 2e-3;
 /// The longest step of the load.
 const LOAD_STEP: f64 = 0.25;
 
-/// The solid and its solver, with a check that is asked before each solve.
-pub struct Bench<'a> {
-    pub solid: &'a mut Solid,
-    pub newton: &'a mut Newton,
-    /// Is told in words how far the search has come. An error from it ends the search.
-    pub watch: &'a mut dyn FnMut(&str) -> Result<()>,
+/// A solid while its prestrain is sought.
+struct Search<'a> {
+    solid: &'a mut Solid,
+    solver: &'a mut Solver,
+    observer: &'a mut dyn Observer,
 }
 
-impl Bench<'_> {
+impl Search<'_> {
+    /// Tells in words how far the search has come, and fails if it should stop.
+    fn report(&mut self, detail: &str) -> Result<()> {
+        (self.observer).progress(0.0, "prestress", &format!(", {detail}"));
+        self.observer.go_on()
+    }
+
     fn solve(
         &mut self,
         (form, values): (Prestrain, &[f64]),
         pressures: &[f64],
         guess: State,
-        effort: Effort,
+        (tolerance, effort): (f64, Effort),
     ) -> Result<Option<State>> {
         if !self.solid.set_prestrain(form, values) {
             return Ok(None);
@@ -86,10 +91,14 @@ impl Bench<'_> {
             since: None,
             velocity: None,
         };
-        match self.newton.solve(&problem, (guess.0, None), effort) {
-            Err(Failure::Stopped) => Err(Error::Interrupted),
-            result => Ok(result.ok().map(|solution| State(solution.x))),
-        }
+        let request = Request {
+            guess: guess.0,
+            fallback: None,
+            tolerance,
+            effort,
+        };
+        let solved = self.solver.solve(&problem, request, self.observer)?;
+        Ok(solved.ok().map(|solution| State(solution.x)))
     }
 
     fn distance(&self, state: &State) -> f64 {
@@ -101,13 +110,14 @@ impl Bench<'_> {
     fn impose(&mut self, full: &[f64]) -> Result<Prestressed> {
         let (mut state, mut at, mut length, mut iterations) = (self.solid.rest(), 0.0, 1.0f64, 0);
         while at < 1.0 {
-            (self.watch)(&format!("{:.0} % of the strain", 100.0 * at))?;
+            self.report(&format!("{:.0} % of the strain", 100.0 * at))?;
             let to = (at + length).min(1.0);
             let values: Vec<f64> = full.iter().map(|value| to * value).collect();
             let unloaded = vec![0.0; self.solid.cavities()];
             let prestrain = (Prestrain::Pointwise, &values[..]);
             iterations += 1;
-            match self.solve(prestrain, &unloaded, state.clone(), effort(length))? {
+            let aim = (self.solver.tolerance, effort(length));
+            match self.solve(prestrain, &unloaded, state.clone(), aim)? {
                 Some(solved) => (state, at, length) = (solved, to, 1.5 * length),
                 None if length > SHORTEST_STEP => length *= 0.4,
                 None => {
@@ -139,17 +149,17 @@ impl Bench<'_> {
             at: 0.0,
             distance: 0.0,
         };
-        let (size, strict) = (self.solid.body.volume.cbrt(), self.newton.tolerance);
+        let (size, strict) = (self.solid.body.volume.cbrt(), self.solver.tolerance);
         let (mut anderson, mut length, mut nearest) = (Anderson::default(), 1.0f64, f64::INFINITY);
         anderson.push(last.values.clone(), last.values.clone());
         let (mut fruitless, mut buckled) = (0, 0);
         for iteration in 1..=MOST_ITERATIONS {
             buckled += usize::from(last.distance > BUCKLED * size);
             fruitless += usize::from(last.at == 1.0);
-            if fruitless.max(buckled) > PATIENCE {
+            if fruitless.max(buckled) > MOST_FRUITLESS {
                 break;
             }
-            (self.watch)(&format!(
+            self.report(&format!(
                 "iteration {iteration}, {:.0} % of the pressure, {:.3} mm from the mesh",
                 100.0 * spacing.share(last.at),
                 last.distance
@@ -161,7 +171,7 @@ impl Bench<'_> {
             add_scaled(&mut values, share, &anderson.step());
             let rise = LOAD_STEP * (0.2 * size / last.distance).min(1.0);
             let at = (last.at + share * rise).min(1.0);
-            self.newton.tolerance = if is_near {
+            let accuracy = if is_near {
                 strict
             } else {
                 (0.2 * last.distance.max(tolerance) / size).clamp(strict, strict.max(3e-3))
@@ -171,9 +181,8 @@ impl Bench<'_> {
                 (form, &values),
                 &raised.collect::<Vec<_>>(),
                 self.solid.drawn_back(&last.state, 1.0 - share),
-                effort(length),
+                (accuracy, effort(length)),
             );
-            self.newton.tolerance = strict;
             let Some(state) = solved? else {
                 anderson.restart();
                 length *= 0.4;
@@ -234,13 +243,18 @@ impl Bench<'_> {
         let cavities = self.solid.cavity_states(start);
         let pressures: Vec<f64> = cavities.iter().map(|cavity| cavity.pressure).collect();
         let mut ramp = Ramp::deflation(&pressures, spacing);
-        let mut driver = Driver::new(self.solid, self.newton, start.clone(), None);
-        while let Some(reach) = ramp.reach() {
-            (self.watch)(&format!(
+        let mut driver = Driver::new(start.clone());
+        while let Some(bounds) = ramp.bounds() {
+            self.report(&format!(
                 "taking the pressure off, {:.0} % done",
-                100.0 * reach.from
+                100.0 * bounds.from
             ))?;
-            match driver.attempt(&mut ramp, reach) {
+            let wall = Wall {
+                solid: self.solid,
+                solver: self.solver,
+                axis: None,
+            };
+            match driver.attempt(wall, (&mut ramp, bounds), self.observer) {
                 Err(Error::NoEquilibrium(_)) => return Ok(None),
                 outcome => outcome?,
             };
@@ -259,18 +273,28 @@ fn effort(length: f64) -> Effort {
 
 impl Prestress {
     /// Gives the solid its prestrain.
-    pub fn apply(&self, mut bench: Bench) -> Result<Prestressed> {
+    pub fn apply(
+        &self,
+        solid: &mut Solid,
+        solver: &mut Solver,
+        observer: &mut dyn Observer,
+    ) -> Result<Prestressed> {
+        let mut search = Search {
+            solid,
+            solver,
+            observer,
+        };
         match *self {
-            Self::Residual(ref values) => bench.impose(values),
+            Self::Residual(ref values) => search.impose(values),
             Self::Loaded {
                 form,
                 ref pressures,
                 tolerance,
                 spacing,
             } => {
-                let mut found = bench.recover(form, pressures, tolerance, spacing)?;
+                let mut found = search.recover(form, pressures, tolerance, spacing)?;
                 if found.unloaded.is_none() {
-                    found.unloaded = bench.deflate(&found.state, spacing)?;
+                    found.unloaded = search.deflate(&found.state, spacing)?;
                 }
                 Ok(found)
             }

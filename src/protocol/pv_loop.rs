@@ -3,7 +3,7 @@
 //! After filling to the preload, the level rises from 0 to 1 as the parameter goes from 1 to 2, and
 //! falls back by 3. Each cavity's volume holds between its preload and its afterload.
 
-use super::{Course, Moment, Protocol, Ramp, Reach, Spacing};
+use super::{Continuity, Moment, Protocol, Ramp, Spacing, StepBounds};
 use crate::circulation::{Phase, past_opening};
 use crate::mechanics::{Cavity, Loads, Relation};
 use crate::tissue::Drive;
@@ -76,7 +76,7 @@ impl PvLoop {
     }
 
     fn is_filling(&self) -> bool {
-        self.filling.reach().is_some()
+        self.filling.bounds().is_some()
     }
 
     fn phases(&self) -> Vec<Phase> {
@@ -93,15 +93,17 @@ impl Protocol for PvLoop {
         self.filling.outset()
     }
 
-    fn reach(&self) -> Option<Reach> {
+    fn bounds(&self) -> Option<StepBounds> {
         let stop = if self.at < PEAK { PEAK } else { END };
-        self.filling.reach().or((self.at < END).then_some(Reach {
-            from: self.at,
-            stop,
-            longest: 0.125,
-            needs_rates: false,
-            timescale: None,
-        }))
+        self.filling
+            .bounds()
+            .or((self.at < END).then_some(StepBounds {
+                from: self.at,
+                stop,
+                longest: 0.125,
+                needs_rates: false,
+                timescale: None,
+            }))
     }
 
     fn loads(&self, at: f64) -> Loads {
@@ -123,8 +125,8 @@ impl Protocol for PvLoop {
             .collect()
     }
 
-    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Course) {
-        let (moment, course) = if self.is_filling() {
+    fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity) {
+        let (moment, continuity) = if self.is_filling() {
             self.filling.accept(at, cavities, false)
         } else {
             let moment = Moment {
@@ -134,7 +136,14 @@ impl Protocol for PvLoop {
                 ..self.filling.outset()
             };
             let turns = met_event || at == PEAK;
-            (moment, if turns { Course::Kink } else { Course::Smooth })
+            (
+                moment,
+                if turns {
+                    Continuity::Kink
+                } else {
+                    Continuity::Smooth
+                },
+            )
         };
         self.at = at;
         if !self.is_filling() {
@@ -143,7 +152,7 @@ impl Protocol for PvLoop {
             }
         }
         let done = at / END;
-        (Moment { done, ..moment }, course)
+        (Moment { done, ..moment }, continuity)
     }
 
     fn describe(&self, at: f64) -> String {

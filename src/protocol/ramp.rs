@@ -1,6 +1,6 @@
 //! All loads rise together from nothing, or from a prestress, to their full values.
 
-use super::{Course, Moment, Protocol, Reach};
+use super::{Continuity, Moment, Protocol, StepBounds};
 use crate::circulation::Phase;
 use crate::mechanics::{Cavity, Loads, Relation};
 use crate::tissue::Drive;
@@ -130,8 +130,8 @@ impl Protocol for Ramp {
         self.moment(0.0)
     }
 
-    fn reach(&self) -> Option<Reach> {
-        (self.passed < self.stops).then(|| Reach {
+    fn bounds(&self) -> Option<StepBounds> {
+        (self.passed < self.stops).then(|| StepBounds {
             from: self.at,
             stop: self.next_stop().0,
             longest: 0.2,
@@ -156,16 +156,16 @@ impl Protocol for Ramp {
         }
     }
 
-    fn accept(&mut self, at: f64, _: &[Cavity], _: bool) -> (Moment, Course) {
+    fn accept(&mut self, at: f64, _: &[Cavity], _: bool) -> (Moment, Continuity) {
         let share = self.share(at);
         self.passed += usize::from(at == self.next_stop().0);
         self.at = at;
         (
             self.moment(share),
-            if self.reach().is_some() {
-                Course::Smooth
+            if self.bounds().is_some() {
+                Continuity::Smooth
             } else {
-                Course::Fresh
+                Continuity::Rescaled
             },
         )
     }

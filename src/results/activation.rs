@@ -1,11 +1,11 @@
 //! What is measured from the electrics: of a tissue, or of one cell.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::Probe;
 use crate::activation::cells::{self, ActionPotential};
-use crate::activation::monodomain::{Effort, Misses};
-use crate::activation::{Grid, History, Onset, Plane, Point, Times, Wave};
+use crate::activation::monodomain::{Misses, Statistics};
+use crate::activation::{Grid, History, Onset, Plane, Stencil, Times, Wave};
 
 /// The names of the electrics' fields that `output.fields` may list.
 pub const WAVE_FIELDS: &[&str] = &[
@@ -31,11 +31,78 @@ pub struct Spread {
     pub electrodes: Vec<String>,
     pub cuts: Vec<Cut>,
     pub warnings: Vec<String>,
-    repolarisation: Option<[f64; 2]>,
-    fraction: f64,
-    /// The electrical mesh and what it conducts with, under the summary's keys.
-    setting: Value,
-    effort: Effort,
+    /// The earliest and the latest repolarisation.
+    pub repolarisation: Option<[f64; 2]>,
+    pub(super) figures: ActivationFigures,
+    pub(super) statistics: Statistics,
+}
+
+/// The summary's `activation`. A time that never came is null.
+#[derive(Serialize)]
+pub struct ActivationFigures {
+    first_ms: Option<f64>,
+    last_ms: Option<f64>,
+    duration_ms: Option<f64>,
+    activated_fraction: f64,
+    first_repolarisation_ms: Option<f64>,
+    last_repolarisation_ms: Option<f64>,
+    nodes: usize,
+    elements: usize,
+    size_mm: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diffusivity_mm2_per_ms: Option<[f64; 3]>,
+}
+
+#[derive(Serialize)]
+pub struct ProbeTimes {
+    activation_ms: Option<f64>,
+    repolarisation_ms: Option<f64>,
+}
+
+impl From<Times> for ProbeTimes {
+    fn from(times: Times) -> Self {
+        Self {
+            activation_ms: times.first,
+            repolarisation_ms: times.repolarisation,
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct ElectricalWork {
+    electrical_steps: usize,
+    cell_steps: u64,
+    reaction_iterations: usize,
+    diffusion_iterations: usize,
+}
+
+impl From<Statistics> for ElectricalWork {
+    fn from(statistics: Statistics) -> Self {
+        Self {
+            electrical_steps: statistics.steps,
+            cell_steps: statistics.cell_steps,
+            reaction_iterations: statistics.newton_iterations,
+            diffusion_iterations: statistics.krylov_iterations,
+        }
+    }
+}
+
+/// The summary's `cell`.
+#[derive(Serialize)]
+pub struct CellFigures {
+    #[serde(flatten)]
+    potential: ActionPotential,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peak_calcium_um: Option<f64>,
+}
+
+impl CellFigures {
+    pub fn new(trace: &cells::Trace, potential: ActionPotential) -> Self {
+        Self {
+            potential,
+            peak_calcium_um: trace.calcium.iter().copied().reduce(f64::max),
+        }
+    }
 }
 
 /// Triangles in a plane, with the times at their corners.
@@ -56,7 +123,7 @@ impl Spread {
         };
         let mut missed_volume = 0.0;
         for (node, &volume) in volumes.iter().enumerate() {
-            let times = wave.times(&Point::node(node));
+            let times = wave.times(&Stencil::node(node));
             if let Some(time) = times.first {
                 gains[history.time.partition_point(|&row| row < time)] += f64::from(volume);
                 span = widen(span, time);
@@ -90,10 +157,18 @@ impl Spread {
         };
         let mut warnings = stimulus_warnings(wave);
         warnings.extend(missed.map(|node| missed_warning(wave, grid, node, missed_volume / total)));
-        let mut setting = json!({ "nodes": grid.nodes.len(), "elements": grid.element_count(), "size_mm": activation.size });
-        if let Some(diffusivity) = activation.diffusivity {
-            setting["diffusivity_mm2_per_ms"] = json!(diffusivity);
-        }
+        let figures = ActivationFigures {
+            first_ms: span.map(|[first, _]| first),
+            last_ms: span.map(|[_, last]| last),
+            duration_ms: span.map(|[first, last]| last - first),
+            activated_fraction: reached / total,
+            first_repolarisation_ms: repolarisation.map(|[first, _]| first),
+            last_repolarisation_ms: repolarisation.map(|[_, last]| last),
+            nodes: grid.nodes.len(),
+            elements: grid.element_count(),
+            size_mm: activation.size,
+            diffusivity_mm2_per_ms: activation.diffusivity,
+        };
         Self {
             fractions: running.collect(),
             history,
@@ -107,15 +182,9 @@ impl Spread {
             cuts: activation.planes.iter().map(cut).collect(),
             warnings,
             repolarisation,
-            fraction: reached / total,
-            setting,
-            effort: wave.effort(),
+            figures,
+            statistics: wave.statistics(),
         }
-    }
-
-    /// The earliest and the latest repolarisation.
-    pub fn repolarisation(&self) -> Option<[f64; 2]> {
-        self.repolarisation
     }
 }
 
@@ -169,56 +238,4 @@ fn missed_warning(wave: &Wave, grid: &Grid, node: usize, share: f64) -> String {
         wave.time(),
         grid.nodes[node].as_slice()
     )
-}
-
-impl Electrics {
-    /// Adds its figures to a run's summary. A time that never came is null.
-    pub fn summarise(&self, summary: &mut Value) {
-        let spread = match self {
-            Self::Tissue(spread) => spread,
-            Self::Cell(trace, potential) => {
-                summary["cell"] = json!({
-                    "rest_mv": potential.rest_mv,
-                    "peak_mv": potential.peak_mv,
-                    "activation_ms": potential.activation_ms,
-                    "apd50_ms": potential.apd50_ms,
-                    "apd90_ms": potential.apd90_ms,
-                });
-                if let Some(peak) = trace.calcium.iter().copied().reduce(f64::max) {
-                    summary["cell"]["peak_calcium_um"] = json!(peak);
-                }
-                return;
-            }
-        };
-        let [first, last] = [0, 1].map(|end| spread.span.map(|span| span[end]));
-        summary["activation"] = json!({
-            "first_ms": first,
-            "last_ms": last,
-            "duration_ms": spread.span.map(|[first, last]| last - first),
-            "activated_fraction": spread.fraction,
-            "first_repolarisation_ms": spread.repolarisation.map(|[first, _]| first),
-            "last_repolarisation_ms": spread.repolarisation.map(|[_, last]| last),
-        });
-        for (key, value) in spread.setting.as_object().into_iter().flatten() {
-            summary["activation"][key] = value.clone();
-        }
-        for (probe, times) in &spread.probes {
-            let figures = &mut summary["probes"][&probe.name];
-            if figures.is_null() {
-                figures["position_mm"] = json!(probe.at.as_slice());
-                if let Some(fibre) = probe.fibre {
-                    figures["fibre"] = json!(fibre.as_slice());
-                }
-            }
-            figures["activation_ms"] = json!(times.first);
-            figures["repolarisation_ms"] = json!(times.repolarisation);
-        }
-        let (solver, effort) = (&mut summary["solver"], spread.effort);
-        solver["electrical_steps"] = json!(effort.steps);
-        solver["cell_steps"] = json!(effort.cell_steps);
-        solver["reaction_iterations"] = json!(effort.newton_iterations);
-        solver["diffusion_iterations"] = json!(effort.krylov_iterations);
-        solver["seconds"]["cells"] = json!(effort.cell_seconds);
-        solver["seconds"]["diffusion"] = json!(effort.diffusion_seconds);
-    }
 }

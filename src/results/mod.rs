@@ -2,139 +2,119 @@
 
 mod activation;
 mod beat;
+mod cavities;
 mod circulation;
-mod evidence;
 mod fields;
 pub mod indicators;
-mod specimen;
+pub mod registry;
+mod row;
 mod summary;
+mod trace;
 mod verdict;
 
 pub use activation::{Electrics, Spread, WAVE_FIELDS};
 pub use beat::Beat;
 pub use fields::{FIELDS, Field, Fields};
-pub use summary::{MeshSize, Preloading, Run, Status, Timing};
+pub use row::Row;
+pub use trace::{HeldSurface, Probe, Trace};
 
-use crate::archive::stored;
-use crate::circulation::Phase;
-use crate::circulation::closed::{Readings, Tally};
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::fibres::LongAxis;
+use crate::linalg::Statistics;
 use crate::math::Vec3;
-use crate::mechanics::{Cavity, Solid};
-use crate::mesh::Site;
-use crate::protocol::Step;
+use crate::protocol::specimen::Curve;
 
-/// The cavities' names, in their order.
-pub const CAVITIES: [&str; 2] = ["lv", "rv"];
+/// Values by name, in the order in which they were added.
+pub type Named<T> = indexmap::IndexMap<String, T>;
 
-/// A point of the tissue to follow.
-#[derive(Debug, Clone)]
-pub struct Probe {
-    pub name: String,
-    pub at: Vec3,
-    pub site: Site,
-    pub fibre: Option<Vec3>,
-    /// Whether it asks for a profile through the wall.
-    pub profile: bool,
+/// Those of a finished or broken-off simulation.
+#[derive(Default)]
+pub struct Results {
+    pub status: Status,
+    pub warnings: Vec<String>,
+    pub mesh: Option<MeshFigures>,
+    pub probes: Vec<Probe>,
+    pub prestress: Option<Preloading>,
+    pub trace: Trace,
+    pub indicators: indicators::Findings,
+    pub specimens: Vec<Curve>,
+    pub timing: Timing,
+    pub electrics: Option<Electrics>,
 }
 
-/// A held surface whose reaction is reported.
-#[derive(Debug, Clone)]
-pub struct Grip {
-    pub surface: String,
-    /// The boundaries that hold it.
-    pub boundaries: Vec<usize>,
-}
-
-/// One accepted state.
-#[derive(Debug, Clone, Default)]
-pub struct Row {
-    pub time: f64,
-    pub beat: usize,
-    pub phases: Vec<Phase>,
-    pub cavities: Vec<Cavity>,
-    /// The state of a closed circulation.
-    pub readings: Option<Box<Readings>>,
-    /// Where each probe is.
-    pub probes: Vec<Vec3>,
-    /// The force of each grip on the tissue, in mN.
-    pub reactions: Vec<Vec3>,
-}
-
-stored!(Row: time, beat, phases, cavities, readings, probes, reactions);
-
-#[derive(Debug, Clone, Default)]
-pub struct Trace {
-    /// Whether `time` is in milliseconds.
-    pub timed: bool,
-    pub grips: Vec<Grip>,
-    /// The times within each beat at which the contraction's rate jumps.
-    pub corners: Vec<f64>,
-    pub rows: Vec<Row>,
-    /// What a closed circulation did in each beat.
-    pub tallies: Vec<Tally>,
-    pub worst: evidence::Worst,
-    evidence: evidence::Evidence,
-    /// The largest share of the pressures' force that zero-mean constraints have borne.
-    pub unsupported: f64,
-}
-
-stored!(Trace: rows, evidence, unsupported);
-
-impl Trace {
-    pub fn new(timed: bool, grips: Vec<Grip>) -> Self {
-        Self {
-            timed,
-            grips,
-            ..Self::default()
+impl Results {
+    fn spread(&self) -> Option<&Spread> {
+        match &self.electrics {
+            Some(Electrics::Tissue(spread)) => Some(spread),
+            Some(Electrics::Cell(..)) | None => None,
         }
     }
+}
 
-    pub fn record(&mut self, solid: &Solid, probes: &[Probe], step: &Step) {
-        self.evidence.record(solid, step, &mut self.worst);
-        let unsupported = step.equilibrium(solid).unsupported_share(&step.state);
-        self.unsupported = self.unsupported.max(unsupported);
-        let forces = if self.grips.is_empty() {
-            Vec::new()
-        } else {
-            step.equilibrium(solid).reactions(&step.state)
-        };
-        self.rows.push(Row {
-            reactions: self
-                .grips
-                .iter()
-                .map(|grip| {
-                    grip.boundaries
-                        .iter()
-                        .map(|&boundary| forces[boundary])
-                        .sum()
-                })
-                .collect(),
-            time: step.moment.time,
-            beat: step.moment.beat,
-            phases: step.moment.phases.clone(),
-            cavities: step.cavities.clone(),
-            readings: step.moment.readings.clone(),
-            probes: probes
-                .iter()
-                .map(|probe| probe.at + solid.displacement(&step.state, probe.site))
-                .collect(),
-        });
-    }
+#[derive(Debug, Clone, PartialEq, Default)]
+pub enum Status {
+    #[default]
+    Ok,
+    NotConverged(String),
+    Interrupted,
+}
 
-    /// The rows to show. The filling before timed beats takes no time, so only its last state is kept.
-    pub fn shown(&self) -> &[Row] {
-        let first_beat = self
-            .rows
-            .iter()
-            .position(|row| row.beat > 0)
-            .filter(|_| self.timed);
-        &self.rows[first_beat.map_or(0, |first| first - 1)..]
+impl Status {
+    pub fn into_result(self) -> Result<()> {
+        match self {
+            Self::Ok => Ok(()),
+            Self::NotConverged(reason) => Err(Error::NoEquilibrium(reason)),
+            Self::Interrupted => Err(Error::Interrupted),
+        }
     }
+}
 
-    /// The rows of each beat, from the state in which it began.
-    pub fn beats(&self) -> impl Iterator<Item = &[Row]> {
-        let count = self.rows.last().map_or(0, |row| row.beat);
-        let start = |beat: usize| self.rows.partition_point(|row| row.beat < beat);
-        (1..=count).map(move |beat| &self.rows[start(beat) - 1..start(beat + 1)])
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Timing {
+    pub steps: usize,
+    pub rejections: usize,
+    pub work: Statistics,
+    pub setup_seconds: f64,
+    pub total_seconds: f64,
+}
+
+/// The size of the mesh as given, and of the problem on it.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct MeshFigures {
+    pub nodes: usize,
+    pub elements: usize,
+    pub unknowns: usize,
+    pub wall_volume_ml: f64,
+    #[serde(flatten)]
+    pub axes: Option<VentricleAxes>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct VentricleAxes {
+    long_axis: Vec3,
+    septum: Vec3,
+}
+
+impl From<LongAxis> for VentricleAxes {
+    fn from(axis: LongAxis) -> Self {
+        Self {
+            long_axis: axis.direction,
+            septum: axis.septum,
+        }
     }
+}
+
+/// What a prestress found. Volumes are those of each cavity, in ml.
+#[derive(Debug, Clone, Serialize)]
+pub struct Preloading {
+    /// In the mesh as given.
+    #[serde(skip)]
+    pub reference_volumes: Vec<f64>,
+    /// None if the wall collapses on the way there.
+    #[serde(skip)]
+    pub unloaded_volumes: Vec<f64>,
+    pub distance_mm: f64,
+    pub iterations: usize,
 }

@@ -1,274 +1,228 @@
-//! A finished or broken-off run, and its figures under the keys of `summary.json`.
+//! `summary.json`. The fields' names are its keys, and [`super::registry`] describes each.
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
-use super::{Beat, CAVITIES, Probe, Row, Trace, circulation};
-use crate::circulation::Phase;
-use crate::linalg::Statistics;
+use super::activation::{ActivationFigures, CellFigures, ElectricalWork, ProbeTimes};
+use super::cavities::{CavityFigures, Stroke};
+use super::circulation::{self, CirculationFigures, LoopFigures};
+use super::indicators::{IndicatorFigures, ProbeStrains};
+use super::trace::evidence::EvidenceFigures;
+use super::{Electrics, MeshFigures, Named, Preloading, Probe, Results, Row, Status};
+use crate::math::Vec3;
+use crate::math::tensor::PAIRS;
+use crate::protocol::specimen::{AXES, COMPONENTS, Curve};
 
 /// The version of the summary's layout. Keys may be added without a new one.
 const FORMAT: u32 = 1;
 
-#[derive(Debug, Clone, PartialEq, Default)]
-pub enum Status {
-    #[default]
-    Ok,
-    NotConverged(String),
-    Interrupted,
+#[derive(Serialize)]
+pub struct Summary<'a> {
+    status: &'static str,
+    format: u32,
+    version: &'static str,
+    warnings: &'a [String],
+    mesh: Option<MeshFigures>,
+    cavities: Named<CavityFigures>,
+    beats: Vec<BeatFigures>,
+    probes: Named<ProbeFigures<'a>>,
+    specimens: Named<SpecimenFigures>,
+    solver: SolverFigures,
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    reactions: Named<Reaction>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evidence: Option<EvidenceFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    prestress: Option<&'a Preloading>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    circulation: Option<LoopFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    indicators: Option<&'a IndicatorFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    activation: Option<&'a ActivationFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cell: Option<CellFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'a str>,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Timing {
-    pub steps: usize,
-    pub rejections: usize,
-    pub work: Statistics,
-    pub setup_seconds: f64,
-    pub total_seconds: f64,
+#[derive(Serialize)]
+struct BeatFigures {
+    cavities: Named<Stroke>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    circulation: Option<CirculationFigures>,
 }
 
-/// The size of the mesh as given, and of the problem on it.
-#[derive(Debug, Clone, Copy)]
-pub struct MeshSize {
-    pub nodes: usize,
-    pub elements: usize,
-    pub unknowns: usize,
-    /// In ml.
-    pub wall_volume: f64,
+#[derive(Serialize)]
+struct ProbeFigures<'a> {
+    position_mm: Vec3,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    displacement_mm: Option<Vec3>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fibre: Option<Vec3>,
+    #[serde(flatten)]
+    strains: Option<&'a ProbeStrains>,
+    #[serde(flatten)]
+    times: Option<ProbeTimes>,
 }
 
-/// What a prestress found. Volumes are those of each cavity, in ml.
-#[derive(Debug, Clone)]
-pub struct Preloading {
-    /// In the mesh as given.
-    pub reference_volumes: Vec<f64>,
-    /// None if the wall collapses on the way there.
-    pub unloaded_volumes: Vec<f64>,
-    pub distance: f64,
-    pub iterations: usize,
+/// The last state of a test that converged.
+#[derive(Serialize)]
+struct SpecimenFigures {
+    stress_kpa: Named<f64>,
+    stretch: Named<f64>,
+    progress: f64,
 }
 
-#[derive(Default)]
-pub struct Run {
-    pub status: Status,
-    pub warnings: Vec<String>,
-    pub mesh: Option<MeshSize>,
-    pub probes: Vec<Probe>,
-    pub prestress: Option<Preloading>,
-    pub trace: Trace,
-    pub indicators: super::indicators::Findings,
-    pub specimens: Vec<crate::protocol::specimen::Curve>,
-    pub timing: Timing,
-    pub electrics: Option<super::Electrics>,
+#[derive(Serialize)]
+struct Reaction {
+    force_mn: Vec3,
 }
 
-/// Whether a cavity has valves in this beat, and not just a pressure that is held.
-fn pumps(rows: &[Row], cavity: usize) -> bool {
-    rows[rows.len() - 1].phases[cavity] != Phase::Loading
+#[derive(Serialize)]
+struct SolverFigures {
+    steps: usize,
+    rejected_steps: usize,
+    iterations: usize,
+    assemblies: usize,
+    residuals: usize,
+    factorisations: usize,
+    krylov_iterations: usize,
+    factor_entries: usize,
+    factor_operations: f64,
+    seconds: Named<f64>,
+    #[serde(flatten)]
+    electrics: Option<ElectricalWork>,
 }
 
-impl Run {
-    pub(super) fn cavities(&self) -> std::ops::Range<usize> {
-        0..self.trace.rows.first().map_or(0, |row| row.cavities.len())
+impl Summary<'_> {
+    pub fn to_json(&self) -> Value {
+        serde_json::to_value(self).expect("all keys are text")
     }
+}
 
-    /// What the valves failed to do in the last beat of a complete run.
-    pub fn valve_warnings(&self) -> Vec<String> {
-        let Some(rows) = self.trace.beats().last() else {
-            return Vec::new();
-        };
-        let warning = |cavity: usize| {
-            let (beat, name) = (Beat::measure(rows, cavity), CAVITIES[cavity].to_uppercase());
-            if beat.ejection_start.is_none() {
-                Some(format!(
-                    "the outflow valve of the {name} never opens, so {}: its pressure peaks at {:.2} kPa. \
-                     Strengthen the contraction, or lower the pressure that opens the valve",
-                    if beat.stroke_volume() > 0.0 {
-                        "its stroke only leaks back"
-                    } else {
-                        "the stroke volume is 0"
-                    },
-                    beat.peak_pressure
-                ))
-            } else {
-                let pressure = rows[rows.len() - 1].cavities[cavity].pressure;
-                (!beat.refilled).then(|| format!(
-                    "the inflow valve of the {name} never opens, so it does not refill: its pressure ends at {pressure:.2} kPa. \
-                     Lengthen the period, or raise the pressure that opens the valve"
-                ))
-            }
-        };
-        let pumping = self.cavities().filter(|&cavity| pumps(rows, cavity));
-        pumping.filter_map(warning).collect()
-    }
+fn named(names: &[&str], values: impl IntoIterator<Item = f64>) -> Named<f64> {
+    names.iter().map(|&name| name.into()).zip(values).collect()
+}
 
-    fn beat_figures(&self, rows: &[Row], cavity: usize) -> Map<String, Value> {
-        if !pumps(rows, cavity) {
-            return Map::new();
+impl Results {
+    pub fn summary(&self) -> Summary<'_> {
+        let (status, error) = match &self.status {
+            Status::Ok => ("ok", None),
+            Status::NotConverged(reason) => ("not-converged", Some(reason.as_str())),
+            Status::Interrupted => ("interrupted", None),
+        };
+        let beats = self.beat_figures();
+        let last_whole_beat = beats.iter().rev().find_map(|beat| beat.circulation.clone());
+        let forces = self.trace.rows.last().map_or(&[][..], |row| &row.reactions);
+        let reactions = self.trace.held_surfaces.iter().zip(forces);
+        Summary {
+            status,
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION"),
+            warnings: &self.warnings,
+            mesh: self.mesh,
+            cavities: self.cavity_figures(),
+            beats,
+            probes: self.probe_figures(),
+            specimens: self.specimens.iter().map(specimen_figures).collect(),
+            solver: self.solver_figures(),
+            reactions: (reactions
+                .map(|(held, &force_mn)| (held.surface.clone(), Reaction { force_mn })))
+            .collect(),
+            evidence: self.trace.evidence(),
+            prestress: self.prestress.as_ref(),
+            circulation: LoopFigures::new(&self.trace.rows, last_whole_beat),
+            indicators: self.indicators.figures.as_ref(),
+            activation: self.spread().map(|spread| &spread.figures),
+            cell: match &self.electrics {
+                Some(Electrics::Cell(trace, potential)) => {
+                    Some(CellFigures::new(trace, *potential))
+                }
+                Some(Electrics::Tissue(_)) | None => None,
+            },
+            error,
         }
-        let beat = Beat::measure(rows, cavity);
-        let timed = |time: Option<f64>| time.filter(|_| self.trace.timed);
-        let figures = [
-            ("edv_ml", Some(beat.end_diastolic_volume)),
-            ("esv_ml", Some(beat.end_systolic_volume)),
-            ("stroke_volume_ml", Some(beat.stroke_volume())),
-            ("ejection_fraction_pct", Some(beat.ejection_fraction())),
-            ("peak_pressure_kpa", Some(beat.peak_pressure)),
-            ("stroke_work_mj", Some(beat.stroke_work)),
-            ("ejection_start_ms", timed(beat.ejection_start)),
-            ("ejection_end_ms", timed(beat.ejection_end)),
-        ];
-        figures
-            .into_iter()
-            .filter_map(|(key, value)| Some((key.to_owned(), json!(value?))))
-            .collect()
     }
 
-    fn cavity_figures(&self, cavity: usize) -> Map<String, Value> {
-        let states = || self.trace.rows.iter().map(|row| row.cavities[cavity]);
-        let (first, last) = (
-            self.trace.rows[0].cavities[cavity],
-            self.trace.rows[self.trace.rows.len() - 1].cavities[cavity],
+    fn beat_figures(&self) -> Vec<BeatFigures> {
+        // Part of a beat has no cardiac output and no mean pressures.
+        let unfinished = usize::from(self.status != Status::Ok);
+        let whole = self.trace.beats().count().saturating_sub(unfinished);
+        let figures = |(index, rows): (usize, &[Row])| BeatFigures {
+            cavities: self.strokes(rows),
+            circulation: (self.trace.tallies.get(index).filter(|_| index < whole))
+                .and_then(|tally| circulation::figures(rows, tally)),
+        };
+        self.trace.beats().enumerate().map(figures).collect()
+    }
+
+    fn probe_figures(&self) -> Named<ProbeFigures<'_>> {
+        let figures = |(index, probe): (usize, &Probe)| {
+            let moved = self.trace.rows.last().map(|row| row.probes[index]);
+            let figures = ProbeFigures {
+                position_mm: moved.unwrap_or(probe.at),
+                displacement_mm: moved.map(|position| position - probe.at),
+                fibre: probe.fibre,
+                strains: self.indicators.probes.get(index),
+                times: self.spread().map(|spread| spread.probes[index].1.into()),
+            };
+            (probe.name.clone(), figures)
+        };
+        self.probes.iter().enumerate().map(figures).collect()
+    }
+
+    fn solver_figures(&self) -> SolverFigures {
+        let (timing, work) = (self.timing, self.timing.work);
+        let mut seconds = named(
+            &[
+                "setup",
+                "residual",
+                "assembly",
+                "factorisation",
+                "krylov",
+                "substitution",
+                "total",
+            ],
+            [
+                timing.setup_seconds,
+                work.residuals.seconds,
+                work.tangents.seconds,
+                work.factorisations.seconds,
+                work.solves.seconds,
+                work.substitutions.seconds,
+                timing.total_seconds,
+            ],
         );
-        let (reference, unloaded) = match &self.prestress {
-            Some(found) => (
-                found.reference_volumes[cavity],
-                found.unloaded_volumes.get(cavity),
-            ),
-            None => (first.volume, Some(&first.volume)),
-        };
-        let figures = [
-            ("reference_volume_ml", reference),
-            ("unloaded_volume_ml", unloaded.copied().unwrap_or(f64::NAN)),
-            ("volume_ml", last.volume),
-            ("pressure_kpa", last.pressure),
-            (
-                "peak_pressure_kpa",
-                states()
-                    .map(|state| state.pressure)
-                    .fold(f64::MIN, f64::max),
-            ),
-        ];
-        let mut figures: Map<_, _> = figures
-            .into_iter()
-            .filter(|(_, value)| !value.is_nan())
-            .map(|(key, value)| (key.to_owned(), json!(value)))
-            .collect();
-        if let Some(rows) = self.trace.beats().last() {
-            figures.extend(self.beat_figures(rows, cavity));
+        let electrics = self.spread().map(|spread| spread.statistics);
+        if let Some(own) = electrics {
+            seconds.extend(named(
+                &["cells", "diffusion"],
+                [own.cell_seconds, own.diffusion_seconds],
+            ));
         }
-        figures
+        SolverFigures {
+            steps: timing.steps,
+            rejected_steps: timing.rejections,
+            iterations: work.iterations,
+            assemblies: work.tangents.count,
+            residuals: work.residuals.count,
+            factorisations: work.factorisations.count,
+            krylov_iterations: work.solves.count,
+            factor_entries: work.factor_entries,
+            factor_operations: work.factor_operations,
+            seconds,
+            electrics: electrics.map(Into::into),
+        }
     }
+}
 
-    fn by_cavity(&self, figures: impl Fn(usize) -> Map<String, Value>) -> Value {
-        self.cavities()
-            .map(|cavity| (CAVITIES[cavity], Value::from(figures(cavity))))
-            .collect()
-    }
-
-    pub fn summary(&self) -> Value {
-        let beat =
-            |rows| json!({ "cavities": self.by_cavity(|cavity| self.beat_figures(rows, cavity)) });
-        let positions = self.trace.rows.last().map_or(&[][..], |row| &row.probes);
-        let probes = self.probes.iter().zip(positions).map(|(probe, position)| {
-            let mut figures = json!({ "position_mm": position.as_slice(), "displacement_mm": (position - probe.at).as_slice() });
-            if let Some(fibre) = probe.fibre {
-                figures["fibre"] = json!(fibre.as_slice());
-            }
-            (probe.name.as_str(), figures)
-        });
-        let Timing {
-            steps,
-            rejections,
-            work,
-            setup_seconds,
-            total_seconds,
-        } = self.timing;
-        let mut summary = json!({
-            "status": match self.status {
-                Status::Ok => "ok",
-                Status::NotConverged(_) => "not-converged",
-                Status::Interrupted => "interrupted",
-            },
-            "format": FORMAT,
-            "version": env!("CARGO_PKG_VERSION"),
-            "warnings": self.warnings,
-            "mesh": self.mesh.map(|MeshSize { nodes, elements, unknowns, wall_volume }| {
-                json!({ "nodes": nodes, "elements": elements, "unknowns": unknowns, "wall_volume_ml": wall_volume })
-            }),
-            "cavities": self.by_cavity(|cavity| self.cavity_figures(cavity)),
-            "beats": self.trace.beats().map(beat).collect::<Value>(),
-            "probes": probes.collect::<Value>(),
-            "specimens": super::specimen::summary(&self.specimens),
-            "solver": {
-                "steps": steps,
-                "rejected_steps": rejections,
-                "iterations": work.iterations,
-        "assemblies": work.tangents.count,
-                "residuals": work.residuals.count,
-                "factorisations": work.factorisations.count,
-                "krylov_iterations": work.solves.count,
-                "factor_entries": work.factor_entries,
-                "factor_operations": work.factor_operations,
-                "seconds": {
-                    "setup": setup_seconds,
-                    "residual": work.residuals.seconds,
-                    "assembly": work.tangents.seconds,
-                    "factorisation": work.factorisations.seconds,
-                    "krylov": work.solves.seconds,
-                    "substitution": work.substitutions.seconds,
-                    "total": total_seconds,
-                },
-            },
-        });
-        if let Some(row) = self
-            .trace
-            .rows
-            .last()
-            .filter(|row| !row.reactions.is_empty())
-        {
-            let reactions = self.trace.grips.iter().zip(&row.reactions);
-            summary["reactions"] = reactions
-                .map(|(grip, force)| {
-                    (
-                        grip.surface.as_str(),
-                        json!({ "force_mn": force.as_slice() }),
-                    )
-                })
-                .collect();
-        }
-        if let Some(evidence) = self.trace.evidence() {
-            summary["evidence"] = evidence;
-        }
-        if let Some(found) = &self.prestress {
-            summary["prestress"] =
-                json!({ "distance_mm": found.distance, "iterations": found.iterations });
-        }
-        if let Some([volume, drift]) = circulation::blood_volume(&self.trace.rows) {
-            // Part of a beat has no cardiac output and no mean pressures.
-            let unfinished = usize::from(self.status != Status::Ok);
-            let finished = self.trace.beats().count().saturating_sub(unfinished);
-            let beats = self.trace.beats().zip(&self.trace.tallies).take(finished);
-            for (index, figures) in beats.map(circulation::figures).enumerate() {
-                summary["circulation"] = json!(figures);
-                summary["beats"][index]["circulation"] = json!(figures);
-            }
-            summary["circulation"]["blood_volume_ml"] = json!(volume);
-            summary["circulation"]["blood_volume_drift_pct"] = json!(drift);
-        }
-        for (probe, figures) in self.probes.iter().zip(&self.indicators.probes) {
-            for (key, value) in figures {
-                summary["probes"][&probe.name][key] = value.clone();
-            }
-        }
-        if !self.indicators.figures.is_empty() {
-            summary["indicators"] = self.indicators.figures.clone().into();
-        }
-        if let Some(electrics) = &self.electrics {
-            electrics.summarise(&mut summary);
-        }
-        if let Status::NotConverged(reason) = &self.status {
-            summary["error"] = json!(reason);
-        }
-        summary
-    }
+fn specimen_figures(curve: &Curve) -> (String, SpecimenFigures) {
+    let (progress, state) = curve.states[curve.states.len() - 1];
+    let figures = SpecimenFigures {
+        stress_kpa: named(&COMPONENTS, PAIRS.map(|[i, j]| state.cauchy[(i, j)] + 0.0)),
+        stretch: named(AXES, state.stretch),
+        progress,
+    };
+    (curve.test.name.clone(), figures)
 }

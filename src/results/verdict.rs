@@ -1,12 +1,11 @@
 //! A finished run judges its own evidence, and warns of what a reader should not believe.
 
-use serde_json::Value;
-
-use super::{Beat, CAVITIES, Run};
+use super::{Beat, Results};
 use crate::fibres::LongAxis;
 use crate::protocol::place;
+use crate::units::MMHG_PER_KPA;
 
-/// Myocardium keeps its volume to a few percent. The default meshes keep single points between 0.7 and 1.4.
+/// Myocardium keeps its volume to a few percent. The default meshes keep single points between about 0.7 and 1.5.
 const VOLUME_RATIOS: [f64; 2] = [0.6, 1.0 / 0.6];
 /// The root mean square of ln J over the wall.
 const VOLUME_ERROR: f64 = 0.08;
@@ -30,10 +29,9 @@ const HUMAN_WALL: f64 = 150.0;
 const STEEPEST: f64 = 1.0;
 const SHORTEST_EJECTION: f64 = 80.0;
 
-const MMHG: f64 = 7.5006;
 const FINER: &str = "lower `mesh.size` and raise `mesh.layers`, or raise a file's `mesh.refine`";
 
-impl Run {
+impl Results {
     /// The warnings of a complete run of the mechanics.
     pub fn verdict(&self, axis: Option<LongAxis>) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.volume_warning(axis));
@@ -52,12 +50,6 @@ impl Run {
             }));
         }
         warnings
-    }
-
-    fn indicator(&self, path: &[&str]) -> Option<f64> {
-        let first = self.indicators.figures.get(path[0]);
-        let value = path[1..].iter().fold(first, |value, key| value?.get(key));
-        value.and_then(Value::as_f64)
     }
 
     fn volume_warning(&self, axis: Option<LongAxis>) -> Option<String> {
@@ -104,7 +96,8 @@ impl Run {
     }
 
     fn swing_warning(&self, axis: LongAxis) -> Option<String> {
-        let rocking = self.indicator(&["apical_rocking_mm"]).unwrap_or(0.0);
+        let motion = (self.indicators.figures.as_ref()).and_then(|own| own.motion.as_ref());
+        let rocking = motion.map_or(0.0, |motion| motion.apical_rocking_mm);
         let drift = self.trace.worst.drift;
         let motion = if rocking > ROCKING * axis.length {
             format!("its apex moves {rocking:.1} mm across the long axis")
@@ -123,16 +116,17 @@ impl Run {
     /// The figures that lie far outside physiology, in words.
     fn absurdities(&self) -> Vec<String> {
         let mut signs = Vec::new();
-        let stress = self.indicator(&["stress_kpa", "fibre"]);
+        let figures = self.indicators.figures.as_ref();
+        let stress = figures.and_then(|own| own.means.stress_kpa.get("fibre"));
         signs.extend(
             (stress.filter(|stress| stress.abs() > FIBRE_STRESS))
                 .map(|stress| format!("the mean fibre stress is {stress:.0} kPa")),
         );
         let pace = self
             .mesh
-            .map_or(1.0, |mesh| (mesh.wall_volume / HUMAN_WALL).powf(0.25));
-        for cavity in self.cavities() {
-            let name = CAVITIES[cavity].to_uppercase();
+            .map_or(1.0, |mesh| (mesh.wall_volume_ml / HUMAN_WALL).powf(0.25));
+        for (cavity, key) in self.cavities() {
+            let name = key.to_uppercase();
             let volumes = self
                 .trace
                 .rows
@@ -158,23 +152,29 @@ impl Run {
             {
                 signs.push(format!(
                     "the pressure of the {name} reaches {:.0} mmHg",
-                    MMHG * pressure
+                    MMHG_PER_KPA * pressure
                 ));
             }
-            let of_cavity =
-                |path: &[&str]| self.indicator(&[&CAVITIES[1..1 + cavity], path].concat());
-            for key in ["dp_dt_max_kpa_per_ms", "dp_dt_min_kpa_per_ms"] {
-                if let Some(slope) = of_cavity(&[key]).filter(|slope| slope.abs() * pace > STEEPEST)
-                {
-                    signs.push(format!(
-                        "dP/dt of the {name} reaches {:.0} mmHg/s",
-                        1e3 * MMHG * slope
-                    ));
-                }
+            let Some(course) = figures.and_then(|own| match cavity {
+                0 => own.pressure.as_ref(),
+                _ => own.other_pressures.get(key),
+            }) else {
+                continue;
+            };
+            let slopes = [course.dp_dt_max_kpa_per_ms, course.dp_dt_min_kpa_per_ms];
+            for slope in slopes
+                .into_iter()
+                .flatten()
+                .filter(|slope| slope.abs() * pace > STEEPEST)
+            {
+                signs.push(format!(
+                    "dP/dt of the {name} reaches {:.0} mmHg/s",
+                    1e3 * MMHG_PER_KPA * slope
+                ));
             }
-            let is_brief = |time: &f64| 0.0 < *time && *time < SHORTEST_EJECTION * pace;
-            if let Some(time) = of_cavity(&["durations_ms", "ejection"]).filter(is_brief) {
-                signs.push(format!("the {name} ejects for only {time:.1} ms"));
+            let ejection = course.durations_ms.ejection;
+            if 0.0 < ejection && ejection < SHORTEST_EJECTION * pace {
+                signs.push(format!("the {name} ejects for only {ejection:.1} ms"));
             }
         }
         signs

@@ -8,7 +8,7 @@ use crate::fibres::LongAxis;
 use crate::math::Vec3;
 use crate::mechanics::{Boundary, Condition, Conflict, Graded, Resisted, Spring};
 use crate::mesh::{Face, Surface};
-use crate::results::Grip;
+use crate::results::HeldSurface;
 use crate::units::{DAMPING, LENGTH, NONE, PRESSURE, SPRING};
 
 /// A number, or one that changes from apex to base.
@@ -277,8 +277,8 @@ impl Boundaries {
     }
 
     /// The held surfaces whose reactions are reported: all of them, if any is moved.
-    pub fn grips(&self) -> Vec<Grip> {
-        let mut grips: Vec<Grip> = Vec::new();
+    pub fn held_surfaces(&self) -> Vec<HeldSurface> {
+        let mut held_surfaces: Vec<HeldSurface> = Vec::new();
         for (boundary, surface) in self.surfaces.iter().enumerate() {
             if !matches!(
                 self.conditions[boundary].condition,
@@ -286,9 +286,12 @@ impl Boundaries {
             ) {
                 continue;
             }
-            match grips.iter_mut().find(|grip| grip.surface == *surface) {
-                Some(grip) => grip.boundaries.push(boundary),
-                None => grips.push(Grip {
+            match held_surfaces
+                .iter_mut()
+                .find(|held| held.surface == *surface)
+            {
+                Some(held) => held.boundaries.push(boundary),
+                None => held_surfaces.push(HeldSurface {
                     surface: surface.clone(),
                     boundaries: vec![boundary],
                 }),
@@ -299,7 +302,7 @@ impl Boundaries {
             .iter()
             .any(|key| key.key().ends_with("displacement"))
         {
-            grips
+            held_surfaces
         } else {
             Vec::new()
         }

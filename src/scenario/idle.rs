@@ -1,10 +1,10 @@
 //! Warnings of keys that the rest of the scenario leaves with nothing to do.
 
 use super::document::Node;
-use super::{Job, Scenario, twitch};
+use super::{Model, Scenario, twitch};
 
 impl Scenario {
-    pub(super) fn warn_of_idle_keys(&mut self, job: &Job) {
+    pub(super) fn warn_of_idle_keys(&mut self, model: &Model) {
         self.warnings.extend(self.document.preset_warnings());
         let leaves = self.document.root().leaves().into_iter();
         let is_array = |leaf: &Node| {
@@ -14,9 +14,9 @@ impl Scenario {
         let tables = leaves.filter(|leaf| !is_array(leaf));
         let ignored: Vec<_> = tables.filter_map(twitch::ignored_columns).collect();
         self.warnings.extend(ignored);
-        let geometry = match job {
-            Job::Mechanics(model) => Some(&model.geometry),
-            Job::Activation(job) => Some(&job.geometry),
+        let geometry = match model {
+            Model::Mechanics(model) => Some(&model.geometry),
+            Model::Activation(model) => Some(&model.geometry),
             _ => None,
         };
         if geometry.is_some_and(|geometry| geometry.axis.is_none()) {
@@ -25,8 +25,8 @@ impl Scenario {
                 "has no effect, since the mesh has no surface `endo` around a cavity",
             );
         }
-        match job {
-            Job::Mechanics(model)
+        match model {
+            Model::Mechanics(model)
                 if model.excitation.is_none()
                     && self.fields().is_empty()
                     && !self.wave_fields().is_empty() =>
@@ -36,9 +36,9 @@ impl Scenario {
                     "names only fields of the electrics, and this run has none, so there are no frames",
                 );
             }
-            Job::Cell(job) => {
-                for (index, stimulus) in job.stimuli.iter().enumerate() {
-                    if stimulus.start >= job.duration {
+            Model::Cell(model) => {
+                for (index, stimulus) in model.stimuli.iter().enumerate() {
+                    if stimulus.start >= model.duration {
                         self.idle(
                             &format!("activation.stimulus.{index}"),
                             "starts when the run is over; lengthen `protocol.duration`",

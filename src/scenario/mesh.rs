@@ -10,6 +10,7 @@ use crate::fem::{Enclosure, Patch, quadrature};
 use crate::fibres::{LongAxis, Wall};
 use crate::machine;
 use crate::math::Vec3;
+use crate::mesh::CAVITIES;
 use crate::mesh::shapes::{Block, Resolution, Solid, Tube, Ventricle, Walls};
 use crate::mesh::{Mesh, Shape, Surface};
 use crate::units::{ANGLE, LENGTH, NONE};
@@ -155,7 +156,8 @@ impl Geometry {
                 .surface(name)
                 .filter(|_| self.enclosed(name).is_some_and(|volume| volume > 0.0))
         };
-        ["endo", "rv_endo"].into_iter().map_while(cavity).collect()
+        let surfaces = CAVITIES.into_iter().map(|(_, endocardium)| endocardium);
+        surfaces.map_while(cavity).collect()
     }
 
     pub fn has_right_ventricle(&self) -> bool {

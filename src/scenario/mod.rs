@@ -36,12 +36,12 @@ mod twitch;
 mod values;
 mod variant;
 
-pub use activation::{CellJob, TissueJob};
+pub use activation::{ActivationModel, CellModel};
 pub use mesh::Geometry;
 pub use mesh_file::{UNITS, doubts};
-pub use model::Model;
+pub use model::MechanicsModel;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::activation::cells::Choice;
 use crate::error::Result;
@@ -127,32 +127,29 @@ pub struct Scenario {
     document: Document,
     pub title: String,
     warnings: Vec<String>,
-    /// Whether its job will only be looked at, and so may skip what is slow.
+    /// Whether its model will only be looked at, and so may skip what is slow.
     is_plan: bool,
     cell_variables: Vec<(String, Choice)>,
-    pub layout: Layout,
+    /// The file that it was read from.
+    path: Option<PathBuf>,
 }
 
-/// Choices in which releases differ, as far as a checkpoint dictates them.
-#[derive(Default)]
-pub struct Layout {
-    /// The order of the wall's nodes.
-    pub ranks: Option<Vec<u32>>,
-}
-
-/// What a scenario asks for, checked and ready to run.
-pub enum Job {
-    Mechanics(Box<Model>),
+/// What a scenario asks for, checked and ready to simulate. It never changes.
+pub enum Model {
+    Mechanics(Box<MechanicsModel>),
     Specimens(Box<crate::protocol::specimen::Specimens>),
-    Activation(Box<TissueJob>),
-    Cell(Box<CellJob>),
+    Activation(Box<ActivationModel>),
+    Cell(Box<CellModel>),
 }
 
 impl Scenario {
     /// `sets` are the `KEY=VALUE` texts of `--set`.
     pub fn load(path: &Path, sets: &[String]) -> Result<Self> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok(Self::new(Document::load(path, sets, &SCHEMA)?, &name))
+        Ok(Self {
+            path: Some(path.to_owned()),
+            ..Self::new(Document::load(path, sets, &SCHEMA)?, &name)
+        })
     }
 
     /// The same for a command that needs only the mesh and the fibres, and so no `[protocol]`.
@@ -163,12 +160,28 @@ impl Scenario {
         Self::load(path, &[any.as_slice(), sets].concat())
     }
 
+    /// Reads `text`, whose paths start from the current folder. Messages call it `NAME.toml`.
+    pub fn from_text(text: &str, name: &str, sets: &[String]) -> Result<Self> {
+        let file = format!("{name}.toml");
+        let document = Document::parse(text, &file, Path::new(""), sets, &SCHEMA)?;
+        Ok(Self::new(document, name))
+    }
+
     #[cfg(test)]
     pub fn parse(text: &str) -> Result<Self> {
-        Ok(Self::new(
-            Document::parse(text, "test.toml", Path::new(""), &[], &SCHEMA)?,
-            "test",
-        ))
+        Self::from_text(text, "test", &[])
+    }
+
+    /// The files that it names, and its own.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let leaves = self.document.root().leaves();
+        let named = leaves
+            .iter()
+            .filter_map(|leaf| leaf.as_path().map(Path::to_owned));
+        let start = self
+            .get("start.from")
+            .map(|from| from.path().join(crate::checkpoint::NAME));
+        named.chain(start).chain(self.path.clone()).collect()
     }
 
     fn new(document: Document, name: &str) -> Self {
@@ -179,35 +192,35 @@ impl Scenario {
             warnings: Vec::new(),
             is_plan: false,
             cell_variables: Vec::new(),
-            layout: Layout::default(),
+            path: None,
         }
     }
 
-    /// The job, to be described but not run: its cells have had just one beat of their pre-pacing.
-    pub fn plan(&mut self) -> Result<Job> {
+    /// The model, to be described but not run: its cells have had just one beat of their pre-pacing.
+    pub fn plan(&mut self) -> Result<Model> {
         self.is_plan = true;
-        self.job()
+        self.build()
     }
 
-    pub fn job(&mut self) -> Result<Job> {
+    pub fn build(&mut self) -> Result<Model> {
         let protocol = self.document.root()["protocol"].clone();
         if !matches!(protocol.kind(), "specimen" | "cell") {
             self.document.set_default("output", toml::Table::new())?;
         }
-        let job = match protocol.kind() {
-            "activation" => Job::Activation(Box::new(self.tissue_job()?)),
-            "specimen" => Job::Specimens(Box::new(self.specimens()?)),
-            "cell" => Job::Cell(Box::new(self.cell_job()?)),
+        let model = match protocol.kind() {
+            "activation" => Model::Activation(Box::new(self.activation_model()?)),
+            "specimen" => Model::Specimens(Box::new(self.specimens()?)),
+            "cell" => Model::Cell(Box::new(self.cell_model()?)),
             _ => {
                 if !self.is_timed() {
                     self.unread(&["activation"]);
                     self.unread_in_regions(&["activation"]);
                 }
-                Job::Mechanics(Box::new(self.model()?))
+                Model::Mechanics(Box::new(self.mechanics_model()?))
             }
         };
-        self.warn_of_idle_keys(&job);
-        Ok(job)
+        self.warn_of_idle_keys(&model);
+        Ok(model)
     }
 
     /// The scenario with every default filled in, to be read from `folder`.

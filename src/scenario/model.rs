@@ -1,5 +1,7 @@
 //! Puts the tables together into a solid and a protocol.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::material::Symmetry;
@@ -9,14 +11,14 @@ use super::{Geometry, Scenario, contraction};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::fibres::Fibres;
-use crate::linalg::Newton;
+use crate::linalg::Structure;
 use crate::machine;
 use crate::math::{LANES, Lanes, Mat3};
 use crate::mechanics::{Body, Solid};
-use crate::mesh::Shape;
-use crate::protocol::{Excitation, Prestress, Protocol};
+use crate::mesh::{CAVITIES, Shape};
+use crate::protocol::{Excitation, Loading, Prestress};
 use crate::results::indicators::Indicators;
-use crate::results::{Grip, Probe};
+use crate::results::{HeldSurface, Probe};
 use crate::tissue::{Myocardium, Parameter, Twitch};
 
 /// The memory that a cell takes in the sparsest problem, for refusing a mesh before it is made.
@@ -28,23 +30,28 @@ pub fn least_bytes_a_cell(shape: Shape) -> f64 {
 }
 
 /// Everything that a run needs, checked and ready.
-pub struct Model {
+pub struct MechanicsModel {
     pub geometry: Geometry,
     /// Nothing if the tissue is isotropic and the scenario gives none.
     pub fibres: Option<Fibres>,
-    pub solid: Solid,
+    pub solid: Arc<Solid>,
     pub probes: Vec<Probe>,
-    pub grips: Vec<Grip>,
+    pub held_surfaces: Vec<HeldSurface>,
     pub indicators: Indicators,
     pub prestress: Option<Prestress>,
-    pub protocol: Box<dyn Protocol>,
+    pub loading: Loading,
     pub excitation: Option<Excitation>,
-    pub newton: Newton,
+    /// Of the factors of the solid's Jacobian.
+    pub structure: Arc<Structure>,
+    pub tolerance: f64,
+    /// The arrays in the frames of the wall, and in those of the wave.
+    pub fields: Vec<&'static str>,
+    pub wave_fields: Vec<&'static str>,
     /// About how much memory the run will take.
     pub bytes: f64,
 }
 
-impl Model {
+impl MechanicsModel {
     /// As `solver.element` names it.
     pub fn element(&self) -> &'static str {
         super::solver::element_name(self.geometry.mesh.shape)
@@ -52,7 +59,7 @@ impl Model {
 }
 
 impl Scenario {
-    pub fn model(&mut self) -> Result<Model> {
+    pub fn mechanics_model(&mut self) -> Result<MechanicsModel> {
         let root = self.document.root().clone();
         let geometry = self.geometry()?;
         self.require("material")?;
@@ -69,7 +76,7 @@ impl Scenario {
 
         // Ordering the nodes takes one thread. A wall that cannot be found is reported where it is needed.
         let (space, wall) = rayon::join(
-            || Space::new(geometry.mesh.clone(), self.layout.ranks.as_deref()),
+            || Space::new(geometry.mesh.clone()),
             || self.any_wall(&geometry),
         );
         let (tissue, symmetry, mut scales) = self.myocardium(&geometry, &space)?;
@@ -105,21 +112,23 @@ impl Scenario {
         if let Some(Prestress::Loaded { pressures, .. }) = &prestress {
             scales.start.clone_from(pressures);
         }
-        let (mut excitation, settled) = (self.excitation(&geometry, &mut scales)?, self.settled()?);
+        let (mut excitation, settled) =
+            (self.excitation(&geometry, &mut scales)?, self.end_state()?);
         scales.settled = settled.circulation;
         self.take_over(settled, excitation.as_mut());
-        let protocol = self.protocol(&geometry, &mut boundaries, &scales)?;
+        let loading = self.protocol(&geometry, &mut boundaries, &scales)?;
         let endocardia: Vec<_> = geometry
             .cavities()
             .into_iter()
-            .map(|surface| &surface.faces[..])
+            .zip(CAVITIES)
+            .map(|(surface, (name, _))| (name, &surface.faces[..]))
             .collect();
         let solid = Solid::new(body, &boundaries.conditions, &endocardia)
             .map_err(|conflict| boundaries.explain(conflict))?;
         let tolerance = self.or_default("solver", toml::Table::new())?["tolerance"].number();
-        let newton = Newton::new(solid.jacobian(), tolerance);
+        let structure = solid.structure();
         let bytes = too_large(
-            newton.bytes() as f64
+            solid.solver_bytes(&structure) as f64
                 + 300.0 * (solid.body.space.points() * LANES) as f64
                 + 10e6
                 + excitation
@@ -132,17 +141,20 @@ impl Scenario {
             fibres.as_ref(),
             &probes,
         )?;
-        Ok(Model {
+        Ok(MechanicsModel {
             indicators,
             geometry,
             fibres,
-            solid,
+            solid: Arc::new(solid),
             probes,
-            grips: boundaries.grips(),
+            held_surfaces: boundaries.held_surfaces(),
             prestress,
-            protocol,
+            loading,
             excitation,
-            newton,
+            structure: Arc::new(structure),
+            tolerance,
+            fields: self.fields(),
+            wave_fields: self.wave_fields(),
             bytes,
         })
     }

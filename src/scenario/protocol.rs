@@ -6,8 +6,8 @@ use super::document::Type::{Either, Integer, Number, Table};
 use super::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, Node, POSITIVE, Range, Type};
 use super::{Geometry, Scenario};
 use crate::error::Result;
-use crate::protocol::{Beats, Pacing, Protocol, PvLoop, Ramp, Spacing};
-use crate::results::CAVITIES;
+use crate::mesh::CAVITIES;
+use crate::protocol::{Beats, Loading, Pacing, PvLoop, Ramp, Spacing};
 use crate::tissue::twitch::Curve;
 use crate::units::{NONE, PRESSURE, TIME};
 
@@ -117,7 +117,7 @@ impl Scenario {
         geometry: &Geometry,
         boundaries: &mut Boundaries,
         scales: &Scales,
-    ) -> Result<Box<dyn Protocol>> {
+    ) -> Result<Loading> {
         let node = self.document.root()["protocol"].clone();
         let cavities = geometry.cavities();
         if !self.is_timed() {
@@ -180,7 +180,7 @@ impl Scenario {
                 }
                 let largest = pressures.iter().fold(0.0, |most, p| p.abs().max(most));
                 let spacing = spacing(largest, scales.tension);
-                Box::new(Ramp::new(
+                Loading::Ramp(Ramp::new(
                     pressures,
                     1.0,
                     spacing,
@@ -206,12 +206,12 @@ impl Scenario {
                     }
                     loads.push(held.map_or((low, Some(high)), |held| (held, None)));
                 }
-                Box::new(PvLoop::new(&loads, spacing(low, 0.0)))
+                Loading::PvLoop(PvLoop::new(&loads, spacing(low, 0.0)))
             }
             _ => {
                 let circuit = self.circuit(geometry, boundaries, scales)?;
                 let spacing = spacing(circuit.preloads()[0], 0.0);
-                Box::new(Beats::new(self.pacing(&node, scales)?, circuit, spacing))
+                Loading::Beats(Beats::new(self.pacing(&node, scales)?, circuit, spacing))
             }
         })
     }
@@ -288,6 +288,6 @@ impl Scenario {
 
 /// The value for one cavity of a key that is a number, or a table of `lv` and `rv`.
 fn of_cavity(node: &Node, cavity: usize) -> Option<&Node> {
-    node.get(CAVITIES[cavity])
+    node.get(CAVITIES[cavity].0)
         .or((cavity == 0 && !node.is_table()).then_some(node))
 }

@@ -2,9 +2,7 @@
 
 use super::Scenario;
 use super::document::{Key, Node, Type};
-use crate::archive::{Archive, Stored};
-use crate::checkpoint::Checkpoint;
-use crate::circulation::closed::Readings;
+use crate::checkpoint::{Checkpoint, EndState};
 use crate::error::Result;
 use crate::protocol::Excitation;
 
@@ -14,37 +12,24 @@ pub const START: Type = Type::Table(&[Key::required(
     "The folder of a finished run of timed beats.",
 )]);
 
-/// What the end of one run's beats leaves to another's. The wall has no memory of its own.
-#[derive(Default)]
-pub struct Settled {
-    pub circulation: Option<Readings>,
-    cells: Option<Vec<u8>>,
-}
-
 impl Scenario {
-    pub(super) fn settled(&mut self) -> Result<Settled> {
+    pub(super) fn end_state(&mut self) -> Result<EndState> {
         let Some(from) = self.get("start.from").filter(|_| self.is_timed()) else {
-            return Ok(Settled::default());
+            return Ok(EndState::default());
         };
         let cure = "name the folder of a finished run of `beats`, which holds its `checkpoint`";
-        let mut checkpoint = Checkpoint::read(from.path(), cure)?
+        let checkpoint = Checkpoint::read(from.path(), cure)?
             .ok_or_else(|| from.error("this folder has no checkpoint", cure))?;
-        let mut settled = Settled::default();
-        let bytes = checkpoint.take("settled");
-        bytes
-            .and_then(|bytes| Archive::restore(bytes, |archive| settled.circulation.store(archive)))
-            .ok_or_else(|| {
-                from.error(
-                    "that run has not finished a series of beats",
-                    "finish it with --resume",
-                )
-            })?;
-        settled.cells = checkpoint.take("cells");
-        Ok(settled)
+        checkpoint.header.end_state.ok_or_else(|| {
+            from.error(
+                "that run has not finished a series of beats",
+                "finish it with --resume",
+            )
+        })
     }
 
     /// Hands the cells' state to the electrics, and warns of what cannot be taken over.
-    pub(super) fn take_over(&mut self, settled: Settled, excitation: Option<&mut Excitation>) {
+    pub(super) fn take_over(&mut self, settled: EndState, excitation: Option<&mut Excitation>) {
         let Some(from) = self.get("start.from").filter(|_| self.is_timed()) else {
             return;
         };
@@ -56,7 +41,7 @@ impl Scenario {
         if let Some(excitation) =
             excitation.filter(|excitation| excitation.activation.repolarises())
         {
-            let fits = |cells: &Vec<u8>| excitation.activation.wave(&[]).start_from(cells);
+            let fits = |cells: &_| excitation.activation.wave(&[]).start_from(cells);
             excitation.cells = settled.cells.filter(fits);
             if excitation.cells.is_none() {
                 self.warnings.push(from.warning(

@@ -1,7 +1,7 @@
 //! What studies ask of a scenario.
 
 use super::document::{Change, Document, Type};
-use super::{Job, SCHEMA, Scenario};
+use super::{Model, SCHEMA, Scenario};
 use crate::error::Result;
 
 /// What the program takes before any mesh.
@@ -12,7 +12,7 @@ impl Scenario {
         &SCHEMA
     }
 
-    /// The defaults that depend on the mesh or the protocol are in it only after [`Self::job`].
+    /// The defaults that depend on the mesh or the protocol are in it only after [`Self::build`].
     pub fn document(&self) -> &Document {
         &self.document
     }
@@ -22,17 +22,33 @@ impl Scenario {
         Ok(Self::new(self.document.with(changes)?, &self.title))
     }
 
+    /// The scenario as typed, with one more `--set KEY=VALUE`.
+    pub fn with_set(&self, assignment: &str) -> Result<Self> {
+        Ok(Self {
+            path: self.path.clone(),
+            ..Self::new(self.document.with_set(assignment)?, &self.title)
+        })
+    }
+
+    /// The scenario as typed, with none of the defaults that building has filled in.
+    pub fn fresh(&self) -> Result<Self> {
+        Ok(Self {
+            path: self.path.clone(),
+            ..self.with(&[])?
+        })
+    }
+
     pub fn protocol_kind(&self) -> &str {
         self.document.root()["protocol"].kind()
     }
 }
 
-impl Job {
+impl Model {
     /// An estimate of the memory that it takes to run.
     pub fn bytes(&self) -> f64 {
         LEAST_BYTES.max(match self {
             Self::Mechanics(model) => model.bytes,
-            Self::Activation(job) => job.activation.bytes,
+            Self::Activation(model) => model.activation.bytes,
             Self::Specimens(_) | Self::Cell(_) => 0.0,
         })
     }

@@ -4,7 +4,6 @@ use serde_json::Value;
 
 use crate::names;
 use crate::output::page::format_number;
-use crate::units::{self, Dimension};
 
 pub type Figures = Vec<(String, f64)>;
 
@@ -32,26 +31,6 @@ pub fn flatten(summary: &Value) -> Figures {
         walk(name.clone(), value, &mut found);
     }
     found
-}
-
-/// What the ending of a name says of a result, such as `stress_kpa.ff`.
-pub fn dimension(key: &str) -> Dimension {
-    let of = |step: &str| {
-        Some(match step.rsplit_once('_')?.1 {
-            "ml" => units::VOLUME,
-            "kpa" => units::PRESSURE,
-            "ms" => units::TIME,
-            "mm" => units::LENGTH,
-            "mv" => units::VOLTAGE,
-            "deg" => units::ANGLE,
-            "pct" => Dimension::new("a percentage", "%", "55 %"),
-            "mj" => Dimension::new("an energy", "kPa·ml", "7500 mmHg*ml"),
-            _ => return None,
-        })
-    };
-    // A ratio such as `slope_kpa_per_ml` is not what its last word says.
-    let mut steps = key.rsplit('.').filter(|step| !step.contains("_per_"));
-    steps.find_map(of).unwrap_or(units::NONE)
 }
 
 /// The results that most readers look for, among `keys`, best first.

@@ -1,13 +1,14 @@
 //! Active strain and active stress.
 
+use serde::{Deserialize, Serialize};
+
 use super::twitch::Share;
 use super::{Measure, Parameter, Response, Spread, Strain, Twitch};
-use crate::archive::{Archive, Stored, stored};
 use crate::math::Lanes;
 use crate::math::tensor::Symmetric;
 
 /// What sets the level of contraction.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Drive {
     /// This share of the full level, everywhere.
     Level(f64),
@@ -32,34 +33,8 @@ impl Default for Drive {
     }
 }
 
-/// A wave's signal is not stored, since the loads of a whole body keep theirs apart.
-impl Stored for Drive {
-    fn store(&mut self, archive: &mut Archive) {
-        let mut parts = match *self {
-            Self::Level(level) => (level, None),
-            Self::Clock {
-                time,
-                previous_beat,
-            }
-            | Self::Wave {
-                time,
-                previous_beat,
-                ..
-            } => (time, Some(previous_beat)),
-        };
-        parts.store(archive);
-        *self = match parts {
-            (level, None) => Self::Level(level),
-            (time, Some(previous_beat)) => Self::Clock {
-                time,
-                previous_beat,
-            },
-        };
-    }
-}
-
 /// What the electrics tell a point.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct Signal {
     /// Its latest activation, from the start of the beat.
     pub activation: Lanes,
@@ -68,8 +43,6 @@ pub struct Signal {
     /// The potential above rest in mV, lagged as the `voltage` tension lags it.
     pub depolarisation: Lanes,
 }
-
-stored!(Signal: activation, calcium, depolarisation);
 
 #[derive(Debug, Clone)]
 pub struct Contraction {

@@ -7,6 +7,8 @@ mod tests;
 
 use symbols::Unit;
 
+pub const MMHG_PER_KPA: f64 = 7.500_615_758;
+
 /// What a quantity measures, and the unit in which the program holds it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Dimension {
@@ -121,6 +123,35 @@ pub fn parse(text: &str, dimension: Dimension) -> Result<f64, Mistake> {
 /// How many of `dimension`'s own unit make one `unit`: 10 for `cm` as a length.
 pub fn factor(unit: &str, dimension: Dimension) -> Result<f64, Mistake> {
     Ok(ratio(unit, unit, dimension)?.scale(1.0))
+}
+
+/// The unit in which a user typed a quantity, so that it can be shown to them in the same.
+#[derive(Debug, Clone)]
+pub struct TypedUnit {
+    pub name: String,
+    /// Its size in the dimension's own unit.
+    pub size: f64,
+}
+
+impl TypedUnit {
+    /// That of a text such as `8 mmHg`, or else the dimension's own.
+    pub fn of(text: Option<&str>, dimension: Dimension) -> Self {
+        let text = tidy(text.unwrap_or_default());
+        let unit = split(&text)
+            .map(|(_, unit)| unit)
+            .filter(|unit| !unit.is_empty());
+        Self::named(unit.unwrap_or(dimension.unit), dimension)
+    }
+
+    /// The dimension's own, unless `unit` is another of it.
+    pub fn named(unit: &str, dimension: Dimension) -> Self {
+        let (name, size) =
+            factor(unit, dimension).map_or((dimension.unit, 1.0), |size| (unit, size));
+        Self {
+            name: name.to_owned(),
+            size,
+        }
+    }
 }
 
 /// Whether a text starts with a number, and so is meant as a quantity.

@@ -63,6 +63,32 @@ fn recovers_stiffness_contractility_and_resistance_in_40_beats() {
 }
 
 #[test]
+fn a_slope_is_matched_and_shown_in_the_units_that_were_typed() {
+    let desk = Desk::with(HEART);
+    desk.plan(
+        "[set]\nmesh.size = 60\nmesh.layers = 1\n[find]\ncontraction.twitch.duration = ['0.3 s', '0.7 s']
+        [match]\nindicators.dp_dt_max_kpa_per_ms = '2500 mmHg/s'",
+    );
+    let shown = desk.ok(&["calibrate", "study.toml", "--out", "found"]);
+    let found = desk.summary("found");
+    let slope = &found["targets"]["indicators.dp_dt_max_kpa_per_ms"];
+    assert_near(figure(slope, "measured"), 2.5 * 0.133_322, 1e-5);
+    assert_near(figure(slope, "model"), 2.5 * 0.133_322, 0.005);
+    let words = |start: &str| -> Vec<&str> {
+        let line = shown.lines().find(|line| line.starts_with(start));
+        line.unwrap().split_whitespace().collect()
+    };
+    assert_eq!([1, 4].map(|at| words("indicators")[at]), ["2500", "mmHg/s"]);
+    let seconds: f64 = words("contraction")[1].parse().unwrap();
+    assert_near(
+        1e3 * seconds,
+        value(&found, "contraction.twitch.duration"),
+        0.1,
+    );
+    assert_eq!(words("contraction")[2], "s");
+}
+
+#[test]
 fn a_measured_curve_in_its_own_units_gives_the_law() {
     let desk = Desk::with(SPECIMEN);
     let stress = |shear: f64| 700.0 * shear * (6.0 * shear * shear).exp();

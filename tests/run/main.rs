@@ -14,6 +14,7 @@ mod fibres;
 mod formula;
 mod hermite;
 mod indicators;
+mod library;
 mod limits;
 mod meshes;
 mod prestress;

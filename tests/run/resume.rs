@@ -215,20 +215,13 @@ fn a_checkpoint_of_the_first_release_resumes() {
     desk.write("out/.cardiosim-files", "checkpoint\n");
     let checkpoint = include_bytes!("released/checkpoint");
     std::fs::write(desk.path("out/checkpoint"), checkpoint).unwrap();
+    desk.ok(&arguments("next", &["start.from=out"], &[]));
     desk.ok(&arguments("whole", &["protocol.count=3"], &[]));
-    desk.ok(&arguments("out", &["protocol.count=3"], &["--resume"]));
-    let [whole, resumed] = ["whole", "out"].map(|out| desk.summary(out));
-    for key in [
-        "beats.0.cavities.lv.esv_ml",
-        "beats.2.cavities.lv.esv_ml",
-        "indicators.twist_deg",
-        "probes.wall.strain.fibre",
-    ] {
-        assert_near(figure(&resumed, key) / figure(&whole, key), 1.0, 2e-3);
-    }
-    // Its first beat has no readings, which shows that it was not run again.
-    assert!(resumed["warnings"].to_string().contains("the trace lacks"));
-    assert!(!desk.read("out/trace.csv").contains("twist"));
+    let other = desk.call(&arguments("out", &["material.a=0.6"], &["--resume"]));
+    assert!(other.code == 2 && other.stderr.contains("other inputs"));
+    let resumed = desk.call(&arguments("out", &["protocol.count=3"], &["--resume"]));
+    assert!(resumed.code == 0 && resumed.stderr.contains("computed again"));
+    assert_eq!(desk.read("out/trace.csv"), desk.read("whole/trace.csv"));
 }
 
 #[test]

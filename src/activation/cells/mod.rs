@@ -23,7 +23,25 @@ pub use single::{
 };
 pub use spec::{CellError, CellKind, CellSpec, Choice, Layer, Roles};
 
+use std::sync::Arc;
+
 use crate::math::Lanes;
+use mahajan::Mahajan;
+use ten_tusscher::TenTusscher;
+
+impl CellSpec {
+    pub fn build(&self) -> Result<Arc<dyn CellModel>, CellError> {
+        self.check_values()?;
+        Ok(match &self.kind {
+            CellKind::TenTusscher2006(layer) => Arc::new(TenTusscher::new(*layer, self)?),
+            CellKind::Mahajan2008 => Arc::new(Mahajan::new(self)?),
+            CellKind::Cellml { path, roles } => {
+                let text = crate::text::read(path).map_err(CellError::File)?;
+                Arc::new(cellml::Model::new(path, &text, roles, self)?)
+            }
+        })
+    }
+}
 
 /// The equations of one kind of cell, with its parameters fixed.
 pub trait CellModel: Send + Sync {

@@ -212,7 +212,7 @@ pub fn simulate(
     Ok(trace)
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct ActionPotential {
     /// Just before the stimulus.
     pub rest_mv: f64,

@@ -2,10 +2,9 @@
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use super::suggest::suggestions;
-use super::{CellModel, CellState, cellml, mahajan::Mahajan, ten_tusscher::TenTusscher};
+use super::CellState;
+use super::suggest::{suggestions, unqualified};
 use crate::error::Error;
 use crate::names;
 
@@ -86,19 +85,7 @@ impl CellSpec {
         }
     }
 
-    pub fn build(&self) -> Result<Arc<dyn CellModel>, CellError> {
-        self.check_values()?;
-        Ok(match &self.kind {
-            CellKind::TenTusscher2006(layer) => Arc::new(TenTusscher::new(*layer, self)?),
-            CellKind::Mahajan2008 => Arc::new(Mahajan::new(self)?),
-            CellKind::Cellml { path, roles } => {
-                let text = crate::text::read(path).map_err(CellError::File)?;
-                Arc::new(cellml::Model::new(path, &text, roles, self)?)
-            }
-        })
-    }
-
-    fn check_values(&self) -> Result<(), CellError> {
+    pub(super) fn check_values(&self) -> Result<(), CellError> {
         let tables = [
             ("set", &self.set),
             ("scale", &self.scale),
@@ -197,10 +184,6 @@ pub(super) fn find(key: &'static str, name: &str, known: &[String]) -> Result<us
             ambiguous: true,
         }),
     }
-}
-
-pub(super) fn unqualified(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(_, variable)| variable)
 }
 
 impl CellError {

@@ -3,8 +3,6 @@
 //! One letter tells `g_Kr` from `g_Ks`, so the nearest spelling is often another quantity. Only
 //! other spellings of the same name are offered, or else other names for the same current.
 
-use super::spec::unqualified;
-
 const MOST: usize = 4;
 
 /// The `known` names that `name` may stand for, with their component only where they need it.
@@ -55,6 +53,10 @@ fn is_slip(typed: &str, own: &str) -> bool {
         a == b || (is_word(b) && own.len() > 1 && strsim::damerau_levenshtein(a, b) == 1)
     };
     (0..b.len()).any(slipped) || (typed.len() == own.len() && typed.iter().zip(&own).all(alike))
+}
+
+pub(super) fn unqualified(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(_, variable)| variable)
 }
 
 #[cfg(test)]

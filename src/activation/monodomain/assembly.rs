@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::operator::recovery::Weights;
 use super::operator::{Entry, Operator};
-use super::recovery::Weights;
 use crate::activation::element::{Simplex, integrate};
 use crate::activation::medium::{Conductor, Medium};
 use crate::math::{Mat3, Vec3, least_eigenvalue, square_root};

@@ -1,8 +1,9 @@
 //! Whether each pulse of each stimulus fires the tissue under it.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Monodomain, State};
 use crate::activation::Membrane;
-use crate::archive::stored;
 
 /// The time that an ionic cell may take to fire after a pulse, and the same for a simple cell in
 /// units of its fastest growth.
@@ -10,14 +11,12 @@ const IONIC_LATENCY: f64 = 10.0;
 const SIMPLE_LATENCY: f64 = 6.0;
 
 /// The pulses of one stimulus that have fired nothing.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Misses {
     pub count: usize,
     /// When the first of them started.
     pub first: f64,
 }
-
-stored!(Misses: count, first);
 
 impl Monodomain {
     /// Judges the pulses whose latency has run out between `from` and the state's time.

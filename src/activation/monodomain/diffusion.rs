@@ -5,11 +5,10 @@
 //! on differences, so a uniform potential stays as it is to the last bit. Sums are taken block by
 //! block in a fixed order, whatever the number of threads.
 
+use super::operator::recovery::Fluxes;
 use super::operator::{Operator, Row};
-use super::recovery::Fluxes;
 use super::tasks::share;
 use crate::activation::grid::BLOCK;
-use crate::archive::{Archive, Stored, stored};
 use crate::math::{LANES, keep_loop_scalar, vectorised};
 
 /// The fewest blocks that are worth a task.
@@ -29,7 +28,7 @@ pub struct Step {
 pub enum Stiffness {
     /// That of the elements, which serves where there is no front.
     Plain,
-    /// The [recovered](super::recovery) one.
+    /// The [recovered](super::operator::recovery) one.
     Recovered,
     /// The recovered one, but for the rate's change since the last solve. That is cheaper and as
     /// stable, and serves where the solves are iterations of one step.
@@ -47,8 +46,6 @@ struct Work {
     inverse: [f32; BLOCK],
 }
 
-stored!(Work: rate, earlier, steps);
-
 pub struct Diffusion {
     /// The rates of one solve are the first guess of the next.
     work: Vec<Work>,
@@ -57,12 +54,6 @@ pub struct Diffusion {
     active: Vec<bool>,
     sums: Vec<[f64; 2]>,
     fluxes: Fluxes,
-}
-
-impl Stored for Diffusion {
-    fn store(&mut self, archive: &mut Archive) {
-        self.work[..].store(archive);
-    }
 }
 
 impl Diffusion {
@@ -82,6 +73,20 @@ impl Diffusion {
             sums: vec![[0.0; 2]; operator.blocks()],
             active: vec![false; operator.blocks()],
             fluxes: (operator.recovery.as_ref()).map_or_else(Fluxes::default, |own| own.fluxes()),
+        }
+    }
+
+    /// What the next solve's guess comes from: each block's last two rates, and its steps in a row.
+    pub fn guesses(&self) -> Vec<(Vec<f32>, usize)> {
+        let of_block = |work: &Work| ([work.rate, work.earlier].concat(), work.steps);
+        self.work.iter().map(of_block).collect()
+    }
+
+    pub fn set_guesses(&mut self, guesses: Vec<(Vec<f32>, usize)>) {
+        for (work, (rates, steps)) in self.work.iter_mut().zip(guesses) {
+            if let [rate, earlier] = *rates.as_chunks().0 {
+                (work.rate, work.earlier, work.steps) = (rate, earlier, steps);
+            }
         }
     }
 

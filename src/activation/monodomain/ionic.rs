@@ -9,11 +9,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use super::diffusion::{Step, Stiffness};
 use super::marks::IONIC;
 use super::tasks::share;
-use super::{Failure, Mark, Monodomain, Sheet, is_sane};
+use super::{Failure, Mark, Monodomain, Nodal, is_sane};
 use crate::activation::cells::{Stepper, UPSTROKE_DURATION};
 use crate::activation::grid::BLOCK;
 use crate::activation::membrane::Membrane;
-use crate::archive::{Archive, Stored};
 use crate::math::{LANES, Lanes};
 
 /// The foot of a front grows about tenfold in this time, which the margin below allows for.
@@ -119,7 +118,7 @@ impl Splitting {
     pub fn advance(
         &mut self,
         model: &Monodomain,
-        sheet: &mut Sheet,
+        nodal: &mut Nodal,
         time: f64,
     ) -> Result<bool, Failure> {
         let stirring = (0..self.blocks.len()).filter(|&block| self.blocks[block].stirring);
@@ -130,30 +129,49 @@ impl Splitting {
         }
         let slow: Vec<bool> = fast.iter().map(|fast| !fast).collect();
         let steps = (self.stride / self.short.dt).round() as usize;
-        sheet.effort.steps += steps;
+        nodal.statistics.steps += steps;
         if fast.contains(&true) {
             for step in 0..steps {
                 let time = time + step as f64 * self.short.dt;
-                self.step(self.short, model, sheet, &fast, time)?;
+                self.step(self.short, model, nodal, &fast, time)?;
             }
         }
         if slow.contains(&true) {
-            self.step(self.long, model, sheet, &slow, time)?;
+            self.step(self.long, model, nodal, &slow, time)?;
         }
         Ok(self.blocks.iter().any(|block| block.stirring))
     }
 
-    pub fn store_cells(&mut self, archive: &mut Archive) {
-        for group in self.blocks.iter_mut().flat_map(|block| &mut block.groups) {
-            archive.agree(&group.members);
-            group.states[..].store(archive);
-        }
+    /// For each group of cells: its members, and their states.
+    pub fn cells(&self) -> Vec<(Vec<u8>, Vec<f64>)> {
+        let values = |group: &Group| group.states.iter().flat_map(|lanes| lanes.0).collect();
+        let groups = self.blocks.iter().flat_map(|block| &block.groups);
+        (groups.map(|group| (group.members.clone(), values(group)))).collect()
     }
 
-    pub fn store_pace(&mut self, archive: &mut Archive) {
-        for block in &mut self.blocks {
-            block.fired.store(archive);
-            block.stirring.store(archive);
+    pub fn set_cells(&mut self, cells: &[(Vec<u8>, Vec<f64>)]) -> Option<()> {
+        let mut cells = cells.iter();
+        for group in self.blocks.iter_mut().flat_map(|block| &mut block.groups) {
+            let (members, values) = cells.next()?;
+            (*members == group.members && values.len() == LANES * group.states.len())
+                .then_some(())?;
+            group.states = values.as_chunks().0.iter().copied().map(Lanes).collect();
+        }
+        cells.next().is_none().then_some(())
+    }
+
+    /// When each block last fired, and whether it is stirring.
+    pub fn activity(&self) -> Vec<(f64, bool)> {
+        (self
+            .blocks
+            .iter()
+            .map(|block| (block.fired, block.stirring)))
+        .collect()
+    }
+
+    pub fn set_activity(&mut self, activity: Vec<(f64, bool)>) {
+        for (block, own) in self.blocks.iter_mut().zip(activity) {
+            (block.fired, block.stirring) = own;
         }
     }
 
@@ -174,7 +192,7 @@ impl Splitting {
         &mut self,
         pace: Pace,
         model: &Monodomain,
-        sheet: &mut Sheet,
+        nodal: &mut Nodal,
         active: &[bool],
         time: f64,
     ) -> Result<(), Failure> {
@@ -184,10 +202,10 @@ impl Splitting {
             true => RELEASE_DURATION,
             false => UPSTROKE_DURATION,
         };
-        model.drive(&mut sheet.drive, time, dt);
+        model.drive(&mut nodal.drive, time, dt);
         let react = |(at, (block, potential)): &mut (usize, (&mut Block, &mut [f64]))| {
             block.before.copy_from_slice(potential);
-            let drive = &sheet.drive[*at * BLOCK..][..BLOCK];
+            let drive = &nodal.drive[*at * BLOCK..][..BLOCK];
             let is_quiet = parts > 1 && time >= block.fired + unsettled;
             let step = |group: &mut Group| {
                 let stepper = &*self.steppers[group.kind][usize::from(is_quiet)];
@@ -203,23 +221,23 @@ impl Splitting {
             count
         };
         let (cells, stepped) = (
-            blocks.iter_mut().zip(sheet.potential.chunks_mut(BLOCK)),
+            blocks.iter_mut().zip(nodal.potential.chunks_mut(BLOCK)),
             AtomicU64::new(0),
         );
         share(cells, active, GRAIN, |cells| {
             stepped.fetch_add(cells.iter_mut().map(react).sum(), Relaxed);
         });
-        sheet.effort.cell_steps += stepped.into_inner();
+        nodal.statistics.cell_steps += stepped.into_inner();
 
         let step = Step {
             implicit: pace.implicit * dt,
             tolerance: pace.tolerance,
             stiffness: pace.stiffness,
         };
-        sheet.diffuse(model, active, step)?;
+        nodal.diffuse(model, active, step)?;
 
         let finish = |at: usize, block: &mut Block, potential: &mut [f64], marks: &mut [Mark]| {
-            let rate = sheet.diffusion.rate(at);
+            let rate = nodal.diffusion.rate(at);
             let (mut stirring, mut firing) = (false, false);
             for i in 0..BLOCK.min(model.operator.nodes - at * BLOCK) {
                 potential[i] = block.reacted[i] + dt * f64::from(rate[i]);
@@ -237,10 +255,10 @@ impl Splitting {
             }
             true
         };
-        let nodes = sheet
+        let nodes = nodal
             .potential
             .chunks_mut(BLOCK)
-            .zip(sheet.marks.chunks_mut(BLOCK));
+            .zip(nodal.marks.chunks_mut(BLOCK));
         let sane = AtomicBool::new(true);
         share(blocks.iter_mut().zip(nodes), active, GRAIN, |all| {
             for (at, (block, (potential, marks))) in all {
@@ -252,7 +270,7 @@ impl Splitting {
         if sane.into_inner() {
             Ok(())
         } else {
-            Err(sheet.failure())
+            Err(nodal.failure())
         }
     }
 }

@@ -1,6 +1,6 @@
 //! When each node fired and recovered.
 
-use crate::archive::stored;
+use serde::{Deserialize, Serialize};
 
 /// Potentials in a cell's own unit.
 pub struct Levels {
@@ -22,7 +22,7 @@ pub const SIMPLE: Levels = Levels {
 };
 
 /// Times, which are infinite for what has not happened.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Mark {
     pub first: f32,
     pub latest: f32,
@@ -30,8 +30,6 @@ pub struct Mark {
     pub recovery: f32,
     armed: bool,
 }
-
-stored!(Mark: first, latest, recovery, armed);
 
 impl Mark {
     pub(super) fn new(potential: f64, levels: &Levels) -> Self {

@@ -7,22 +7,24 @@ mod diffusion;
 mod ionic;
 mod marks;
 mod operator;
-mod recovery;
 mod simple;
+mod snapshot;
 mod tasks;
 
 pub use cable::Cable;
 pub use capture::Misses;
 pub use marks::Mark;
 pub use operator::Operator;
-pub use recovery::Weights;
+pub use operator::recovery::Weights;
+pub use snapshot::{Cells, Snapshot};
 
 use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
 
 use super::cells::Stimulus;
 use super::grid::BLOCK;
 use super::membrane::{Membrane, REST_MV, SPAN_MV};
-use crate::archive::{Archive, Stored, stored};
 use diffusion::{Diffusion, Step};
 
 pub struct Monodomain {
@@ -42,8 +44,8 @@ pub struct Monodomain {
 }
 
 /// What the electrics have cost so far.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Effort {
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Statistics {
     pub steps: usize,
     pub cell_steps: u64,
     pub newton_iterations: usize,
@@ -51,8 +53,6 @@ pub struct Effort {
     pub cell_seconds: f64,
     pub diffusion_seconds: f64,
 }
-
-stored!(Effort: steps, cell_steps, newton_iterations, krylov_iterations, cell_seconds, diffusion_seconds);
 
 /// Why a step failed.
 #[derive(Debug, Clone, Copy)]
@@ -63,13 +63,13 @@ pub enum Failure {
 }
 
 /// What both schemes keep of each node.
-struct Sheet {
+struct Nodal {
     /// In the cell's own unit.
     potential: Vec<f64>,
     marks: Vec<Mark>,
     drive: Vec<f64>,
     diffusion: Diffusion,
-    effort: Effort,
+    statistics: Statistics,
 }
 
 enum Scheme {
@@ -78,7 +78,8 @@ enum Scheme {
 }
 
 pub struct State {
-    sheet: Sheet,
+    nodes: usize,
+    nodal: Nodal,
     scheme: Scheme,
     strides: usize,
     /// The time between the moments at which all nodes are in step.
@@ -106,11 +107,12 @@ impl Monodomain {
             )
         };
         State {
-            sheet: Sheet {
+            nodes: self.operator.nodes,
+            nodal: Nodal {
                 marks: potential.iter().map(|&v| Mark::new(v, &levels)).collect(),
                 drive: vec![0.0; potential.len()],
                 diffusion: Diffusion::new(&self.operator),
-                effort: Effort::default(),
+                statistics: Statistics::default(),
                 potential,
             },
             scheme,
@@ -161,12 +163,12 @@ impl Monodomain {
     }
 }
 
-impl Sheet {
+impl Nodal {
     fn diffuse(&mut self, model: &Monodomain, active: &[bool], step: Step) -> Result<(), Failure> {
         let started = Instant::now();
         let solved = (self.diffusion).solve(&model.operator, active, &self.potential, step);
-        self.effort.diffusion_seconds += started.elapsed().as_secs_f64();
-        self.effort.krylov_iterations += solved.ok_or_else(|| self.failure())?;
+        self.statistics.diffusion_seconds += started.elapsed().as_secs_f64();
+        self.statistics.krylov_iterations += solved.ok_or_else(|| self.failure())?;
         Ok(())
     }
 
@@ -182,28 +184,6 @@ fn is_sane(potential: f64) -> bool {
 }
 
 impl State {
-    /// The potentials and the cells' states, which do not depend on the clock.
-    pub fn store_cells(&mut self, archive: &mut Archive) {
-        self.sheet.potential[..].store(archive);
-        match &mut self.scheme {
-            Scheme::Simple(newton) => newton.store_cells(archive),
-            Scheme::Ionic(splitting) => splitting.store_cells(archive),
-        }
-    }
-
-    /// All the rest.
-    pub fn store_course(&mut self, archive: &mut Archive) {
-        self.sheet.marks[..].store(archive);
-        self.sheet.diffusion.store(archive);
-        self.sheet.effort.store(archive);
-        self.strides.store(archive);
-        self.stirring.store(archive);
-        match &mut self.scheme {
-            Scheme::Simple(newton) => newton.store_pace(archive),
-            Scheme::Ionic(splitting) => splitting.store_pace(archive),
-        }
-    }
-
     pub fn time(&self) -> f64 {
         self.strides as f64 * self.stride
     }
@@ -211,23 +191,23 @@ impl State {
     /// Advances by one stride. After a failure only the marks still make sense.
     pub fn advance(&mut self, model: &Monodomain) -> Result<(), Failure> {
         let (time, started) = (self.time(), Instant::now());
-        let diffusing = self.sheet.effort.diffusion_seconds;
+        let diffusing = self.nodal.statistics.diffusion_seconds;
         self.stirring = match &mut self.scheme {
-            Scheme::Simple(newton) => newton.advance(model, &mut self.sheet, time)?,
-            Scheme::Ionic(splitting) => splitting.advance(model, &mut self.sheet, time)?,
+            Scheme::Simple(newton) => newton.advance(model, &mut self.nodal, time)?,
+            Scheme::Ionic(splitting) => splitting.advance(model, &mut self.nodal, time)?,
         };
         self.strides += 1;
-        let effort = &mut self.sheet.effort;
-        effort.cell_seconds +=
-            started.elapsed().as_secs_f64() - (effort.diffusion_seconds - diffusing);
+        let statistics = &mut self.nodal.statistics;
+        statistics.cell_seconds +=
+            started.elapsed().as_secs_f64() - (statistics.diffusion_seconds - diffusing);
         Ok(())
     }
 
     /// In mV.
     pub fn potential(&self, node: usize) -> f64 {
         match self.scheme {
-            Scheme::Simple(_) => REST_MV + SPAN_MV * self.sheet.potential[node],
-            Scheme::Ionic(_) => self.sheet.potential[node],
+            Scheme::Simple(_) => REST_MV + SPAN_MV * self.nodal.potential[node],
+            Scheme::Ionic(_) => self.nodal.potential[node],
         }
     }
 
@@ -240,10 +220,10 @@ impl State {
     }
 
     pub fn mark(&self, node: usize) -> Mark {
-        self.sheet.marks[node]
+        self.nodal.marks[node]
     }
 
-    pub fn effort(&self) -> Effort {
-        self.sheet.effort
+    pub fn statistics(&self) -> Statistics {
+        self.nodal.statistics
     }
 }

@@ -8,10 +8,9 @@ use rayon::prelude::*;
 
 use super::diffusion::{GRAIN, Step, Stiffness};
 use super::marks::SIMPLE;
-use super::{Failure, Monodomain, Sheet, is_sane};
+use super::{Failure, Monodomain, Nodal, is_sane};
 use crate::activation::grid::BLOCK;
 use crate::activation::membrane::{Membrane, Reaction};
-use crate::archive::{Archive, Stored};
 
 /// A potential nearer to 0 than this is at rest. The logistic rest is unstable, and would grow
 /// from any speck; the cut slows its front by under 1 % (Brunet and Derrida 1997).
@@ -70,18 +69,29 @@ impl Newton {
         Self { reactions, blocks }
     }
 
-    pub fn store_cells(&mut self, archive: &mut Archive) {
-        for block in &mut self.blocks {
-            for values in [&mut block.before, &mut block.guess, &mut block.recovery] {
-                values.store(archive);
-            }
-        }
+    /// For each block: its potentials before the last step, those predicted, and its recoveries.
+    pub fn cells(&self) -> Vec<(Vec<u8>, Vec<f64>)> {
+        let values = |block: &Block| [block.before, block.guess, block.recovery].concat();
+        (self.blocks.iter().map(|block| (Vec::new(), values(block)))).collect()
     }
 
-    pub fn store_pace(&mut self, archive: &mut Archive) {
-        for block in &mut self.blocks {
-            block.live.store(archive);
-            block.stirring.store(archive);
+    pub fn set_cells(&mut self, cells: &[(Vec<u8>, Vec<f64>)]) -> Option<()> {
+        (cells.len() == self.blocks.len()).then_some(())?;
+        for (block, (members, values)) in self.blocks.iter_mut().zip(cells) {
+            members.is_empty().then_some(())?;
+            [block.before, block.guess, block.recovery] = values.as_chunks().0.try_into().ok()?;
+        }
+        Some(())
+    }
+
+    /// Whether each block is live, and whether it is stirring.
+    pub fn activity(&self) -> Vec<(bool, bool)> {
+        (self.blocks.iter().map(|block| (block.live, block.stirring))).collect()
+    }
+
+    pub fn set_activity(&mut self, activity: Vec<(bool, bool)>) {
+        for (block, flags) in self.blocks.iter_mut().zip(activity) {
+            (block.live, block.stirring) = flags;
         }
     }
 
@@ -89,7 +99,7 @@ impl Newton {
     pub fn advance(
         &mut self,
         model: &Monodomain,
-        sheet: &mut Sheet,
+        nodal: &mut Nodal,
         time: f64,
     ) -> Result<bool, Failure> {
         let dt = model.step;
@@ -98,40 +108,40 @@ impl Newton {
             .operator
             .around(live.chain(model.driven(time, time + dt)));
         let count = active.iter().filter(|&&active| active).count();
-        sheet.effort.steps += 1;
+        nodal.statistics.steps += 1;
         if count == 0 {
             return Ok(false);
         }
-        sheet.effort.cell_steps += (count * BLOCK).min(model.operator.nodes) as u64;
-        model.drive(&mut sheet.drive, time, dt);
+        nodal.statistics.cell_steps += (count * BLOCK).min(model.operator.nodes) as u64;
+        model.drive(&mut nodal.drive, time, dt);
         for _ in 0..MOST_ITERATIONS {
-            sheet.effort.newton_iterations += 1;
-            let error = self.iterate(model, sheet, &active)?;
+            nodal.statistics.newton_iterations += 1;
+            let error = self.iterate(model, nodal, &active)?;
             if error < TOLERANCE {
-                return self.accept(model, sheet, &active, time);
+                return self.accept(model, nodal, &active, time);
             }
         }
-        Err(sheet.failure())
+        Err(nodal.failure())
     }
 
     /// Gives a bound on the error that is left.
     fn iterate(
         &mut self,
         model: &Monodomain,
-        sheet: &mut Sheet,
+        nodal: &mut Nodal,
         active: &[bool],
     ) -> Result<f64, Failure> {
         let (dt, reactions) = (model.step, &self.reactions);
         let blocks = self
             .blocks
             .par_iter_mut()
-            .zip(sheet.potential.par_chunks_mut(BLOCK));
+            .zip(nodal.potential.par_chunks_mut(BLOCK));
         let blocks = blocks
             .enumerate()
             .with_min_len(GRAIN)
             .filter(|(at, _)| active[*at]);
         blocks.for_each(|(at, (block, reacted))| {
-            let drive = &sheet.drive[at * BLOCK..][..BLOCK];
+            let drive = &nodal.drive[at * BLOCK..][..BLOCK];
             for i in 0..BLOCK {
                 let reaction = &reactions[usize::from(block.kinds[i])];
                 let [rate, slope, _] = reaction.at(block.guess[i], block.recovery[i], dt);
@@ -144,15 +154,15 @@ impl Newton {
             tolerance: LINEAR_TOLERANCE,
             stiffness: Stiffness::Lagged,
         };
-        sheet.diffuse(model, active, step)?;
+        nodal.diffuse(model, active, step)?;
         let growth = dt * reactions.iter().map(Reaction::growth).fold(0.0, f64::max);
         let blocks = self.blocks.par_iter_mut().enumerate().with_min_len(GRAIN);
         blocks
             .filter(|(at, _)| active[*at])
             .for_each(|(at, block)| {
                 let (reacted, rate) = (
-                    &sheet.potential[at * BLOCK..][..BLOCK],
-                    sheet.diffusion.rate(at),
+                    &nodal.potential[at * BLOCK..][..BLOCK],
+                    nodal.diffusion.rate(at),
                 );
                 block.error = 0.0;
                 for i in 0..BLOCK {
@@ -175,15 +185,15 @@ impl Newton {
     fn accept(
         &mut self,
         model: &Monodomain,
-        sheet: &mut Sheet,
+        nodal: &mut Nodal,
         active: &[bool],
         time: f64,
     ) -> Result<bool, Failure> {
         let (dt, reactions) = (model.step, &self.reactions);
         let blocks = (
             &mut self.blocks,
-            sheet.potential.par_chunks_mut(BLOCK),
-            sheet.marks.par_chunks_mut(BLOCK),
+            nodal.potential.par_chunks_mut(BLOCK),
+            nodal.marks.par_chunks_mut(BLOCK),
         );
         let blocks = blocks.into_par_iter().enumerate().with_min_len(GRAIN);
         let blocks = blocks.filter(|(at, _)| active[*at]);
@@ -216,7 +226,7 @@ impl Newton {
             true
         });
         if !sane {
-            return Err(sheet.failure());
+            return Err(nodal.failure());
         }
         Ok(self.blocks.iter().any(|block| block.stirring))
     }

@@ -6,7 +6,7 @@
 
 use std::ops::{Add, Mul};
 
-use nalgebra::Vector2;
+use nalgebra::{Matrix2, Vector2};
 
 use super::ring::{BACKWARD, Blood, FLOW, FORWARD, Pump, Ring, VALVES, VOLUME, ventricle};
 use crate::circulation::Elastance;
@@ -20,7 +20,8 @@ pub struct Record {
     /// Each at rising times.
     pressures: Vec<(f64, Vector2<f64>)>,
     volumes: Vec<(f64, Vector2<f64>)>,
-    elastances: Vec<(f64, Elastance)>,
+    /// With one cavity, only the first entry of each is not zero.
+    elastances: Vec<(f64, Matrix2<f64>)>,
 }
 
 /// The most measurements of the elastance in a beat.
@@ -77,7 +78,8 @@ impl Record {
     }
 
     /// A wall that is about to buckle has no elastance to go by.
-    pub fn take_elastance(&mut self, time: f64, elastance: Elastance) {
+    pub fn take_elastance(&mut self, time: f64, elastance: &Elastance) {
+        let elastance = Matrix2::from_fn(|i, j| elastance.get((i, j)).copied().unwrap_or(0.0));
         let is_stable = self.cavities == 1 || elastance.determinant() > 0.0;
         if elastance.sum().is_finite() && elastance[(0, 0)] > 0.0 && is_stable {
             self.elastances.push((time, elastance));

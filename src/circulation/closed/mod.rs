@@ -18,15 +18,16 @@ pub use parts::{Chamber, Orifice, Side, Valve, Vessel};
 pub use ring::{COMPARTMENTS, Ring, SYSTEMIC_VEINS, VALVES};
 pub use tally::{Statistic, Tally};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Circuit, Elastance, Phase};
-use crate::archive::stored;
 use crate::mechanics::{Cavity, Relation};
 use cycle::Record;
 use motion::Motion;
 use ring::{BACKWARD, Blood, FORWARD, Instant, Pump, VOLUME, ventricle};
 
 /// The ring at an accepted step, by compartment and by the link that drains it.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct Readings {
     pub pressures: [f64; 8],
     pub volumes: [f64; 8],
@@ -37,8 +38,7 @@ pub struct Readings {
     pub backward: [f64; 8],
 }
 
-stored!(Readings: pressures, volumes, flows, forward, backward);
-
+#[derive(Clone)]
 pub struct ClosedLoop {
     ring: Ring,
     /// The end of another run's last beat, to start from.
@@ -182,6 +182,10 @@ impl ClosedLoop {
 }
 
 impl Circuit for ClosedLoop {
+    fn boxed_clone(&self) -> Box<dyn Circuit> {
+        Box::new(self.clone())
+    }
+
     fn preloads(&self) -> Vec<f64> {
         let sides = self.ring.sides.iter().enumerate();
         let meshed = sides.filter(|(_, side)| side.ventricle.is_none());
@@ -315,7 +319,7 @@ impl Circuit for ClosedLoop {
         self.state.record.wants_elastance(time, self.ring.period)
     }
 
-    fn take_elastance(&mut self, time: f64, elastance: Elastance) {
+    fn take_elastance(&mut self, time: f64, elastance: &Elastance) {
         self.state.record.take_elastance(time, elastance);
     }
 

@@ -204,7 +204,7 @@ impl Coupled {
                 }
             });
             self.circuit
-                .take_elastance(time, Elastance::from_diagonal(&slopes.into()));
+                .take_elastance(time, &Elastance::from_diagonal(&slopes.to_vec().into()));
             let ejected = self.circuit.phases()[0] == Phase::Ejection;
             self.circuit.accept(time, &self.cavities, false);
             if ejected != (self.circuit.phases()[0] == Phase::Ejection) {

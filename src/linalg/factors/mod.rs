@@ -11,7 +11,9 @@ mod symbolic;
 
 pub use symbolic::Structure;
 
-use super::{Jacobian, SLOTS, add_scaled};
+use std::sync::Arc;
+
+use super::{Jacobian, Preconditioner, Quality, SLOTS, add_scaled};
 use real::Real;
 use substitution::{Side, WIDTH};
 use symbolic::Supernode;
@@ -22,50 +24,45 @@ const PRESSURE_SHIFT: f64 = 1e-6;
 /// Single precision would not survive a smaller one.
 const LEADING_SHIFT: f64 = 1e-3;
 
-/// A scale for each slot that gives the matrix, and its pressures' Schur complement, a diagonal near 1.
-pub fn equilibrate(jacobian: &Jacobian) -> Vec<f64> {
-    let matrix = &jacobian.symmetric;
-    let nodes = 0..matrix.pattern.nodes();
-    let stiffness = |node: usize| {
-        (0..3)
-            .map(|i| matrix.diagonal(node)[i][i].abs())
-            .sum::<f64>()
-            / 3.0
-    };
-    let flexibility: Vec<f64> = (nodes.clone().map(|node| 1.0 / stiffness(node)))
-        .map(|value| if value.is_finite() { value } else { 0.0 })
-        .collect();
-    let mut schur: Vec<f64> = nodes
-        .clone()
-        .map(|node| matrix.diagonal(node)[3][3].abs())
-        .collect();
-    for column in nodes.clone() {
-        for (row, block) in matrix.column(column).skip(1) {
-            schur[row] += (0..3).map(|j| block[3][j].powi(2)).sum::<f64>() * flexibility[column];
-            schur[column] += (0..3).map(|i| block[i][3].powi(2)).sum::<f64>() * flexibility[row];
+/// The factors of an earlier Jacobian, as a preconditioner.
+pub struct Factorisation {
+    structure: Arc<Structure>,
+    quality: Quality,
+    factors: Box<dyn Factors>,
+}
+
+impl Factorisation {
+    pub fn new(structure: Arc<Structure>) -> Self {
+        Self {
+            structure,
+            quality: Quality::default(),
+            factors: Ldlt::<f32>::boxed(false),
         }
     }
-    let squares = nodes.flat_map(|node| {
-        [
-            flexibility[node],
-            flexibility[node],
-            flexibility[node],
-            1.0 / schur[node],
-        ]
-    });
-    squares
-        .map(|square| {
-            if square.is_normal() {
-                square.sqrt()
-            } else {
-                1.0
-            }
-        })
-        .collect()
+}
+
+impl Preconditioner for Factorisation {
+    fn update(&mut self, jacobian: &Jacobian, scales: &[f64], quality: Quality) -> Option<()> {
+        if quality != std::mem::replace(&mut self.quality, quality) {
+            self.factors = match quality.double_precision {
+                true => Ldlt::<f64>::boxed(quality.with_skew),
+                false => Ldlt::<f32>::boxed(quality.with_skew),
+            };
+        }
+        self.factors.update(&self.structure, jacobian, scales)
+    }
+
+    fn apply(&self, scales: &[f64], x: &mut [f64]) {
+        self.factors.solve(&self.structure, scales, x);
+    }
+
+    fn cost(&self) -> (usize, f64) {
+        (self.structure.entries(), self.structure.operations())
+    }
 }
 
 /// Factors in some precision, of the matrix scaled on both sides.
-pub trait Factors: Send + Sync {
+trait Factors: Send + Sync {
     /// Factors the matrix with a unit spring at each anchor. Gives nothing if that breaks down.
     fn update(&mut self, structure: &Structure, jacobian: &Jacobian, scales: &[f64]) -> Option<()>;
 
@@ -73,13 +70,13 @@ pub trait Factors: Send + Sync {
     fn solve(&self, structure: &Structure, scales: &[f64], x: &mut [f64]);
 }
 
-pub struct Ldlt<T> {
+struct Ldlt<T> {
     sides: Vec<Side<T>>,
     inverse_pivots: Vec<T>,
 }
 
 impl<T: Real + 'static> Ldlt<T> {
-    pub fn boxed(with_skew: bool) -> Box<dyn Factors> {
+    fn boxed(with_skew: bool) -> Box<dyn Factors> {
         Box::new(Self {
             sides: vec![Side::default(); 1 + usize::from(with_skew)],
             inverse_pivots: Vec::new(),

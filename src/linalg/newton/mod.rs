@@ -1,10 +1,20 @@
-//! Newton's method for a mechanical equilibrium, with a line search and damping.
+//! Newton's method for a mechanical equilibrium.
+//!
+//! This file holds the iteration itself. `convergence` decides when it is over, and `line_search`
+//! and `damping` make it converge from a poor guess.
 
-mod search;
+mod convergence;
+mod damping;
+mod line_search;
 
-use super::solver::{LinearSolver, Statistics};
-use super::{Jacobian, add_scaled, weighted_norm};
-use crate::archive::stored;
+use std::ops::ControlFlow;
+
+use serde::{Deserialize, Serialize};
+
+use super::solver::{self, LinearSolver, Statistics};
+use super::{Jacobian, Preconditioner, add_scaled, weighted_norm};
+use convergence::Convergence;
+use damping::Damping;
 
 /// Equations whose displacement rows are forces, and whose other unknowns are multipliers.
 pub trait Problem {
@@ -18,7 +28,7 @@ pub trait Problem {
     fn linearise_border(&self, x: &[f64], jacobian: &mut Jacobian);
 
     /// The multiple of `direction` over which a difference of residuals gives their slope best.
-    fn nudge(&self, direction: &[f64]) -> f64;
+    fn difference_step(&self, direction: &[f64]) -> f64;
 
     /// The change that would give the constrained directions their values, if they lack them.
     fn violation(&self, x: &[f64]) -> Option<Vec<f64>>;
@@ -48,6 +58,33 @@ pub enum Effort {
     Persistent,
 }
 
+/// What one solve starts from and aims at.
+pub struct Request<'a> {
+    pub guess: Vec<f64>,
+    /// A state to start from if the guess is impossible or much worse, such as the last solution.
+    pub fallback: Option<&'a [f64]>,
+    /// Bounds the error of the displacements, relative to their size.
+    pub tolerance: f64,
+    pub effort: Effort,
+}
+
+/// What an iteration did.
+#[derive(Debug, Clone, Copy)]
+pub struct Iteration {
+    pub number: usize,
+    /// As in [`Balance`], after the step.
+    pub imbalance: f64,
+    /// The share of the Newton step that was taken. It is 0 if no share of it helped.
+    pub step_length: f64,
+    /// The damping modulus, as a share of the typical stress.
+    pub damping: f64,
+    pub krylov_iterations: usize,
+    pub factorisations: usize,
+}
+
+/// Sees each iteration, and may stop the solve.
+pub type Monitor<'a> = &'a mut dyn FnMut(&Iteration) -> ControlFlow<()>;
+
 pub struct Solution {
     pub x: Vec<f64>,
     pub iterations: usize,
@@ -60,7 +97,7 @@ pub enum Failure {
     Inadmissible,
     /// It gave up at this state.
     Stalled(Vec<f64>),
-    /// It was asked to stop.
+    /// The monitor stopped it.
     Stopped,
 }
 
@@ -69,14 +106,16 @@ pub struct Newton {
     solver: LinearSolver,
     /// The state and the damping modulus of the Jacobian that was factored last.
     factored_at: (Vec<f64>, f64),
-    /// Bounds the error of the displacements, relative to their size.
-    pub tolerance: f64,
     pub statistics: Statistics,
-    /// Is asked before each iteration whether to give up.
-    pub must_stop: Box<dyn Fn() -> bool + Send + Sync>,
 }
 
-stored!(Newton: solver, factored_at, statistics);
+/// All that later solves depend on, but for the factors, which [`Newton::refactor`] makes again.
+#[derive(Serialize, Deserialize)]
+pub struct Snapshot {
+    solver: solver::Upkeep,
+    factored_at: (Vec<f64>, f64),
+    statistics: Statistics,
+}
 
 /// A state with its residual.
 struct Iterate {
@@ -96,8 +135,8 @@ impl Iterate {
     }
 
     /// The residual's derivative along `direction`, by a forward difference.
-    fn slope(&self, problem: &impl Problem, direction: &[f64], slope: &mut [f64]) {
-        let (length, mut moved) = (problem.nudge(direction), self.x.clone());
+    fn slope(&self, problem: &dyn Problem, direction: &[f64], slope: &mut [f64]) {
+        let (length, mut moved) = (problem.difference_step(direction), self.x.clone());
         add_scaled(&mut moved, length, direction);
         let inverse = problem
             .residual(&moved, slope)
@@ -120,50 +159,38 @@ struct Direction {
     weights: Vec<f64>,
 }
 
-/// How far each linear solve reduces its residual.
-const LINEAR_REDUCTION: f64 = 0.08;
-/// The same once a small residual has been found to hide a large error.
-const STRICT_REDUCTION: f64 = 1e-3;
-/// Stale factors overstate the error, so theirs may exceed the tolerance by this much.
-const DOUBT: f64 = 10.0;
+/// How far the linear solve of [`Newton::response`] reduces its residual.
 const RESPONSE_REDUCTION: f64 = 0.01;
-/// Damping starts at this share of the typical stress, and rises or falls by the factor.
-const FIRST_DAMPING: f64 = 3e-3;
-const DAMPING_FACTOR: f64 = 4.0;
-
-/// A wall is bursting once it has gone this many iterations without progress, and its first displacement
-/// has become this share of its present one. One that snaps through does not swell so, and may take longer.
-const PATIENCE: usize = 25;
-const RUNAWAY: f64 = 0.6;
 /// An imbalance near 1 means that a guess has overstrained some cells, whose forces dwarf all others.
 /// Each iteration would take only 1 from the exponent of their stress.
-const WILD: f64 = 0.9;
+const OVERSTRAINED: f64 = 0.9;
 
 impl Newton {
-    pub fn new(jacobian: Jacobian, tolerance: f64) -> Self {
-        let solver = LinearSolver::new(&jacobian);
+    pub fn new(jacobian: Jacobian, preconditioner: Box<dyn Preconditioner>) -> Self {
+        let solver = LinearSolver::new(&jacobian, preconditioner);
         Self {
             statistics: solver.statistics(),
             solver,
             factored_at: Default::default(),
-            must_stop: Box::new(|| false),
             jacobian,
-            tolerance,
         }
     }
 
-    pub fn unknowns(&self) -> usize {
-        self.solver.unknowns() + self.jacobian.rows.len()
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            solver: self.solver.upkeep,
+            factored_at: self.factored_at.clone(),
+            statistics: self.statistics,
+        }
     }
 
-    /// The memory that solving will take.
-    pub fn bytes(&self) -> usize {
-        let sides = 1 + usize::from(self.jacobian.skew.is_some());
-        self.solver.bytes(sides) + sides * size_of_val(self.jacobian.symmetric.blocks.as_slice())
+    pub fn restore(&mut self, snapshot: Snapshot) {
+        self.solver.restore(snapshot.solver);
+        (self.factored_at, self.statistics) = (snapshot.factored_at, snapshot.statistics);
     }
 
     /// Makes again the factors that a restored solver had, which were those of `problem`.
-    pub fn refactor(&mut self, problem: &impl Problem) {
+    pub fn refactor(&mut self, problem: &dyn Problem) {
         let (x, damping) = &self.factored_at;
         problem.linearise(x, *damping, &mut self.jacobian);
         self.solver.refactor(&self.jacobian);
@@ -173,7 +200,7 @@ impl Newton {
     /// equation of the border grows by 1.
     pub fn response(
         &mut self,
-        problem: &impl Problem,
+        problem: &dyn Problem,
         x: &[f64],
         equation: usize,
     ) -> Option<Vec<f64>> {
@@ -193,7 +220,65 @@ impl Newton {
         .then_some(change)
     }
 
-    fn evaluate(&mut self, problem: &impl Problem, x: Vec<f64>) -> Option<Iterate> {
+    pub fn solve(
+        &mut self,
+        problem: &dyn Problem,
+        request: Request,
+        monitor: Monitor,
+    ) -> Result<Solution, Failure> {
+        let first = self.first_iterate(problem, request.guess, request.fallback);
+        let mut now = first.ok_or(Failure::Inadmissible)?;
+        let mut convergence = Convergence::new(&now, request.tolerance, request.effort);
+        let mut damping = Damping::default();
+        for number in 1.. {
+            if convergence.is_hopeless(problem, &now, number) {
+                break;
+            }
+            let violation = problem.violation(&now.x);
+            if violation.is_none() && convergence.is_balanced(&now) {
+                return Ok(now.after(number - 1));
+            }
+            let (before, share) = (self.statistics, damping.share());
+            let accuracy = convergence.forcing_term();
+            let direction = self.direction(problem, &now, share, accuracy, violation.as_deref());
+            let found = direction.and_then(|direction| {
+                let found = self.line_search(problem, &now, &direction, violation.is_some())?;
+                Some((direction.step, found))
+            });
+            let reached = found.as_ref().map(|(_, found)| found);
+            let iteration = Iteration {
+                number,
+                imbalance: reached.map_or(now.imbalance, |found| found.iterate.imbalance),
+                step_length: reached.map_or(0.0, |found| found.length),
+                damping: share,
+                krylov_iterations: self.statistics.solves.count - before.solves.count,
+                factorisations: self.statistics.factorisations.count - before.factorisations.count,
+            };
+            if monitor(&iteration).is_break() {
+                return Err(Failure::Stopped);
+            }
+            let Some((step, found)) = found else {
+                convergence.note_failed_search();
+                damping.raise();
+                continue;
+            };
+            now = found.iterate;
+            let is_whole = found.length == 1.0 && violation.is_none();
+            if is_whole && convergence.is_small(problem, &now, &step, found.reduction) {
+                let statistics = &mut self.statistics;
+                let error = (self.solver).estimate(&self.jacobian, &now.residual, statistics);
+                if convergence.confirms(problem, &now, error) {
+                    return Ok(now.after(number));
+                }
+                self.solver.expire();
+            }
+            damping.adapt(found.length, found.reduction, number);
+        }
+        self.solver.reset();
+        Err(Failure::Stalled(now.x))
+    }
+
+    fn evaluate(&mut self, problem: &dyn Problem, x: Vec<f64>) -> Option<Iterate> {
         let mut residual = vec![0.0; x.len()];
         let Balance { imbalance, stress } = self
             .statistics
@@ -207,115 +292,32 @@ impl Newton {
         })
     }
 
-    /// Starts from `guess`, or from `fallback` if that is the only possible state or much the better.
-    /// Damping changes only the Jacobian, so it leaves no trace in the solution.
-    pub fn solve(
+    fn first_iterate(
         &mut self,
-        problem: &impl Problem,
-        (guess, fallback): (Vec<f64>, Option<&[f64]>),
-        effort: Effort,
-    ) -> Result<Solution, Failure> {
-        let mut first = self.evaluate(problem, guess);
-        let imbalance = first
-            .as_ref()
-            .map_or(f64::INFINITY, |first| first.imbalance);
-        if let Some(fallback) = fallback.filter(|_| imbalance > WILD) {
-            let other = self.evaluate(problem, fallback.to_vec());
-            first = other
-                .filter(|other| other.imbalance < 0.5 * imbalance)
-                .or(first);
-        }
-        let mut now = first.ok_or(Failure::Inadmissible)?;
-        let (most_iterations, most_setbacks) = if effort == Effort::Quick {
-            (14, 2)
-        } else {
-            (600, 100)
-        };
-        let (mut damping, mut setbacks) = (0.0f64, 0);
-        let (start, mut is_strict) = (now.x.clone(), false);
-        // The least imbalance so far, and the iteration that reached it.
-        let mut record = (f64::INFINITY, 0);
-        for iteration in 1..=most_iterations {
-            if (self.must_stop)() {
-                return Err(Failure::Stopped);
-            }
-            if now.imbalance < record.0 {
-                record = (now.imbalance, iteration);
-            } else if iteration > record.1 + PATIENCE
-                && problem.relative_size(&now.x, &start) < RUNAWAY
-            {
-                break;
-            }
-            let violation = problem.violation(&now.x);
-            if now.imbalance < 1e-3 * self.tolerance && violation.is_none() {
-                return Ok(now.after(iteration - 1));
-            }
-            let reduction = if is_strict {
-                STRICT_REDUCTION
-            } else {
-                LINEAR_REDUCTION
-            };
-            let direction =
-                self.direction(problem, &now, (damping, reduction), violation.as_deref());
-            let Some((direction, (next, length, reduction))) = direction.and_then(|direction| {
-                let found = self.search(problem, &now, &direction, violation.is_some())?;
-                Some((direction, found))
-            }) else {
-                setbacks += 1;
-                if setbacks > most_setbacks {
-                    break;
-                }
-                damping = (DAMPING_FACTOR * damping).max(FIRST_DAMPING);
-                continue;
-            };
-            now = next;
-            if length == 1.0 {
-                // The error left is about this step times the rate of convergence.
-                let error = problem.relative_size(&now.x, &direction.step) * reduction.min(1.0);
-                if violation.is_none()
-                    && error < self.tolerance * problem.tightening(&now.x)
-                    && now.imbalance < 10.0 * self.tolerance
-                {
-                    if !self.hides_error(problem, &now) {
-                        return Ok(now.after(iteration));
-                    }
-                    is_strict = true;
-                    self.solver.expire();
-                }
-                // While the residual grows the wall is unstable, and less damping would fail.
-                damping = if reduction > 1.0 && iteration % 4 != 0 {
-                    damping
-                } else if damping > FIRST_DAMPING / 3.0 {
-                    damping / DAMPING_FACTOR
-                } else {
-                    0.0
-                };
-            } else if length < 0.3 {
-                damping = (DAMPING_FACTOR * damping).max(FIRST_DAMPING);
-            }
-        }
-        self.solver.reset();
-        Err(Failure::Stalled(now.x))
+        problem: &dyn Problem,
+        guess: Vec<f64>,
+        fallback: Option<&[f64]>,
+    ) -> Option<Iterate> {
+        let first = self.evaluate(problem, guess);
+        let imbalance = (first.as_ref()).map_or(f64::INFINITY, |first| first.imbalance);
+        fallback
+            .filter(|_| imbalance > OVERSTRAINED)
+            .and_then(|fallback| self.evaluate(problem, fallback.to_vec()))
+            .filter(|other| other.imbalance < 0.5 * imbalance)
+            .or(first)
     }
 
-    /// Whether a small residual still bends a soft mode far. In a slender or thin-walled body the
-    /// stiff modes swamp the residual's norm, so a loose linear solve can leave that mode out.
-    fn hides_error(&mut self, problem: &impl Problem, now: &Iterate) -> bool {
-        let error = self
-            .solver
-            .estimate(&self.jacobian, &now.residual, &mut self.statistics);
-        error.is_some_and(|error| problem.relative_size(&now.x, &error) > DOUBT * self.tolerance)
-    }
-
-    /// Solves the linearised equations, with the constrained directions moved by `violation`.
+    /// Solves the linearised equations until their residual has shrunk by `reduction`, with the
+    /// constrained directions moved by `violation`.
     ///
     /// A residual costs a sixth of a Jacobian, so while the factors last, differences of residuals
     /// stand for the Jacobian's products.
     fn direction(
         &mut self,
-        problem: &impl Problem,
+        problem: &dyn Problem,
         now: &Iterate,
-        (damping, reduction): (f64, f64),
+        damping: f64,
+        reduction: f64,
         violation: Option<&[f64]>,
     ) -> Option<Direction> {
         let Self {
@@ -327,7 +329,7 @@ impl Newton {
         statistics.iterations += 1;
         let mut right: Vec<f64> = now.residual.iter().map(|r| -r).collect();
         let mut step = vec![0.0; right.len()];
-        let by_differences = damping == 0.0 && violation.is_none() && solver.has_factors() && {
+        let by_differences = damping == 0.0 && violation.is_none() && solver.is_current() && {
             problem.linearise_border(&now.x, jacobian);
             let product =
                 |direction: &[f64], image: &mut [f64]| now.slope(problem, direction, image);

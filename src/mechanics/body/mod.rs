@@ -9,6 +9,7 @@ mod survey;
 
 pub use survey::{PointState, Weakness};
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -20,14 +21,15 @@ use crate::math::tensor::{self, PAIRS, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::{Shape, Site};
 use crate::tissue::{Myocardium, Strain, Stress};
-use point::{Point, keep_part};
+use point::{QuadraturePoint, keep_part};
 
+#[derive(Clone)]
 pub struct Body {
-    pub space: Space,
-    tissue: Myocardium,
-    points: Vec<Point>,
+    pub space: Arc<Space>,
+    tissue: Arc<Myocardium>,
+    points: Vec<QuadraturePoint>,
     /// The points without their prestrain, if they have one.
-    given: Option<Vec<Point>>,
+    given: Option<Vec<QuadraturePoint>>,
     /// P_fs / P_ff and P_fn / P_ff at each point, where active strain acts in the mesh's frame.
     shears: Option<Vec<[Lanes; 2]>>,
     /// The root mean square of P − I.
@@ -64,15 +66,16 @@ impl Body {
             let to_cell = std::array::from_fn(|lane| {
                 jacobians[lane].try_inverse().unwrap_or_default() * frame(sites[lane].0)
             });
-            Point {
+            QuadraturePoint {
                 to_cell: tensor::pack(&to_cell),
                 volume: Lanes::from_fn(|lane| sites[lane].1 * jacobians[lane].determinant()),
             }
         };
-        let points: Vec<Point> = (0..space.points()).into_par_iter().map(point).collect();
+        let points: Vec<QuadraturePoint> = (0..space.points()).into_par_iter().map(point).collect();
         let volume = points.iter().map(|point| point.volume.sum()).sum();
-        let weighted =
-            |(index, point): (usize, &Point)| (tissue.rest_stiffness(index) * point.volume).sum();
+        let weighted = |(index, point): (usize, &QuadraturePoint)| {
+            (tissue.rest_stiffness(index) * point.volume).sum()
+        };
         let stiffness = points.iter().enumerate().map(weighted).sum::<f64>() / volume;
         let augmentation = match space.mesh.shape {
             Shape::Tet10 => AUGMENTATION * stiffness,
@@ -80,8 +83,8 @@ impl Body {
             _ => LINEAR_AUGMENTATION * stiffness,
         };
         Self {
-            space,
-            tissue,
+            space: Arc::new(space),
+            tissue: Arc::new(tissue),
             points,
             given: None,
             shears: None,
@@ -92,7 +95,7 @@ impl Body {
         }
     }
 
-    fn given(&self) -> &[Point] {
+    fn given(&self) -> &[QuadraturePoint] {
         self.given.as_ref().unwrap_or(&self.points)
     }
 
@@ -118,7 +121,7 @@ impl Body {
 
     /// A point as the tissue sees it. F F_a⁻¹ P is F (F_a⁻¹ P F_a) F_a⁻¹, which scales two shears of P.
     #[inline(always)]
-    fn point(&self, index: usize, loads: &Loads) -> Point {
+    fn point(&self, index: usize, loads: &Loads) -> QuadraturePoint {
         let mut point = self.points[index];
         if let Some(shears) = &self.shears {
             let stretch = self.tissue.active_stretch(index, loads.drive_at(index));
@@ -250,6 +253,11 @@ impl Body {
         if let Some(skew) = &mut jacobian.skew {
             self.assemble(x, loads, 0.0, skew);
         }
+    }
+
+    /// Whether the stiffness has no skew part.
+    pub fn is_symmetric(&self) -> bool {
+        self.tissue.is_symmetric()
     }
 
     /// Room for the stiffness's skew part, if it has one.

@@ -6,7 +6,7 @@ use crate::math::tensor::{self, PAIRS, Symmetric, Tensor};
 use crate::tissue::Stress;
 
 #[derive(Clone, Copy)]
-pub struct Point {
+pub struct QuadraturePoint {
     pub to_cell: Tensor,
     pub volume: Lanes,
 }
@@ -26,7 +26,7 @@ pub fn keep_part(stress: &mut Stress, mirror: f64) {
     }
 }
 
-impl Point {
+impl QuadraturePoint {
     /// `weight` F S Gᵀ, which multiplies a test function's gradient in the reference cell.
     #[inline(always)]
     pub fn flux(&self, f: &Tensor, stress: &Symmetric, weight: Lanes) -> Tensor {

@@ -1,6 +1,6 @@
 //! The state of single quadrature points, for results and for telling where a wall gave way.
 
-use super::{Body, Point};
+use super::{Body, QuadraturePoint};
 use crate::math::{LANES, Lanes, Mat3, Vec3, tensor};
 use crate::mechanics::Loads;
 use crate::tissue::Stress;
@@ -43,8 +43,9 @@ impl Body {
             // The lanes that pad a batch have no volume.
             given.if_positive(log * log, Lanes::ZERO).0
         });
-        let weighted =
-            |(squares, point): (&[f64; LANES], &Point)| (Lanes(*squares) * point.volume).sum();
+        let weighted = |(squares, point): (&[f64; LANES], &QuadraturePoint)| {
+            (Lanes(*squares) * point.volume).sum()
+        };
         let sum: f64 = points.iter().zip(self.given()).map(weighted).sum();
         let all = points.as_flattened().iter().enumerate();
         let worst = all

@@ -2,8 +2,8 @@
 
 use super::{Saved, pressure_axis};
 use crate::circulation::closed::VALVES;
-use crate::output::circulation::label;
 use crate::output::page::{Axis, Plot, Series, Style};
+use crate::results::registry::anatomical_name;
 
 pub fn plots(run: &Saved) -> Vec<Plot> {
     if run.trace.get("blood_volume_ml").is_none() {
@@ -18,7 +18,8 @@ pub fn plots(run: &Saved) -> Vec<Plot> {
                     .thinned(run.rows.clone())
                     .skip(1)
                     .map(|row| [run.time(row), values[row]]);
-                plot = plot.with(Series::new(Style::Line, label(name), points).colour(colour));
+                plot = plot
+                    .with(Series::new(Style::Line, anatomical_name(name), points).colour(colour));
             }
         }
         plot

@@ -16,7 +16,8 @@ mod tables;
 pub use saved::Saved;
 
 use super::page::{Axis, Content, Notice, Page, Plot, Section, format_number};
-use super::table::MMHG_PER_KPA;
+use super::table::lengthening;
+use crate::units::MMHG_PER_KPA;
 
 /// As many as the plots have colours and dashes for.
 pub const MOST_RUNS: usize = 24;
@@ -28,11 +29,6 @@ const LONGEST_NOTICE: usize = 2000;
 
 fn pressure_axis() -> Axis {
     Axis::new("Pressure (kPa)").second("Pressure (mmHg)", MMHG_PER_KPA)
-}
-
-/// Green's strain as the change of length in percent, which is what imaging reports.
-fn lengthening(strain: f64) -> f64 {
-    100.0 * ((1.0 + 2.0 * strain).clamp(0.0, f64::INFINITY).sqrt() - 1.0)
 }
 
 /// What the strains of a report mean.

@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::columns::Columns;
 use crate::circulation::Phase;
 use crate::error::{Error, Result};
+use crate::mesh::CAVITIES;
 use crate::output::page::Picture;
-use crate::results::CAVITIES;
 use crate::text;
 
 /// The most rows of all runs that a curve is drawn through.
@@ -217,7 +217,7 @@ impl Saved {
 
     /// Each cavity's name, pressures and volumes.
     pub fn cavities(&self) -> impl Iterator<Item = (&'static str, &[f64], &[f64])> {
-        CAVITIES.into_iter().filter_map(|name| {
+        CAVITIES.into_iter().filter_map(|(name, _)| {
             let column = |what: &str| self.trace.get(&format!("{name}_{what}"));
             column("phase")?;
             Some((name, column("pressure_kpa")?, column("volume_ml")?))

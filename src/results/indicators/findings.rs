@@ -1,23 +1,67 @@
 //! The indicators of a run that is over, as keys of the summary and columns of the trace.
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
 use super::outline::Motion;
-use super::quantities::{Kind, Quantities, measure};
-use super::tissue::{View, tables};
-use super::{Indicators, Instants, Log, Reading, Reference, pressure};
+use super::pressure::{self, PressureFigures};
+use super::quantities::{Quantities, measure};
+use super::tissue::{Arrays, Tensors, View};
+use super::{Indicators, Instants, Log, Reading, Reference};
 use crate::circulation::Phase;
 use crate::mechanics::{Solid, State};
-use crate::results::{CAVITIES, Probe, Trace, beat};
+use crate::results::{Named, Probe, Trace, beat};
 
 #[derive(Default)]
 pub struct Findings {
-    pub figures: Map<String, Value>,
-    /// What each probe's figures gain.
-    pub probes: Vec<Map<String, Value>>,
+    pub figures: Option<IndicatorFigures>,
+    pub probes: Vec<ProbeStrains>,
     /// Each has a value for every row of the trace.
     pub columns: Vec<(String, Vec<f64>)>,
     pub warnings: Vec<String>,
+}
+
+/// The summary's `indicators`. The arrays go last, so that the file starts with what a person reads.
+#[derive(Serialize)]
+pub struct IndicatorFigures {
+    reference: &'static str,
+    #[serde(flatten)]
+    pub motion: Option<MotionFigures>,
+    #[serde(flatten)]
+    pub means: Tensors,
+    /// Of the first cavity, and of the others by name.
+    #[serde(flatten)]
+    pub pressure: Option<PressureFigures>,
+    #[serde(flatten)]
+    pub other_pressures: Named<PressureFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    segments: Option<Arrays>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profiles: Option<Named<Arrays>>,
+}
+
+#[derive(Serialize)]
+pub struct MotionFigures {
+    wall_thickening_pct: BySection,
+    long_axis_shortening_pct: f64,
+    height_to_radius: Named<f64>,
+    rotation_deg: BySection,
+    twist_deg: f64,
+    torsion_deg: f64,
+    pub apical_rocking_mm: f64,
+}
+
+#[derive(Serialize)]
+struct BySection {
+    base: f64,
+    apex: f64,
+}
+
+#[derive(Serialize)]
+pub struct ProbeStrains {
+    #[serde(flatten)]
+    tensors: Option<Tensors>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profiles: Option<Named<Arrays>>,
 }
 
 /// A log, with what its readings count from.
@@ -61,38 +105,24 @@ impl Indicators {
             reference,
             unloaded: unloaded.map(|(state, any)| (state, self.read(solid, state, &any.loads))),
         };
-        let is_measured = review
-            .summarise((trace, probes), instants, &mut findings)
-            .is_some();
-        match review.columns(trace, probes) {
-            Some(columns) => findings.columns = columns,
-            None => findings.warnings.push(format!(
-                "the checkpoint is from a cardiosim that measured no motion or strain, so the trace {} them; \
-                 run without --resume to get them",
-                if is_measured { "lacks" } else { "and the summary lack" }
-            )),
-        }
-        if let Some(rows) = trace.beats().last().filter(|_| trace.timed) {
+        (findings.figures, findings.probes) = match review.summarise((trace, probes), instants) {
+            Some((figures, probes)) => (Some(figures), probes),
+            None => (None, Vec::new()),
+        };
+        findings.columns = review.columns(trace, probes).unwrap_or_default();
+        let last_beat = trace.beats().last().filter(|_| trace.timed);
+        if let Some((rows, figures)) = last_beat.zip(findings.figures.as_mut()) {
             let phases = rows[rows.len() - 1].phases.iter().enumerate();
             for (cavity, _) in phases.filter(|(_, phase)| **phase != Phase::Loading) {
-                let figures = pressure::figures(
-                    rows,
-                    cavity,
-                    beat::instants(rows, cavity)[0],
-                    &trace.corners,
-                );
+                let diastole = beat::instants(rows, cavity)[0];
+                let own = pressure::figures(rows, cavity, diastole, &trace.corners);
                 match cavity {
-                    0 => findings.figures.extend(figures),
-                    _ => findings
-                        .figures
-                        .extend([(CAVITIES[cavity].into(), figures.into())]),
+                    0 => figures.pressure = Some(own),
+                    _ => figures
+                        .other_pressures
+                        .extend([(trace.cavities[cavity].clone(), own)]),
                 }
             }
-        }
-        // The arrays go last, so that the file starts with what a person reads.
-        for key in ["segments", "profiles"] {
-            let arrays = findings.figures.shift_remove_entry(key);
-            findings.figures.extend(arrays);
         }
         findings
     }
@@ -100,7 +130,7 @@ impl Indicators {
 
 impl Review<'_> {
     fn reading(&self, row: usize) -> Option<&Reading> {
-        self.log.readings.get(row.checked_sub(self.log.first)?)
+        self.log.readings.get(row)
     }
 
     /// The stress-free tissue has no shape, so rotations then count from the unloaded one.
@@ -162,13 +192,12 @@ impl Review<'_> {
         Some(columns)
     }
 
-    /// Adds nothing unless the log holds both instants.
+    /// Gives nothing unless the log holds both instants.
     fn summarise(
         &self,
         (trace, probes): (&Trace, &[Probe]),
         instants: Instants,
-        findings: &mut Findings,
-    ) -> Option<()> {
+    ) -> Option<(IndicatorFigures, Vec<ProbeStrains>)> {
         let kept = |row: usize| self.log.states.iter().find(|kept| kept.row == row);
         let (start, end) = (kept(instants.start)?, kept(instants.end)?);
         let names = match instants.is_beat {
@@ -176,26 +205,24 @@ impl Review<'_> {
             false => ["start", "final"],
         };
         let sums = self.probes(end.row, instants)?;
-        let figures = &mut findings.figures;
-        figures.insert(
-            "reference".into(),
-            json!(Reference::NAMES[self.reference as usize]),
-        );
         let motion = |row: usize| self.motion(row, instants);
-        if let Some((before, after)) = motion(start.row).zip(motion(end.row)) {
-            let rocking =
-                (start.row..trace.rows.len()).filter_map(|row| Some(motion(row)?.rocking));
-            let found = json!({
-                "wall_thickening_pct": { "base": after.thickening[0], "apex": after.thickening[1] },
-                "long_axis_shortening_pct": after.shortening,
-                "height_to_radius": { names[0]: before.height_to_radius, names[1]: after.height_to_radius },
-                "rotation_deg": { "base": after.rotations[0], "apex": after.rotations[1] },
-                "twist_deg": after.twist,
-                "torsion_deg": after.torsion,
-                "apical_rocking_mm": rocking.fold(0.0, f64::max),
+        let motion = motion(start.row)
+            .zip(motion(end.row))
+            .map(|(before, after)| {
+                let rocking =
+                    (start.row..trace.rows.len()).filter_map(|row| Some(motion(row)?.rocking));
+                let by_section = |[base, apex]: [f64; 2]| BySection { base, apex };
+                let ratios = [before.height_to_radius, after.height_to_radius];
+                MotionFigures {
+                    wall_thickening_pct: by_section(after.thickening),
+                    long_axis_shortening_pct: after.shortening,
+                    height_to_radius: names.map(String::from).into_iter().zip(ratios).collect(),
+                    rotation_deg: by_section(after.rotations),
+                    twist_deg: after.twist,
+                    torsion_deg: after.torsion,
+                    apical_rocking_mm: rocking.fold(0.0, f64::max),
+                }
             });
-            figures.extend(found.as_object().cloned().unwrap_or_default());
-        }
 
         let unloaded = self.unloaded.as_ref().map(|(state, _)| *state);
         let view = |now, own_start| View {
@@ -209,20 +236,34 @@ impl Review<'_> {
         };
         // The strain of end-diastole against itself would tell nothing.
         let views = [view(start, unloaded), view(end, Some(&start.state))];
-        figures.extend(views[1].means(self.setup, self.log.activation.as_deref()));
-        let (known, kinds) = (self.setup.known, [Kind::Strain, Kind::Stress]);
-        let of_probe = |(probe, sum)| match self.setup.has_axes(probe) {
-            true => tables(known, sum, &kinds),
-            false => Map::new(),
-        };
-        findings.probes = probes.iter().zip(&sums).map(of_probe).collect();
+        let (means, segments) = views[1].means(self.setup, self.log.activation.as_deref());
         // Only a prestress leaves anything to see at the start of a ramp.
         let first = usize::from(!instants.is_beat && self.solid.body.prestrain == 0.0);
-        for (probe, gauge) in &self.setup.profiles {
-            let profiles = (first..2).map(|k| (names[k], views[k].profile(known, gauge)));
-            let owner = probe.map_or(&mut *figures, |probe| &mut findings.probes[probe]);
-            owner.insert("profiles".into(), profiles.collect());
-        }
-        Some(())
+        let known = self.setup.known;
+        let profiles = |owner: Option<usize>| {
+            let (_, gauge) = self.setup.profiles.iter().find(|own| own.0 == owner)?;
+            Some(
+                (first..2)
+                    .map(|k| (names[k].into(), views[k].profile(known, gauge)))
+                    .collect(),
+            )
+        };
+        let of_probe = |(index, (probe, sum))| ProbeStrains {
+            tensors: self.setup.has_axes(probe).then(|| Tensors::new(known, sum)),
+            profiles: profiles(Some(index)),
+        };
+        let figures = IndicatorFigures {
+            reference: Reference::NAMES[self.reference as usize],
+            motion,
+            means,
+            pressure: None,
+            other_pressures: Named::new(),
+            segments,
+            profiles: profiles(None),
+        };
+        Some((
+            figures,
+            probes.iter().zip(&sums).enumerate().map(of_probe).collect(),
+        ))
     }
 }

@@ -1,9 +1,8 @@
 //! The deformation and the stress at a quadrature point, and from those at any site.
 
 use nalgebra::{Matrix4, Vector4};
+use serde::{Deserialize, Serialize};
 
-use super::quantities::principal;
-use crate::archive::stored;
 use crate::fem::{Space, quadrature};
 use crate::math::{Mat3, Vec3};
 use crate::mechanics::{Loads, PointState, Solid, State};
@@ -11,7 +10,7 @@ use crate::mesh::{Shape, Site};
 use crate::results::fields::quadratic_kernel;
 
 /// Tensors are on the axes of space.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Local {
     /// From the mesh as given.
     pub gradient: Mat3,
@@ -23,8 +22,6 @@ pub struct Local {
     /// So does the first principal stress.
     pub largest_stress: f64,
 }
-
-stored!(Local: gradient, total, stress, fibre_stresses, largest_stress);
 
 /// The columns made orthonormal, in their order.
 pub fn orthonormal(axes: &Mat3) -> Mat3 {
@@ -171,4 +168,19 @@ fn fit(space: &Space, xi: Vec3, share: f64) -> Vec<f64> {
     points()
         .map(|(at, weight)| dual.dot(&at) * weight)
         .collect()
+}
+
+/// A symmetric tensor's eigenvalues from the largest to the least. The closed form is several times
+/// as fast as an iteration, and this runs at every quadrature point.
+pub fn principal(tensor: &Mat3) -> [f64; 3] {
+    let mean = tensor.trace() / 3.0;
+    let deviator = tensor - Mat3::identity() * mean;
+    let size = (deviator.norm_squared() / 6.0).sqrt();
+    if size < 1e-100 {
+        return [mean; 3];
+    }
+    let cosine = (deviator / size).determinant() / 2.0;
+    let (sin, cos) = (cosine.clamp(-1.0, 1.0).acos() / 3.0).sin_cos();
+    let side = 3f64.sqrt() * sin;
+    [2.0 * cos, side - cos, -side - cos].map(|root| mean + size * root)
 }

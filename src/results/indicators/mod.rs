@@ -11,13 +11,14 @@ mod pressure;
 mod quantities;
 mod tissue;
 
-pub use findings::Findings;
+pub use findings::{Findings, IndicatorFigures, ProbeStrains};
 pub use outline::point_of_wall;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Probe, Trace, beat};
-use crate::archive::stored;
 use crate::fem::Space;
 use crate::fibres::{Fibres, LongAxis, Wall};
 use crate::math::Mat3;
@@ -164,9 +165,6 @@ impl Indicators {
     /// Notes the step that `trace` has just recorded.
     pub fn record(&self, log: &mut Log, solid: &Solid, trace: &Trace, step: &Step) {
         let row = trace.rows.len() - 1;
-        if log.readings.is_empty() {
-            log.first = row;
-        }
         log.readings
             .push(self.read(solid, &step.state, &step.loads));
         let instants = Instants::of_last(trace);
@@ -193,13 +191,13 @@ impl Indicators {
 }
 
 /// What one row of the trace adds.
-#[derive(Default)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Reading {
     outline: Option<Outline>,
     probes: Vec<Local>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Kept {
     row: usize,
     state: State,
@@ -207,19 +205,13 @@ struct Kept {
 }
 
 /// All that changes during the run.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Log {
-    /// The row of the first reading. It is 0 unless the run resumed a checkpoint that had no log.
-    first: usize,
     readings: Vec<Reading>,
     states: Vec<Kept>,
     /// When each node was first activated in the last beat, or −1.
     activation: Option<Vec<f32>>,
 }
-
-stored!(Reading: outline, probes);
-stored!(Kept: row, state, loads);
-stored!(Log: first, readings, states, activation);
 
 /// Rows of the trace: end-diastole and end-systole of a beat, or else the first row and the last.
 #[derive(Clone, Copy)]

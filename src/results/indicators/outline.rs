@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use nalgebra::Rotation3;
+use serde::{Deserialize, Serialize};
 
 use super::lines::{Crossing, Lines, edges};
-use crate::archive::stored;
 use crate::fem::Patch;
 use crate::fibres::LongAxis;
 use crate::math::Vec3;
@@ -97,7 +97,7 @@ pub struct Landmarks {
 }
 
 /// The ventricle in one state. Pairs are of the basal and the apical section.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Outline {
     thicknesses: [f64; 2],
     /// Of the outer surface.
@@ -110,8 +110,6 @@ pub struct Outline {
     /// Of the apex from the middle of the base, towards the septum and the anterior wall.
     offset: [f64; 2],
 }
-
-stored!(Outline: thicknesses, radii, rotations, distance, length, offset);
 
 impl Landmarks {
     /// `heights` are those of the basal and the apical section. An error is the one that has no wall.

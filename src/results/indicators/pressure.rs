@@ -1,18 +1,31 @@
 //! How fast a cavity's pressure rises and falls in one timed beat, and how long its phases last.
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
 use crate::circulation::Phase;
 use crate::linalg::dot;
 use crate::math::{bisect, lagrange_slopes, lagrange_weights};
 use crate::results::Row;
 
-const PHASES: [(Phase, &str); 4] = [
-    (Phase::Contraction, "isovolumic_contraction"),
-    (Phase::Ejection, "ejection"),
-    (Phase::Relaxation, "isovolumic_relaxation"),
-    (Phase::Filling, "filling"),
-];
+#[derive(Serialize)]
+pub struct PressureFigures {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dp_dt_max_kpa_per_ms: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dp_dt_min_kpa_per_ms: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    relaxation_constant_ms: Option<f64>,
+    pub durations_ms: Durations,
+}
+
+#[derive(Serialize)]
+pub struct Durations {
+    isovolumic_contraction: f64,
+    pub ejection: f64,
+    isovolumic_relaxation: f64,
+    filling: f64,
+}
+
 /// The fit of the relaxation ends this far above the end-diastolic pressure: 5 mmHg.
 const MARGIN: f64 = 0.6666;
 const SAMPLES: usize = 200;
@@ -178,12 +191,7 @@ fn time_constant(arcs: &[Arc], span: [f64; 2], floor: f64) -> Option<f64> {
 }
 
 /// `rows` starts with the state in which the beat began, and has its end-diastole at `diastole`.
-pub fn figures(
-    rows: &[Row],
-    cavity: usize,
-    diastole: usize,
-    corners: &[f64],
-) -> Map<String, Value> {
+pub fn figures(rows: &[Row], cavity: usize, diastole: usize, corners: &[f64]) -> PressureFigures {
     let (arcs, spans) = (arcs(rows, cavity, corners), spans(rows, cavity));
     let length = |[start, end]: [f64; 2]| end - start;
     let of = |phase: Phase| {
@@ -192,31 +200,21 @@ pub fn figures(
             .filter(move |span| span.0 == phase)
             .map(|span| span.1)
     };
-    let durations: Map<_, _> = (PHASES.into_iter())
-        .map(|(phase, name)| (name.into(), json!(of(phase).map(length).sum::<f64>() + 0.0)))
-        .collect();
+    let duration = |phase: Phase| of(phase).map(length).sum::<f64>() + 0.0;
     let slopes: Vec<f64> = arcs.iter().flat_map(Arc::slopes).collect();
     let floor = rows[diastole].cavities[cavity].pressure.max(0.0) + MARGIN;
     let relaxation = of(Phase::Relaxation).max_by(|&a, &b| length(a).total_cmp(&length(b)));
-    let figures = [
-        (
-            "dp_dt_max_kpa_per_ms",
-            slopes.iter().copied().reduce(f64::max),
-        ),
-        (
-            "dp_dt_min_kpa_per_ms",
-            slopes.iter().copied().reduce(f64::min),
-        ),
-        (
-            "relaxation_constant_ms",
-            relaxation.and_then(|span| time_constant(&arcs, span, floor)),
-        ),
-    ];
-    let mut figures: Map<_, _> = (figures.into_iter())
-        .filter_map(|(key, value)| Some((key.to_owned(), json!(value?))))
-        .collect();
-    figures.insert("durations_ms".into(), durations.into());
-    figures
+    PressureFigures {
+        dp_dt_max_kpa_per_ms: slopes.iter().copied().reduce(f64::max),
+        dp_dt_min_kpa_per_ms: slopes.iter().copied().reduce(f64::min),
+        relaxation_constant_ms: relaxation.and_then(|span| time_constant(&arcs, span, floor)),
+        durations_ms: Durations {
+            isovolumic_contraction: duration(Phase::Contraction),
+            ejection: duration(Phase::Ejection),
+            isovolumic_relaxation: duration(Phase::Relaxation),
+            filling: duration(Phase::Filling),
+        },
+    }
 }
 
 #[cfg(test)]
@@ -254,15 +252,25 @@ mod tests {
             360.0, 375.0, 388.0, 399.999, 400.0, 800.0,
         ];
         let found = figures(&times.map(row), 0, 0, &[]);
-        for (key, exact, slack) in [
-            ("dp_dt_max_kpa_per_ms", std::f64::consts::PI / 12.0, 5e-3),
-            ("dp_dt_min_kpa_per_ms", -11.0 / 40.0, 5e-3),
-            ("relaxation_constant_ms", 40.0, 1e-3),
+        for (figure, exact, slack) in [
+            (
+                found.dp_dt_max_kpa_per_ms,
+                std::f64::consts::PI / 12.0,
+                5e-3,
+            ),
+            (found.dp_dt_min_kpa_per_ms, -11.0 / 40.0, 5e-3),
+            (found.relaxation_constant_ms, 40.0, 1e-3),
         ] {
-            let ratio = found[key].as_f64().unwrap() / exact;
-            assert!((ratio - 1.0).abs() < slack, "{key}: {ratio}");
+            let ratio = figure.unwrap() / exact;
+            assert!((ratio - 1.0).abs() < slack, "{exact}: {ratio}");
         }
-        let durations = PHASES.map(|(_, name)| found["durations_ms"][name].as_f64().unwrap());
+        let own = found.durations_ms;
+        let durations = [
+            own.isovolumic_contraction,
+            own.ejection,
+            own.isovolumic_relaxation,
+            own.filling,
+        ];
         assert_eq!(durations, [60.0, 240.0, 100.0, 400.0]);
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::SVector;
 
-use super::local::{Local, orthonormal};
+use super::local::{Local, orthonormal, principal};
 use crate::fibres::WallPoint;
 use crate::math::Mat3;
 use crate::math::tensor::PAIRS;
@@ -114,21 +114,6 @@ const WALL: [&str; 6] = [
 const SPACE: [&str; 6] = ["xx", "yy", "zz", "xy", "xz", "yz"];
 const PRINCIPAL: [&str; 3] = ["first_principal", "second_principal", "third_principal"];
 const INVARIANTS: [&str; 6] = ["i1", "i2", "i4f", "i4s", "i8fs", "j"];
-
-/// A symmetric tensor's eigenvalues from the largest to the least. The closed form is several times
-/// as fast as an iteration, and this runs at every quadrature point.
-pub fn principal(tensor: &Mat3) -> [f64; 3] {
-    let mean = tensor.trace() / 3.0;
-    let deviator = tensor - Mat3::identity() * mean;
-    let size = (deviator.norm_squared() / 6.0).sqrt();
-    if size < 1e-100 {
-        return [mean; 3];
-    }
-    let cosine = (deviator / size).determinant() / 2.0;
-    let (sin, cos) = (cosine.clamp(-1.0, 1.0).acos() / 3.0).sin_cos();
-    let side = 3f64.sqrt() * sin;
-    [2.0 * cos, side - cos, -side - cos].map(|root| mean + size * root)
-}
 
 impl Known {
     /// The means of a sum, for all that has a meaning. They are NaN if it has no weight.

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 use rayon::prelude::*;
-use serde_json::{Map, Value};
+use serde::Serialize;
 
 use super::local::Local;
 use super::quantities::{Axes, Kind, Known, Quantities, measure};
@@ -11,6 +11,7 @@ use crate::fibres::{WALLS, Wall};
 use crate::math::Mat3;
 use crate::mechanics::{Solid, State};
 use crate::mesh::{Mesh, Site};
+use crate::results::Named;
 
 const SEGMENTS: usize = 17;
 /// The cells are summed in this many parts, whatever the number of threads.
@@ -19,21 +20,35 @@ const PARTS: usize = 8;
 /// For each segment, its quantities, and its activation times with their weight.
 type Sums = [(Quantities, Vector2<f64>); SEGMENTS];
 
-/// The tables `strain`, `stress_kpa` and `invariants` of a sum, as far as they are `wanted`.
-pub fn tables(known: Known, sum: &Quantities, wanted: &[Kind]) -> Map<String, Value> {
-    let named = known.named(sum);
-    let table = |&kind: &Kind| {
-        let own = named
-            .iter()
-            .filter(|one| one.0 == kind && one.2.is_finite());
-        let entries = own.map(|&(_, name, value)| (name, value));
-        (kind.name().to_owned(), entries.collect())
-    };
-    wanted.iter().map(table).collect()
+/// Arrays of quantities by name, with an item for each segment or depth.
+pub type Arrays = Named<Vec<f64>>;
+
+/// The components of strain and stress that have a meaning.
+#[derive(Serialize)]
+pub struct Tensors {
+    strain: Named<f64>,
+    pub stress_kpa: Named<f64>,
+}
+
+impl Tensors {
+    pub fn new(known: Known, sum: &Quantities) -> Self {
+        let named = known.named(sum);
+        let table = |kind: Kind| {
+            let own = named
+                .iter()
+                .filter(|one| one.0 == kind && one.2.is_finite());
+            own.map(|&(_, name, value)| (name.to_owned(), value))
+                .collect()
+        };
+        Self {
+            strain: table(Kind::Strain),
+            stress_kpa: table(Kind::Stress),
+        }
+    }
 }
 
 /// For each quantity, an array with an item for each sum.
-fn arrays(known: Known, sums: &[Quantities]) -> Map<String, Value> {
+fn arrays(known: Known, sums: &[Quantities]) -> Arrays {
     let named: Vec<_> = sums.iter().map(|sum| known.named(sum)).collect();
     let array = |(k, &(kind, name, _)): (usize, &(Kind, &str, f64))| {
         (
@@ -53,7 +68,7 @@ pub struct View<'a> {
 }
 
 impl View<'_> {
-    pub fn profile(self, known: Known, gauge: &Gauge) -> Value {
+    pub fn profile(self, known: Known, gauge: &Gauge) -> Arrays {
         let sample = |state| gauge.sampler.sample(self.solid, state, &self.now.loads);
         let (locals, data) = (sample(&self.now.state), self.datum.map(sample));
         let mut sums = [Quantities::zeros(); DEPTHS];
@@ -62,13 +77,17 @@ impl View<'_> {
             sums[site % DEPTHS] += measure(local, axes, datum);
         }
         let depths = (0..DEPTHS).map(|k| k as f64 / (DEPTHS - 1) as f64);
-        let mut profile = Map::from_iter([("depth".into(), depths.collect())]);
+        let mut profile = Arrays::from_iter([("depth".into(), depths.collect())]);
         profile.extend(arrays(known, &sums));
-        profile.into()
+        profile
     }
 
     /// The means over the left ventricle, or over a solid that has none, and those of the segments.
-    pub fn means(self, setup: &Indicators, activation: Option<&[f32]>) -> Map<String, Value> {
+    pub fn means(
+        self,
+        setup: &Indicators,
+        activation: Option<&[f32]>,
+    ) -> (Tensors, Option<Arrays>) {
         let space = &self.solid.body.space;
         let axis = setup
             .axis
@@ -102,12 +121,7 @@ impl View<'_> {
         let sums: Vec<Quantities> = (0..SEGMENTS)
             .map(|k| segment(k).map(|sum| sum.0).sum())
             .collect();
-        let mut figures = tables(
-            setup.known,
-            &sums.iter().sum(),
-            &[Kind::Strain, Kind::Stress],
-        );
-        if axis.is_some() && setup.known.wall {
+        let segments = (axis.is_some() && setup.known.wall).then(|| {
             let mut segments = arrays(setup.known, &sums);
             if activation.is_some() {
                 let times =
@@ -117,9 +131,9 @@ impl View<'_> {
                     times.map(|sum| sum.x / sum.y).collect(),
                 );
             }
-            figures.insert("segments".into(), segments.into());
-        }
-        figures
+            segments
+        });
+        (Tensors::new(setup.known, &sums.iter().sum()), segments)
     }
 
     /// Shows `visit` each quadrature point of the `chosen` cells with its volume, but for those of

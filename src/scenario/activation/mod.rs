@@ -11,7 +11,7 @@ mod regions;
 mod stimuli;
 mod tissues;
 
-pub use protocols::{CellJob, TissueJob};
+pub use protocols::{ActivationModel, CellModel};
 
 use crate::activation::monodomain::{Cable, Monodomain, Operator, Weights};
 use crate::activation::{Activation, Grid, Medium, Propagation, ecg, eikonal};

@@ -21,7 +21,7 @@ const MOST_FRAMES: f64 = 1e4;
 const MOST_STEPS: f64 = 1e9;
 
 /// The electrics of a mesh, with no mechanics.
-pub struct TissueJob {
+pub struct ActivationModel {
     /// The mesh that the electrics divide.
     pub geometry: Geometry,
     pub activation: Activation,
@@ -29,9 +29,11 @@ pub struct TissueJob {
     pub duration: f64,
     /// The time between frames.
     pub every: f64,
+    /// The arrays in them.
+    pub fields: Vec<&'static str>,
 }
 
-pub struct CellJob {
+pub struct CellModel {
     pub membrane: Membrane,
     pub stimuli: Vec<Stimulus>,
     pub duration: f64,
@@ -39,7 +41,7 @@ pub struct CellJob {
 }
 
 impl Scenario {
-    pub(in crate::scenario) fn tissue_job(&mut self) -> Result<TissueJob> {
+    pub(in crate::scenario) fn activation_model(&mut self) -> Result<ActivationModel> {
         let duration = self.document.root()["protocol"]["duration"].number();
         let node = self.require("activation")?;
         self.unread(&MECHANICS);
@@ -119,16 +121,17 @@ impl Scenario {
                 )));
             }
         }
-        Ok(TissueJob {
+        Ok(ActivationModel {
             geometry,
             activation: built.activation,
             probes,
             duration,
             every: every.number(),
+            fields: self.wave_fields(),
         })
     }
 
-    pub(in crate::scenario) fn cell_job(&mut self) -> Result<CellJob> {
+    pub(in crate::scenario) fn cell_model(&mut self) -> Result<CellModel> {
         let node = self.require("activation")?;
         if node.kind() != "monodomain" {
             return Err(node["kind"].error(
@@ -158,7 +161,7 @@ impl Scenario {
         self.check_step_count(duration)?;
         self.check_strengths(&membrane);
         self.check_last_pulses(duration)?;
-        Ok(CellJob {
+        Ok(CellModel {
             membrane,
             stimuli: stimuli.iter().map(train).collect::<Result<_>>()?,
             duration,

@@ -156,6 +156,17 @@ impl Document {
             }
             *set::reach(&mut raw, self.schema, steps, &value.place)? = value.clone();
         }
+        self.changed_to(raw)
+    }
+
+    /// A copy with one more `--set KEY=VALUE`.
+    pub fn with_set(&self, assignment: &str) -> Result<Self> {
+        let mut raw = self.raw.clone();
+        set::apply(&mut raw, self.schema, assignment)?;
+        self.changed_to(raw)
+    }
+
+    fn changed_to(&self, mut raw: Raw) -> Result<Self> {
         let replaced = presets::prevail(&mut raw, self.schema)?;
         Ok(Self {
             replaced: [self.replaced.clone(), replaced].concat(),

@@ -8,7 +8,8 @@ use super::targets::{Source, Target};
 use super::{Calibration, Trial};
 use crate::error::Result;
 use crate::output::{Folder, trace};
-use crate::study::figures::{as_text, dimension};
+use crate::results::registry::dimension;
+use crate::study::figures::as_text;
 
 pub const FILES: &[&str] = &[
     "scenario.toml",

@@ -1,9 +1,9 @@
 //! The end-diastolic relation that one point implies (Klotz et al. 2006).
 
-use super::targets::{Point, Source, Target};
-use crate::output::table::MMHG_PER_KPA;
+use super::targets::{Sample, Source, Target};
 use crate::scenario::Scenario;
 use crate::scenario::document::{Change, Node};
+use crate::units::{MMHG_PER_KPA, TypedUnit, VOLUME};
 
 /// Of the normalised curve p = 27.78 mmHg × ((V − V₀)/(V₃₀ − V₀))^2.76.
 const EXPONENT: f64 = 2.76;
@@ -31,7 +31,7 @@ pub fn target(node: &Node) -> Target {
     let point = |x: f64| {
         let value = volume(measured, x);
         let trust = if x == measured[1] { 0.2 } else { 1.0 };
-        Point {
+        Sample {
             x,
             value,
             error: trust * node["within"].number() * value,
@@ -39,6 +39,7 @@ pub fn target(node: &Node) -> Target {
     };
     let cavity = node["cavity"].text();
     Target {
+        unit: TypedUnit::of(None, VOLUME),
         name: "Klotz curve".into(),
         node: node.clone(),
         source: Source::Curve {

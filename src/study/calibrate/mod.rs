@@ -69,7 +69,8 @@ impl Calibration {
             "ramp" | "pv-loop" | "specimen" => "progress",
             _ => "time_ms",
         };
-        calibration.targets = targets::read(calibration.basis.document.root(), clock)?;
+        let root = calibration.basis.document.root();
+        calibration.targets = targets::read(root, clock, root.get("klotz").map(klotz::target))?;
         for (_, member) in calibration.members(&start, None)? {
             calibration.bytes = calibration.bytes.max(member.validate()?);
         }

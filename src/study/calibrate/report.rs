@@ -31,15 +31,17 @@ impl Findings<'_> {
                 .iter()
                 .zip(&self.estimates)
                 .map(|(unknown, estimate)| {
-                    let interval = estimate
-                        .interval
-                        .map(|ends| ends.map(|end| format_number(end, 4)).join(" to "));
+                    let unit = &unknown.typed_unit;
+                    let interval = estimate.interval.map(|ends| {
+                        ends.map(|end| format_number(end / unit.size, 4))
+                            .join(" to ")
+                    });
                     vec![
                         unknown.name.clone(),
-                        format_number(estimate.value, 4),
-                        unknown.unit.into(),
+                        format_number(estimate.value / unit.size, 4),
+                        unit.name.clone(),
                         interval.unwrap_or("–".into()),
-                        brief(unknown.start),
+                        brief(unknown.start / unit.size),
                         estimate.status.into(),
                     ]
                 });
@@ -52,12 +54,13 @@ impl Findings<'_> {
                 Source::Figure => [found.target.points[0].value, found.modelled[0]],
                 Source::Curve { .. } => [f64::NAN; 2],
             };
+            let unit = &found.target.unit;
             vec![
                 found.target.name.clone(),
-                format_number(measured, 4),
-                format_number(model, 4),
-                format_number(found.rms_error, 2),
-                found.unit().into(),
+                format_number(measured / unit.size, 4),
+                format_number(model / unit.size, 4),
+                format_number(found.rms_error / unit.size, 2),
+                unit.name.clone(),
                 format!("{:.2}", found.misfit),
             ]
         };
@@ -83,8 +86,8 @@ impl Findings<'_> {
         page.headlines.extend(values.map(|(unknown, estimate)| {
             Headline::new(
                 &unknown.name,
-                format_number(estimate.value, 4),
-                unknown.unit,
+                format_number(estimate.value / unknown.typed_unit.size, 4),
+                &unknown.typed_unit.name,
             )
         }));
         page.headlines.push(

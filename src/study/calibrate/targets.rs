@@ -3,12 +3,13 @@
 use super::schema::MEASUREMENT;
 use super::unknowns::quantity;
 use crate::error::{Error, Result};
+use crate::results::registry::dimension;
 use crate::scenario::document::Node;
-use crate::study::figures::{brief, dimension, suggestion};
+use crate::study::figures::{brief, suggestion};
 use crate::study::members::{Outcome, Trace};
 use crate::study::variation::entries;
 use crate::table::Table;
-use crate::units::{self, Dimension};
+use crate::units::{self, Dimension, TypedUnit};
 
 /// The relative standard error of a value that states none.
 const USUAL_ERROR: f64 = 0.01;
@@ -20,7 +21,8 @@ pub struct Target {
     /// Where it was typed.
     pub node: Node,
     pub source: Source,
-    pub points: Vec<Point>,
+    pub points: Vec<Sample>,
+    pub unit: TypedUnit,
 }
 
 pub enum Source {
@@ -34,7 +36,7 @@ pub enum Source {
     },
 }
 
-pub struct Point {
+pub struct Sample {
     pub x: f64,
     pub value: f64,
     /// The standard error.
@@ -42,7 +44,7 @@ pub struct Point {
 }
 
 /// `clock` is the first column of the scenario's trace.
-pub fn read(root: &Node, clock: &str) -> Result<Vec<Target>> {
+pub fn read(root: &Node, clock: &str, klotz: Option<Target>) -> Result<Vec<Target>> {
     let figures = entries(root.get("match"))
         .into_iter()
         .map(|(key, node)| figure(key, node));
@@ -51,8 +53,10 @@ pub fn read(root: &Node, clock: &str) -> Result<Vec<Target>> {
         .map_or(&[][..], Node::items)
         .iter()
         .map(|node| trace(node, clock));
-    let klotz = root.get("klotz").map(|node| Ok(super::klotz::target(node)));
-    let mut targets: Vec<Target> = figures.chain(traces).chain(klotz).collect::<Result<_>>()?;
+    let mut targets: Vec<Target> = figures
+        .chain(traces)
+        .chain(klotz.map(Ok))
+        .collect::<Result<_>>()?;
     if targets.is_empty() {
         return Err(root.error(
             "there is nothing to match",
@@ -104,13 +108,15 @@ fn figure(key: String, node: &Node) -> Result<Target> {
     } else {
         node.clone()
     };
-    let value = quantity(node.get("value").unwrap_or(&node), dimension(&key))?;
+    let typed = node.get("value").unwrap_or(&node);
+    let value = quantity(typed, dimension(&key))?;
     let error = standard_error(&node, dimension(&key), value.abs())?;
     Ok(Target {
+        unit: TypedUnit::of(typed.as_text(), dimension(&key)),
         name: key,
         node,
         source: Source::Figure,
-        points: vec![Point {
+        points: vec![Sample {
             x: 0.0,
             value,
             error,
@@ -118,27 +124,29 @@ fn figure(key: String, node: &Node) -> Result<Target> {
     })
 }
 
-/// A column of the file, in the unit of the trace's column `name`.
-fn column(table: &Table, node: &Node, axis: &str, name: &str) -> Result<Vec<f64>> {
+/// A column of the file, in the unit of the trace's column `name`, and its unit in the file.
+fn column(table: &Table, node: &Node, axis: &str, name: &str) -> Result<(Vec<f64>, TypedUnit)> {
     let column = match node[axis].as_integer() {
         Some(number) => table.column_numbered(number as usize)?,
         None => table.column(node[axis].text())?,
     };
-    let factor_of = |unit: &str| units::factor(unit, dimension(name));
-    let factor = match node.get(&format!("{axis}_unit")) {
+    let read_unit = |unit: &str| {
+        units::factor(unit, dimension(name)).map(|_| TypedUnit::named(unit, dimension(name)))
+    };
+    let unit = match node.get(&format!("{axis}_unit")) {
         Some(unit) => {
-            factor_of(unit.text()).map_err(|mistake| unit.error(mistake.message, mistake.help))?
+            read_unit(unit.text()).map_err(|mistake| unit.error(mistake.message, mistake.help))?
         }
         None => {
-            let mut factor = 1.0;
+            let mut unit = TypedUnit::of(None, dimension(name));
             for heading in table.headings(column) {
                 let bracketed = heading
                     .split_once(['(', '['])
                     .map(|(_, rest)| rest.trim_end_matches([')', ']']).trim());
                 let last = heading.rsplit(['_', ' ', '/']).next().unwrap_or("");
-                match (bracketed, factor_of(bracketed.unwrap_or(last))) {
+                match (bracketed, read_unit(bracketed.unwrap_or(last))) {
                     (_, Ok(found)) if !last.is_empty() && (bracketed.is_some() || last != "t") => {
-                        factor = found
+                        unit = found
                     }
                     (Some(_), Err(mistake)) if !dimension(name).unit.is_empty() => {
                         return Err(node[axis].error(
@@ -149,14 +157,11 @@ fn column(table: &Table, node: &Node, axis: &str, name: &str) -> Result<Vec<f64>
                     _ => {}
                 }
             }
-            factor
+            unit
         }
     };
-    Ok(table
-        .numbers(column)?
-        .into_iter()
-        .map(|value| factor * value)
-        .collect())
+    let values = table.numbers(column)?.into_iter();
+    Ok((values.map(|value| unit.size * value).collect(), unit))
 }
 
 fn trace(node: &Node, clock: &str) -> Result<Target> {
@@ -165,14 +170,14 @@ fn trace(node: &Node, clock: &str) -> Result<Target> {
         node["of"].text(),
         node.get("against").map_or(clock, Node::text),
     );
-    let (xs, ys) = (
+    let ((xs, _), (ys, unit)) = (
         column(&table, node, "x", against)?,
         column(&table, node, "y", of)?,
     );
     let size = ys.iter().fold(0.0, |size, y| y.abs().max(size));
     let error = standard_error(node, dimension(of), size)?
         * (ys.len() as f64 / INDEPENDENT_SAMPLES).max(1.0).sqrt();
-    let point = |(x, value): (f64, f64)| Point {
+    let point = |(x, value): (f64, f64)| Sample {
         x: x + node["shift"].number(),
         value,
         error,
@@ -185,6 +190,7 @@ fn trace(node: &Node, clock: &str) -> Result<Target> {
             against: against.into(),
             is_filling: false,
         },
+        unit,
         points: xs.into_iter().zip(ys).map(point).collect(),
     })
 }
@@ -242,7 +248,7 @@ impl Target {
             ));
         }
         let (first, last) = (curve[0][0], curve[curve.len() - 1][0]);
-        let at = |point: &Point| {
+        let at = |point: &Sample| {
             // A prestressed wall starts above the curve's lowest pressures, which then tell nothing.
             if *is_filling && point.x < first - 1e-9 {
                 return Ok(point.value);

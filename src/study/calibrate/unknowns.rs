@@ -5,11 +5,13 @@ use crate::error::Result;
 use crate::scenario::document::{Change, Node};
 use crate::study::figures::brief;
 use crate::study::variation::{Basis, Knob, Span, entries, overlap, read_bounds};
-use crate::units::{self, Dimension, NONE};
+use crate::units::{self, Dimension, NONE, TypedUnit};
 
 pub struct Unknown {
     pub name: String,
     pub unit: &'static str,
+    /// That of its bounds, as typed.
+    pub typed_unit: TypedUnit,
     pub span: Span,
     pub start: f64,
     /// Each key that it sets, with what its value is multiplied by for that key.
@@ -138,7 +140,10 @@ pub fn read(basis: &Basis, warnings: &mut Vec<String>) -> Result<Vec<Unknown>> {
                 brief(start)
             )));
         }
+        let ends = Some(node.get("between").unwrap_or(node)).filter(|ends| ends.is_list());
+        let typed = ends.and_then(|ends| ends.items().iter().find_map(Node::as_text));
         unknowns.push(Unknown {
+            typed_unit: TypedUnit::of(typed, dimension),
             name: name.clone(),
             unit: dimension.unit,
             span,

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use crate::scenario::document::{Change, Node};
-use crate::scenario::{Job, Scenario};
+use crate::scenario::{Model, Scenario};
 
 const STRETCH: &str = "activation.stretch";
 
@@ -22,8 +22,8 @@ pub struct Ladder {
 }
 
 impl Ladder {
-    /// `scenario` has made `job`, and so has all its defaults.
-    pub fn all(scenario: &Scenario, job: &Job) -> Vec<Self> {
+    /// `scenario` has made `model`, and so has all its defaults.
+    pub fn all(scenario: &Scenario, model: &Model) -> Vec<Self> {
         let value = |key: &str| scenario.document().get(key).and_then(Node::as_number);
         let stated = |keys: &[&'static str]| {
             keys.iter()
@@ -64,8 +64,8 @@ impl Ladder {
             ]
         };
         let mut all = Vec::new();
-        match job {
-            Job::Mechanics(model) => {
+        match model {
+            Model::Mechanics(model) => {
                 let settings = match is_file {
                     true => vec![("mesh.refine", value("mesh.refine").unwrap_or(0.0))],
                     false => stated(&["mesh.size", "mesh.layers"]),
@@ -80,8 +80,8 @@ impl Ladder {
                 ));
                 all.extend(model.excitation.iter().flat_map(|_| electrics(None)));
             }
-            Job::Activation(_) => all.extend(electrics(Some("mesh.unknowns"))),
-            Job::Cell(cell) => {
+            Model::Activation(_) => all.extend(electrics(Some("mesh.unknowns"))),
+            Model::Cell(cell) => {
                 let step = cell.step.unwrap_or(cell.membrane.default_step());
                 all.push(ladder(
                     "time step",
@@ -91,7 +91,7 @@ impl Ladder {
                     None,
                 ));
             }
-            Job::Specimens(_) => {}
+            Model::Specimens(_) => {}
         }
         all.retain(|ladder| !ladder.settings.is_empty());
         all

@@ -37,9 +37,9 @@ impl Convergence {
         only_meshes: Option<bool>,
     ) -> Result<Self> {
         let mut resolved = scenario.with(&[])?;
-        let job = resolved.job()?;
-        let mut ladders = Ladder::all(&resolved, &job);
-        drop(job);
+        let model = resolved.build()?;
+        let mut ladders = Ladder::all(&resolved, &model);
+        drop(model);
         // Some defaults follow others, as the electrical mesh follows the wall's. These must stay.
         let pins: Vec<Change> = ladders
             .iter()

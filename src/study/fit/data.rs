@@ -21,10 +21,10 @@ pub struct Curve {
     pub measure: Measure,
     component: (usize, usize),
     /// In order of strain.
-    pub points: Vec<Point>,
+    pub points: Vec<Measurement>,
 }
 
-pub struct Point {
+pub struct Measurement {
     /// In the file's measure.
     pub strain: f64,
     /// In the file's measure, and in kPa.
@@ -182,7 +182,7 @@ fn read_set(set: usize, name: &str, node: &Node, warnings: &mut Vec<String>) -> 
                 Load::Biaxial(both)
             }
         };
-        let point = Point {
+        let point = Measurement {
             strain: value,
             stress: stresses[row] * stress_unit,
             weight: weights[row],

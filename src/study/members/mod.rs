@@ -1,12 +1,11 @@
 //! The runs that make up a study. Each is known by its inputs, so none is ever made twice.
 
-mod identity;
 mod pool;
 mod process;
 mod store;
 mod trace;
 
-pub use identity::{Identities, Identity};
+pub use crate::run::{Identities, Identity};
 pub use store::Store;
 pub use trace::Trace;
 
@@ -17,9 +16,12 @@ use serde_json::Value;
 
 use super::figures::{self, Figures};
 use crate::error::{Error, Result};
-use crate::results::{self, Run};
+use crate::output::trace::{columns, csv};
+use crate::protocol::observer::Unobserved;
+use crate::results::Results;
+use crate::scenario::Scenario;
 use crate::scenario::document::Change;
-use crate::scenario::{Job, Scenario};
+use crate::simulation::Simulation;
 
 /// What the command lends to a study.
 pub struct Host<'a> {
@@ -158,30 +160,26 @@ impl Member {
             return process::run(self, label, threads, store, host);
         }
         let summary = match catch_unwind(AssertUnwindSafe(|| self.solve_here())) {
-            Ok(run) => run?.summary(),
+            Ok(results) => results?.summary().to_json(),
             Err(_) => store::crash("the solver panicked"),
         };
         store.record(self.identity, summary)
     }
 
-    fn solve_here(&self) -> Result<Run> {
+    fn solve_here(&self) -> Result<Results> {
         let mut scenario = self.scenario.with(&[])?;
-        let Job::Specimens(specimens) = scenario.job()? else {
-            unreachable!("only specimens are light");
-        };
-        let (mut run, outcome) = Run::of_specimens(&specimens, &|| Ok(()));
-        run.warnings.splice(..0, scenario.warnings());
-        match outcome {
-            Err(Error::NoEquilibrium(reason)) => run.status = results::Status::NotConverged(reason),
-            other => other?,
+        let model = scenario.build()?;
+        let mut simulation = Simulation::new(&model, scenario.warnings());
+        match simulation.run(&mut Unobserved) {
+            Ok(()) | Err(Error::NoEquilibrium(_)) => Ok(simulation.finish()),
+            Err(error) => Err(error),
         }
-        Ok(run)
     }
 
     /// The `trace.csv` of a member that has run.
     pub fn trace(&self, store: &Store) -> Option<Trace> {
         Trace::parse(&match self.is_light() {
-            true => crate::output::trace::csv(&self.solve_here().ok()?),
+            true => csv(&columns(&self.solve_here().ok()?)),
             false => std::fs::read(store.folder(self.identity).join("trace.csv")).ok()?,
         })
     }

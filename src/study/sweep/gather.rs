@@ -7,6 +7,7 @@ use std::io::BufWriter;
 use super::Sweep;
 use crate::error::{Error, Result};
 use crate::output::{Folder, trace};
+use crate::results::registry;
 use crate::scenario::document::Node;
 use crate::study::figures::{self, as_text, with_unit};
 use crate::study::members::{Host, Member, Status, Store};
@@ -20,6 +21,8 @@ const MOST_RESULTS: usize = 6;
 #[derive(Clone)]
 pub struct Column {
     pub key: String,
+    pub is_result: bool,
+    /// That of a varied key.
     pub unit: &'static str,
     /// For every member, and NaN where it has none. Empty unless something needs them.
     pub values: Vec<f64>,
@@ -27,7 +30,10 @@ pub struct Column {
 
 impl Column {
     pub fn label(&self) -> String {
-        with_unit(&self.key, self.unit)
+        match registry::find(&self.key) {
+            Some(result) if self.is_result => with_unit(&result.label, result.entry.dimension.unit),
+            _ => with_unit(&self.key, self.unit),
+        }
     }
 }
 
@@ -139,7 +145,7 @@ impl Sweep {
             .write_record(header.map(|name| as_text(&name)))
             .map_err(unwritable)?;
 
-        let related = super::relation::keys(self.basis.document.root());
+        let related = related_keys(self.basis.document.root());
         let block = if self.design.has_indices() {
             self.design.keys.len() + 2
         } else {
@@ -298,27 +304,40 @@ impl Sweep {
                 .collect(),
             None => survey.principal(),
         };
-        let related = super::relation::keys(root)
+        let related = related_keys(root)
             .into_iter()
             .filter(|node| !self.design.keys.iter().any(|key| key == node.text()));
         let others: Vec<String> = related
             .filter(known)
             .map(|node| node.text().to_owned())
             .collect();
-        let columns = |keys: &[String]| {
+        let columns = |keys: &[String], is_result| {
             keys.iter()
                 .map(|key| Column {
                     key: key.clone(),
+                    is_result,
                     unit: "",
                     values: Vec::new(),
                 })
                 .collect()
         };
         (gathered.parameters, gathered.results, gathered.others) = (
-            columns(&self.design.keys),
-            columns(&results),
-            columns(&others),
+            columns(&self.design.keys, false),
+            columns(&results, true),
+            columns(&others, true),
         );
         Ok((gathered, survey))
     }
+}
+
+/// The names of the columns that the relations use.
+pub fn related_keys(root: &Node) -> Vec<&Node> {
+    relations(root)
+        .iter()
+        .flat_map(|table| [&table["x"], &table["y"]])
+        .collect()
+}
+
+pub fn relations(root: &Node) -> &[Node] {
+    root.get("relation").map_or(&[], Node::items)
 }

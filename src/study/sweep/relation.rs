@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::gather::{Column, Gathered};
+use super::gather::{Column, Gathered, relations};
 use crate::error::Result;
 use crate::output::page::{Plot, Series, Style};
+use crate::results::registry::dimension;
 use crate::scenario::document::Node;
-use crate::study::figures::dimension;
 use crate::study::statistics::{Agreement, student};
 
 pub struct Relation {
@@ -16,20 +16,8 @@ pub struct Relation {
     pub plot: Plot,
 }
 
-fn tables(root: &Node) -> &[Node] {
-    root.get("relation").map_or(&[], Node::items)
-}
-
-/// The names of the columns that the relations use.
-pub fn keys(root: &Node) -> Vec<&Node> {
-    tables(root)
-        .iter()
-        .flat_map(|table| [&table["x"], &table["y"]])
-        .collect()
-}
-
 pub fn check_names(root: &Node) -> Result<()> {
-    let names: Vec<&Node> = tables(root).iter().map(|table| &table["name"]).collect();
+    let names: Vec<&Node> = relations(root).iter().map(|table| &table["name"]).collect();
     match (1..names.len()).find(|&i| {
         names[..i]
             .iter()
@@ -56,7 +44,7 @@ pub fn fit_all(root: &Node, gathered: &Gathered, warnings: &mut Vec<String>) -> 
         }
         relation
     };
-    tables(root).iter().filter_map(fitted).collect()
+    relations(root).iter().filter_map(fitted).collect()
 }
 
 fn fit(name: &str, x: &Column, y: &Column, is_exponential: bool) -> Option<Relation> {
@@ -162,12 +150,16 @@ mod tests {
     fn exact_curves_give_their_constants() {
         let column = |key: &str, values: Vec<f64>| Column {
             key: key.into(),
+            is_result: true,
             unit: "",
             values,
         };
-        let volumes = column("esv_ml", vec![40.0, 50.0, f64::NAN, 75.0]);
+        let volumes = column("cavities.lv.esv_ml", vec![40.0, 50.0, f64::NAN, 75.0]);
         let of = |curve: fn(&f64) -> f64, is_exponential| {
-            let pressures = column("pressure_kpa", volumes.values.iter().map(curve).collect());
+            let pressures = column(
+                "cavities.lv.pressure_kpa",
+                volumes.values.iter().map(curve).collect(),
+            );
             fit("", &volumes, &pressures, is_exponential)
                 .unwrap()
                 .summary()

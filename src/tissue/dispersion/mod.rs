@@ -2,7 +2,6 @@
 
 mod bundles;
 mod density;
-mod eigenspace;
 mod moments;
 mod octant;
 

@@ -3,7 +3,8 @@
 use super::Failure;
 use super::document::Document;
 use crate::activation::cells::CellError;
-use crate::activation::cells::spec::{find, matches, unqualified};
+use crate::activation::cells::spec::{find, matches};
+use crate::activation::cells::suggest::unqualified;
 use crate::names;
 
 /// The name with which a user says that no variable has a role.

@@ -5,7 +5,7 @@ use super::cast::{Cast, named_calcium};
 use super::document::Document;
 use super::resolve::{Definitions, Quantity, Resolver};
 use super::roles::{CALCIUM, NONE};
-use super::xml::{Checked, Refusal, refuse};
+use super::xml::{Checked, refuse, whole_file};
 use crate::activation::cells::spec::{find, matches};
 use crate::activation::cells::{CellError, CellSpec, CellState, Choice, Roles};
 use crate::expression::graph::{Graph, Id, Input, Node, Op, ZERO};
@@ -131,13 +131,6 @@ impl System {
             self.rates[last] = graph.add(self.rates[last], stimulus);
         }
         self.graph = graph;
-    }
-}
-
-pub fn whole_file(message: String) -> Refusal {
-    Refusal {
-        at: None,
-        message: format!("this model cannot be used: {message}"),
     }
 }
 

@@ -88,3 +88,10 @@ pub fn parse(text: &str) -> Checked<roxmltree::Document<'_>> {
         )
     })
 }
+
+pub fn whole_file(message: String) -> Refusal {
+    Refusal {
+        at: None,
+        message: format!("this model cannot be used: {message}"),
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, Font, MARGIN, Pixel, WIDTH};
 use super::scale::{Range, Tick, drawable};
-use super::{Plot, Style, series};
+use super::{Plot, Series, Style};
 use crate::output::page::text;
 
 /// The height of a plot without its legend. It is fixed so that neighbours' x axes line up.
@@ -31,7 +31,7 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// Fits the ranges and the sides to a plot; `None` if it has nothing to draw.
     pub fn around(plot: &'a Plot) -> Option<Self> {
-        let half_bar = series::bar_spacing(&plot.series) / 2.0;
+        let half_bar = bar_spacing(&plot.series) / 2.0;
         let (mut xs, mut ys) = (Vec::new(), Vec::new());
         for series in &plot.series {
             for &[x, y] in series
@@ -162,4 +162,23 @@ fn widest(ticks: &[Tick]) -> f64 {
         .iter()
         .map(|tick| text::width(&tick.label, Font::SMALL.size));
     widths.fold(0.0, f64::max)
+}
+
+/// The least distance in x between two bars of a series, or 1 if none has two.
+pub fn bar_spacing(all: &[Series]) -> f64 {
+    let least = |series: &Series| {
+        let mut xs: Vec<_> = series
+            .points
+            .iter()
+            .map(|p| p[0])
+            .filter(|&x| drawable(x))
+            .collect();
+        xs.sort_by(f64::total_cmp);
+        xs.windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .filter(|&gap| gap > 0.0)
+            .reduce(f64::min)
+    };
+    let bars = all.iter().filter(|series| series.style == Style::Bars);
+    bars.filter_map(least).reduce(f64::min).unwrap_or(1.0)
 }

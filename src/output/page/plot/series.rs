@@ -1,7 +1,7 @@
 //! How each style of series is drawn.
 
 use super::canvas::{Anchor, Canvas, Font, Pixel};
-use super::frame::Frame;
+use super::frame::{Frame, bar_spacing};
 use super::scale::drawable;
 use super::{Series, Style, Track, thin};
 
@@ -111,25 +111,6 @@ pub fn draw_swatch(canvas: &mut Canvas, series: &Series, [x, y]: Pixel) {
         Style::Dots => pen.dot(canvas, [x, y]),
         Style::Bars => canvas.rectangle([x - 6.0, y - 5.0], [x + 6.0, y + 5.0], &pen.wash()),
     }
-}
-
-/// The least distance in x between two bars of a series, or 1 if none has two.
-pub fn bar_spacing(all: &[Series]) -> f64 {
-    let least = |series: &Series| {
-        let mut xs: Vec<_> = series
-            .points
-            .iter()
-            .map(|p| p[0])
-            .filter(|&x| drawable(x))
-            .collect();
-        xs.sort_by(f64::total_cmp);
-        xs.windows(2)
-            .map(|pair| pair[1] - pair[0])
-            .filter(|&gap| gap > 0.0)
-            .reduce(f64::min)
-    };
-    let bars = all.iter().filter(|series| series.style == Style::Bars);
-    bars.filter_map(least).reduce(f64::min).unwrap_or(1.0)
 }
 
 /// Several series of bars stand side by side.

@@ -36,7 +36,7 @@ fn scarred() -> (Geometry, Space) {
         ),
     ];
     let geometry = Geometry::new(mesh, None, None);
-    let space = Space::new(geometry.mesh.clone(), None);
+    let space = Space::new(geometry.mesh.clone());
     (geometry, space)
 }
 

@@ -1,10 +1,12 @@
 //! Guan et al. (2021): the fibre term averaged over the directions
 //! M = cos Θ f + sin Θ (cos Φ n + sin Φ s), with the density ρ ∝ exp(b₁ cos 2Θ + b₂ cos 2Φ).
 
+mod eigenspace;
+
 use rayon::prelude::*;
 
 use super::bundles::{self, Orbit};
-use super::{eigenspace, octant};
+use super::octant;
 use crate::fem::quadrature::gauss;
 use crate::math::tensor::Symmetric;
 use crate::math::{Lanes, Vec3, vectorised};

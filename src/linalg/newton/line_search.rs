@@ -8,11 +8,20 @@ use crate::linalg::{SLOTS, add_scaled, dot, weighted_norm};
 const STEEP: f64 = 0.5;
 const LONGEST_STEP: f64 = 64.0;
 
+/// The state that a line search has found.
+pub struct Found {
+    pub iterate: Iterate,
+    /// The share of the Newton step that leads to it.
+    pub length: f64,
+    /// The residual after at most one whole step, over that before it.
+    pub reduction: f64,
+}
+
 impl Newton {
     /// A step's displacements alone, and the energy's second derivative along them.
     fn motion(
         &self,
-        problem: &impl Problem,
+        problem: &dyn Problem,
         now: &Iterate,
         direction: &Direction,
     ) -> (Vec<f64>, f64) {
@@ -33,7 +42,7 @@ impl Newton {
     /// far too short, and the nearer the state was to stability, the shorter.
     fn extend(
         &mut self,
-        problem: &impl Problem,
+        problem: &dyn Problem,
         now: &Iterate,
         direction: &Direction,
         motion: &[f64],
@@ -53,18 +62,18 @@ impl Newton {
         (best, length)
     }
 
-    /// Finds a state along the direction, with its share of the step and of the residual.
+    /// Finds a state along the direction. With `take_any`, the first possible one serves.
     ///
     /// A state serves if the residual has fallen, or if the energy's slope is still gentle enough
     /// for the energy to have fallen. That slope is the work of the forces on the motion, with the
     /// multipliers at their new values, so it needs no energy and suits follower loads too.
-    pub(super) fn search(
+    pub(super) fn line_search(
         &mut self,
-        problem: &impl Problem,
+        problem: &dyn Problem,
         now: &Iterate,
         direction: &Direction,
         take_any: bool,
-    ) -> Option<(Iterate, f64, f64)> {
+    ) -> Option<Found> {
         let (mut length, mut along) = (1.0, None);
         while length > 0.02 {
             let mut x = now.x.clone();
@@ -74,8 +83,15 @@ impl Newton {
                 continue;
             };
             let reduction = weighted_norm(&trial.residual, &direction.weights) / direction.residual;
+            let found = |iterate, length| {
+                Some(Found {
+                    iterate,
+                    length,
+                    reduction,
+                })
+            };
             if take_any || reduction < 1.0 - 0.5 * length {
-                return Some((trial, length, reduction));
+                return found(trial, length);
             }
             let (ref motion, curvature) =
                 *along.get_or_insert_with(|| self.motion(problem, now, direction));
@@ -85,10 +101,10 @@ impl Newton {
             if direction.assembled && length == 1.0 && curvature > 0.0 && slope < -STEEP * curvature
             {
                 let (trial, length) = self.extend(problem, now, direction, motion, trial);
-                return Some((trial, length, reduction));
+                return found(trial, length);
             }
             if curvature > 0.0 && slope < curvature {
-                return Some((trial, length, reduction));
+                return found(trial, length);
             }
             if curvature <= 0.0 || curvature.is_nan() {
                 break;

@@ -1,15 +1,15 @@
 //! Evidence that the accepted states are sound: the range of J, the residual, and the balance of work.
 
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
-use super::{Beat, Trace};
-use crate::archive::stored;
+use super::Trace;
 use crate::linalg::dot;
 use crate::math::Vec3;
 use crate::mechanics::{Audit, ML_PER_MM3, Solid};
 use crate::protocol::Step;
+use crate::results::{Beat, Row};
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Evidence {
     /// The least and the greatest J at any quadrature point, once there is a state.
     pub volume_ratios: Option<[f64; 2]>,
@@ -21,10 +21,8 @@ pub struct Evidence {
     forces: [Vec<f64>; 3],
 }
 
-stored!(Evidence: volume_ratios, residual, works, state, forces);
-
-/// The most that the wall has strayed. It is stored apart, since older checkpoints lack it.
-#[derive(Debug, Clone, Copy, Default)]
+/// The most that the wall has strayed.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Worst {
     /// The root mean square of ln J, and where J was farthest from 1.
     pub volume_error: f64,
@@ -33,7 +31,27 @@ pub struct Worst {
     pub drift: f64,
 }
 
-stored!(Worst: volume_error, position, drift);
+/// The summary's `evidence`.
+#[derive(Serialize)]
+pub struct EvidenceFigures {
+    j_min: f64,
+    j_max: f64,
+    j_rms_error: f64,
+    residual: f64,
+    #[serde(flatten)]
+    last_beat: Option<WorkFigures>,
+}
+
+#[derive(Serialize)]
+struct WorkFigures {
+    stroke_work_mj: f64,
+    tissue_work_mj: f64,
+    support_work_mj: f64,
+    opening_work_mj: f64,
+    /// Nothing if there is hardly any stroke work.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    work_imbalance_pct: Option<f64>,
+}
 
 impl Evidence {
     pub fn record(&mut self, solid: &Solid, step: &Step, worst: &mut Worst) {
@@ -69,7 +87,7 @@ impl Evidence {
 
 impl Trace {
     /// The last beat's stroke work, and the work of each of an audit's forces in it.
-    pub(super) fn works(&self) -> Option<[f64; 4]> {
+    pub fn works(&self) -> Option<[f64; 4]> {
         let (rows, works) = (self.beats().last()?, &self.evidence.works);
         let cavities = 0..rows[0].cavities.len();
         let stroke = cavities
@@ -80,29 +98,26 @@ impl Trace {
         Some([stroke, tissue, supports, openings])
     }
 
-    /// The summary's `evidence`. The works are those of the last beat.
-    pub(super) fn evidence(&self) -> Option<Value> {
-        let [least, most] = self.evidence.volume_ratios?;
-        let mut figures = json!({
-            "j_min": least,
-            "j_max": most,
-            "j_rms_error": self.worst.volume_error,
-            "residual": self.evidence.residual,
-        });
-        if let Some((rows, [stroke, tissue, supports, openings])) =
-            self.beats().last().zip(self.works())
-        {
-            figures["stroke_work_mj"] = json!(stroke);
-            figures["tissue_work_mj"] = json!(tissue);
-            figures["support_work_mj"] = json!(supports);
-            figures["opening_work_mj"] = json!(openings);
-            if stroke.abs()
-                > 1e-3 * rows[0].cavities[0].volume * rows[0].cavities[0].pressure.abs() + 1e-12
-            {
-                figures["work_imbalance_pct"] =
-                    json!(100.0 * (tissue + supports + openings - stroke) / stroke);
+    pub fn evidence(&self) -> Option<EvidenceFigures> {
+        let [j_min, j_max] = self.evidence.volume_ratios?;
+        let works = |(rows, [stroke, tissue, supports, openings]): (&[Row], [f64; 4])| {
+            let first = rows[0].cavities[0];
+            let pumps = stroke.abs() > 1e-3 * first.volume * first.pressure.abs() + 1e-12;
+            WorkFigures {
+                stroke_work_mj: stroke,
+                tissue_work_mj: tissue,
+                support_work_mj: supports,
+                opening_work_mj: openings,
+                work_imbalance_pct: pumps
+                    .then(|| 100.0 * (tissue + supports + openings - stroke) / stroke),
             }
-        }
-        Some(figures)
+        };
+        Some(EvidenceFigures {
+            j_min,
+            j_max,
+            j_rms_error: self.worst.volume_error,
+            residual: self.evidence.residual,
+            last_beat: self.beats().last().zip(self.works()).map(works),
+        })
     }
 }

@@ -1,14 +1,14 @@
-//! What makes two runs the same: the version, the scenario's values, and the files that it reads.
+//! What makes two runs the same: the build, the scenario's values, and the files that it reads.
 
 use std::collections::HashMap;
 use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
-use super::pool::held;
+use crate::checkpoint::BUILD;
 use crate::scenario::Scenario;
 
 /// Formats that keep one mesh in several files of one name.
@@ -36,7 +36,7 @@ pub struct Identities(Mutex<HashMap<PathBuf, u64>>);
 impl Identities {
     /// It depends on neither the title, the spelling of a value nor where the files lie.
     pub fn of(&self, scenario: &Scenario) -> Identity {
-        self.hash(env!("CARGO_PKG_VERSION"), scenario, &["title"])
+        self.hash(BUILD, scenario, &["title"])
     }
 
     /// What a run must share with the checkpoint that it resumes.
@@ -49,9 +49,9 @@ impl Identities {
         [as_typed, self.hash("", scenario, &ignored)]
     }
 
-    fn hash(&self, version: &str, scenario: &Scenario, ignored: &[&str]) -> Identity {
+    fn hash(&self, build: &str, scenario: &Scenario, ignored: &[&str]) -> Identity {
         let mut hash = Xxh3::new();
-        hash.update(version.as_bytes());
+        hash.update(build.as_bytes());
         for leaf in scenario
             .document()
             .root()
@@ -60,7 +60,8 @@ impl Identities {
             .filter(|leaf| !ignored.contains(&leaf.key()))
         {
             let file = leaf.as_path().map(|path| {
-                *held(&self.0).entry(path.to_owned()).or_insert_with(|| {
+                let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+                *known.entry(path.to_owned()).or_insert_with(|| {
                     match leaf.key().ends_with("cell.path") {
                         true => with_imports(path),
                         false => contents(path),

@@ -92,18 +92,18 @@ impl Series {
         }
         let samples = [&self.recent[self.recent.len() - order - 1..], &[sample]].concat();
         let (largest, slope) = (self.largest.max(sample[1].abs()), self.slope(sample));
-        let (mut difference, mut doubt) = (0.0, 0.0);
+        let (mut difference, mut uncertainty) = (0.0, 0.0);
         for (k, [time, value]) in samples.iter().enumerate() {
             let others = samples.iter().enumerate().filter(|(j, _)| *j != k);
             let weight = 1.0 / others.map(|(_, other)| time - other[0]).product::<f64>();
             difference += weight * value;
-            doubt += weight.abs() * noise * largest;
+            uncertainty += weight.abs() * noise * largest;
         }
         let scale = self.steepest[usize::from(slope > 0.0)]
             .max(slope.abs())
             .max(largest / crossing);
         // In even steps h, the slope at the end misses by the divided difference times order! h^order.
-        let error = (difference.abs() - doubt) * (1..=order).product::<usize>() as f64;
+        let error = (difference.abs() - uncertainty) * (1..=order).product::<usize>() as f64;
         if error > 0.0 {
             tolerance.powf(1.0 / degree as f64) * (scale / error).powf(1.0 / order as f64)
         } else {
@@ -114,7 +114,7 @@ impl Series {
 
 /// It follows from the accepted steps alone, so a resumed run can rebuild it.
 #[derive(Debug, Clone, Default)]
-pub struct StepControl {
+pub struct ErrorControl {
     /// The pressure and the volume of each cavity.
     series: Vec<[Series; 2]>,
     /// Since the path last turned.
@@ -125,7 +125,7 @@ pub struct StepControl {
     allowed: Option<f64>,
 }
 
-impl StepControl {
+impl ErrorControl {
     /// The step that the states up to this one suggest. `noise` is the solver's tolerance.
     fn allowed_step(&self, at: f64, cavities: &[Cavity], scale: Timescale, noise: f64) -> f64 {
         let flow = match scale.reads_flow {
@@ -251,7 +251,7 @@ mod tests {
                 volume: 100.0,
             }]
         };
-        let (mut control, mut times) = (StepControl::default(), vec![0.0]);
+        let (mut control, mut times) = (ErrorControl::default(), vec![0.0]);
         control.restart(0.0, &state(0.0), SCALE);
         while let Some(&from) = times.last().filter(|&&time| time < end) {
             let mut at = from + control.longest_step(SCALE, f64::INFINITY).min(20.0);

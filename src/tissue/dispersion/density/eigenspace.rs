@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use super::bundles::Orbit;
-use super::density::{Discrete, cosines};
-use super::moments::{FOURTH, Moments};
+use super::{Discrete, cosines};
 use crate::math::tensor::{self, COMPONENT, PAIRS, Symmetric, Tensor};
 use crate::math::{Lanes, vectorised};
 use crate::tissue::Response;
+use crate::tissue::dispersion::bundles::Orbit;
+use crate::tissue::dispersion::moments::{FOURTH, Moments};
 use crate::tissue::laws::{Exponential, TAUT};
 use crate::tissue::response::Slopes;
 

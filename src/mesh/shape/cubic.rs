@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::shape::HEX_SIDES;
-use super::{Face, Mesh, Shape, Support};
+use super::{HEX_SIDES, Shape};
+use crate::mesh::{Face, Mesh, Support};
 
 /// The steps of each node along the three axes: the corners, and then the rest with x fastest.
 pub const STEPS: [[usize; 3]; 64] = {

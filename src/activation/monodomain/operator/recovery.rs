@@ -10,10 +10,10 @@
 //! G = ∫ φᵢ B ∇φⱼ, and P = L⁻¹ + α L⁻¹ (L − M) L⁻¹ approaches the inverse of the consistent mass M
 //! from the lumped one L. With α ≤ 1 the sum is never stiffer than the plain elements are.
 
-use super::operator::{Entry, Operator};
-use super::tasks::share;
+use super::{Entry, Operator};
 use crate::activation::Membrane;
 use crate::activation::grid::BLOCK;
+use crate::activation::monodomain::tasks::share;
 use crate::math::{keep_loop_scalar, vectorised};
 
 /// The fewest blocks that are worth a task.

@@ -1,6 +1,7 @@
 //! Reference cells: their nodes, sides and shape functions.
 
-use super::cubic;
+pub mod cubic;
+
 use crate::math::Vec3;
 
 /// The kind of a mesh's cells. Nodes are in VTK's order, corners first.

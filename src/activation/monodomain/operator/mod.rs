@@ -1,10 +1,12 @@
 //! The mass and stiffness matrices, in slices of eight rows that are multiplied together.
 
+pub mod recovery;
+
 use rayon::prelude::*;
 
-use super::recovery::{Recovery, Weights};
 use crate::activation::grid::BLOCK;
 use crate::math::{LANES, Vec3};
+use recovery::{Recovery, Weights};
 
 pub type Row = [f32; LANES];
 

@@ -1,0 +1,220 @@
+//! The entries of the registry, in reading order. The first that fits a key describes it.
+//!
+//! The normal durations are the 95 % intervals of the Copenhagen City Heart Study (Alhakak et al.),
+//! and the ejection fraction is the NORMAL study's mean ± 2 SD. The other ranges are the customary ones.
+
+use super::Display::{BloodPressure, Lengthening, Percent, PressureRate};
+use super::Prominence::{Headline, Report, Summary, Terminal};
+use super::When::{Beaten, Changed, Prestressed};
+use super::{Display, Entry, Group, Prominence, When};
+use crate::units::{
+    ANGLE, CONCENTRATION, DIFFUSIVITY, Dimension, LENGTH, NONE, PRESSURE, TIME, VOLTAGE, VOLUME,
+};
+
+const PERCENTAGE: Dimension = Dimension::new("a percentage", "%", "55 %");
+const WORK: Dimension = Dimension::new("an energy", "mJ", "7500 mmHg*ml");
+const FORCE: Dimension = Dimension::new("a force", "mN", "0.5 N");
+const PRESSURE_RATE: Dimension = Dimension::new("a pressure per time", "kPa/ms", "1500 mmHg/s");
+const FLOW: Dimension = Dimension::new("a flow", "ml/s", "20 l/min");
+const OUTPUT: Dimension = Dimension::new("a flow", "l/min", "85 ml/s");
+const SECONDS: Dimension = Dimension::new("a time", "s", "2 min");
+
+const fn entry(
+    prominence: Prominence,
+    key: &'static str,
+    label: &'static str,
+    dimension: Dimension,
+) -> Entry {
+    Entry {
+        key,
+        label,
+        dimension,
+        normal: None,
+        prominence,
+        display: Display::AsItIs,
+        when: When::Always,
+    }
+}
+
+const fn blood_pressure(prominence: Prominence, key: &'static str, label: &'static str) -> Entry {
+    entry(prominence, key, label, PRESSURE).shown_as(BloodPressure)
+}
+
+impl Entry {
+    const fn normally(mut self, low: f64, high: f64) -> Self {
+        self.normal = Some([low, high]);
+        self
+    }
+
+    const fn shown_as(mut self, display: Display) -> Self {
+        self.display = display;
+        self
+    }
+
+    const fn when(mut self, when: When) -> Self {
+        self.when = when;
+        self
+    }
+}
+
+#[rustfmt::skip]
+const PRESSURE_COURSE: &[Entry] = &[
+    entry(Terminal, "dp_dt_max_kpa_per_ms", "{} dP/dt max", PRESSURE_RATE).shown_as(PressureRate).normally(0.16, 0.267),
+    entry(Report, "dp_dt_min_kpa_per_ms", "{} dP/dt min", PRESSURE_RATE).shown_as(PressureRate),
+    entry(Terminal, "relaxation_constant_ms", "{} relaxation constant (tau)", TIME).normally(30.0, 45.0),
+    entry(Report, "durations_ms.isovolumic_contraction", "{} isovolumic contraction time", TIME).normally(20.0, 59.0),
+    entry(Report, "durations_ms.ejection", "{} ejection time", TIME).normally(248.0, 336.0),
+    entry(Report, "durations_ms.isovolumic_relaxation", "{} isovolumic relaxation time", TIME).normally(59.0, 134.0),
+    entry(Report, "durations_ms.filling", "{} filling time", TIME),
+];
+
+#[rustfmt::skip]
+pub const GROUPS: &[Group] = &[
+    Group { heading: "{}", within: "cavities.*", entries: &[
+        entry(Headline, "edv_ml", "{} end-diastolic volume", VOLUME),
+        entry(Headline, "esv_ml", "{} end-systolic volume", VOLUME),
+        entry(Headline, "stroke_volume_ml", "{} stroke volume", VOLUME),
+        entry(Headline, "ejection_fraction_pct", "{} ejection fraction", PERCENTAGE).normally(54.0, 70.0),
+        blood_pressure(Headline, "peak_pressure_kpa", "{} peak pressure").when(Beaten(true)),
+        entry(Headline, "stroke_work_mj", "{} stroke work", WORK),
+        entry(Terminal, "ejection_start_ms", "{} start of ejection", TIME),
+        entry(Terminal, "ejection_end_ms", "{} end of ejection", TIME),
+        entry(Headline, "reference_volume_ml", "{} volume as meshed", VOLUME).when(Beaten(false)),
+        entry(Headline, "volume_ml", "{} final volume", VOLUME).when(Beaten(false)),
+        blood_pressure(Headline, "pressure_kpa", "{} final pressure").when(Beaten(false)),
+    ] },
+    Group { heading: "Contraction and relaxation", within: "indicators", entries: PRESSURE_COURSE },
+    Group { heading: "Wall motion", within: "indicators", entries: &[
+        entry(Terminal, "wall_thickening_pct.base", "Wall thickening at the base", PERCENTAGE),
+        entry(Terminal, "wall_thickening_pct.apex", "Wall thickening at the apex", PERCENTAGE),
+        entry(Terminal, "long_axis_shortening_pct", "Long-axis shortening", PERCENTAGE),
+        entry(Report, "height_to_radius.end_diastole", "Height to radius, end-diastole", NONE),
+        entry(Report, "height_to_radius.end_systole", "Height to radius, end-systole", NONE),
+        entry(Summary, "height_to_radius.*", "Height to radius,", NONE),
+        entry(Summary, "rotation_deg.*", "Rotation of the", ANGLE),
+        entry(Terminal, "twist_deg", "Twist", ANGLE).normally(8.0, 18.0),
+        entry(Terminal, "torsion_deg", "Torsion (shear angle)", ANGLE),
+        entry(Terminal, "apical_rocking_mm", "Apical rocking", LENGTH),
+    ] },
+    Group { heading: "Mean strain and stress", within: "indicators", entries: &[
+        entry(Report, "strain.longitudinal", "Global longitudinal strain", NONE).shown_as(Lengthening),
+        entry(Report, "strain.circumferential", "Global circumferential strain", NONE).shown_as(Lengthening),
+        entry(Report, "strain.radial", "Global radial strain", NONE).shown_as(Lengthening),
+        entry(Terminal, "strain.fibre", "Mean fibre strain", NONE).shown_as(Lengthening),
+        entry(Summary, "strain.*", "Mean strain:", NONE),
+        entry(Terminal, "stress_kpa.fibre", "Mean fibre stress", PRESSURE),
+        entry(Report, "stress_kpa.circumferential", "Circumferential wall stress", PRESSURE),
+        entry(Summary, "stress_kpa.*", "Mean stress:", PRESSURE),
+        entry(Summary, "segments.*_stress_kpa", "Stress by segment:", PRESSURE),
+        entry(Summary, "segments.activation_ms", "Activation by segment", TIME),
+        entry(Summary, "segments.*", "By segment:", NONE),
+        entry(Summary, "profiles.*_stress_kpa", "Stress through the wall:", PRESSURE),
+        entry(Summary, "profiles.*", "Through the wall:", NONE),
+    ] },
+    Group { heading: "{}'s contraction and relaxation", within: "indicators.*", entries: PRESSURE_COURSE },
+    Group { heading: "Circulation", within: "circulation", entries: &[
+        entry(Terminal, "cardiac_output_l_min", "Cardiac output", OUTPUT),
+        blood_pressure(Terminal, "compartments.systemic_arteries.max_pressure_kpa", "Systemic arteries, systolic"),
+        blood_pressure(Terminal, "compartments.systemic_arteries.min_pressure_kpa", "Systemic arteries, diastolic"),
+        blood_pressure(Terminal, "compartments.pulmonary_arteries.max_pressure_kpa", "Pulmonary arteries, systolic"),
+        blood_pressure(Terminal, "compartments.pulmonary_arteries.min_pressure_kpa", "Pulmonary arteries, diastolic"),
+        blood_pressure(Terminal, "compartments.la.mean_pressure_kpa", "LA, mean"),
+        blood_pressure(Terminal, "compartments.ra.mean_pressure_kpa", "RA, mean"),
+        entry(Terminal, "blood_volume_ml", "Stressed blood volume", VOLUME),
+        entry(Summary, "blood_volume_drift_pct", "Drift of the blood volume", PERCENTAGE),
+    ] },
+    Group { heading: "Circulation", within: "circulation.compartments.*", entries: &[
+        blood_pressure(Summary, "min_pressure_kpa", "{}, least pressure"),
+        blood_pressure(Summary, "mean_pressure_kpa", "{}, mean pressure"),
+        blood_pressure(Summary, "max_pressure_kpa", "{}, greatest pressure"),
+        entry(Summary, "min_volume_ml", "{}, least volume", VOLUME),
+        entry(Summary, "max_volume_ml", "{}, greatest volume", VOLUME),
+    ] },
+    Group { heading: "Circulation", within: "circulation.valves.*", entries: &[
+        blood_pressure(Terminal, "mean_gradient_kpa", "{} mean gradient"),
+        blood_pressure(Summary, "peak_gradient_kpa", "{} peak gradient"),
+        entry(Summary, "peak_flow_ml_s", "{} peak flow", FLOW),
+        entry(Summary, "forward_volume_ml", "{} forward volume", VOLUME),
+        entry(Terminal, "regurgitant_volume_ml", "{} regurgitant volume", VOLUME).when(Changed(0.0)),
+        entry(Terminal, "regurgitant_fraction_pct", "{} regurgitant fraction", PERCENTAGE).when(Changed(0.0)),
+    ] },
+    Group { heading: "Electrics", within: "activation", entries: &[
+        entry(Headline, "first_ms", "First activation", TIME),
+        entry(Headline, "last_ms", "Last activation", TIME),
+        entry(Headline, "duration_ms", "Duration of activation", TIME),
+        entry(Headline, "activated_fraction", "Activated tissue", NONE).shown_as(Percent),
+        entry(Summary, "first_repolarisation_ms", "First repolarisation", TIME),
+        entry(Headline, "last_repolarisation_ms", "Last repolarisation", TIME),
+        entry(Terminal, "diffusivity_mm2_per_ms", "Diffusivity (f, s, n)", DIFFUSIVITY),
+        entry(Terminal, "size_mm", "Size of electrical elements", LENGTH),
+        entry(Summary, "nodes", "Electrical nodes", NONE),
+        entry(Summary, "elements", "Electrical elements", NONE),
+    ] },
+    Group { heading: "Electrics", within: "cell", entries: &[
+        entry(Headline, "rest_mv", "Resting potential", VOLTAGE),
+        entry(Headline, "peak_mv", "Peak potential", VOLTAGE),
+        entry(Summary, "activation_ms", "Activation", TIME),
+        entry(Headline, "apd50_ms", "APD50", TIME),
+        entry(Headline, "apd90_ms", "APD90", TIME),
+        entry(Headline, "peak_calcium_um", "Peak calcium", CONCENTRATION),
+    ] },
+    Group { heading: "Electrics", within: "probes.*", entries: &[
+        entry(Terminal, "activation_ms", "Activation of {}", TIME),
+        entry(Terminal, "repolarisation_ms", "Repolarisation of {}", TIME),
+    ] },
+    Group { heading: "The model", within: "mesh", entries: &[
+        entry(Terminal, "wall_volume_ml", "Wall volume", VOLUME),
+        entry(Summary, "*", "Mesh:", NONE),
+    ] },
+    Group { heading: "The model", within: "cavities.*", entries: &[
+        entry(Terminal, "reference_volume_ml", "{} volume as meshed", VOLUME).when(Beaten(true)),
+        entry(Report, "unloaded_volume_ml", "{} volume at no pressure", VOLUME).when(Prestressed),
+    ] },
+    Group { heading: "The model", within: "reactions.*", entries: &[
+        entry(Terminal, "force_mn", "Reaction on {}", FORCE),
+    ] },
+    Group { heading: "The model", within: "probes.*", entries: &[
+        entry(Terminal, "position_mm", "Position of {}", LENGTH),
+        entry(Summary, "displacement_mm", "Displacement of {}", LENGTH),
+        entry(Summary, "strain.*", "Strain at {}:", NONE),
+        entry(Summary, "stress_kpa.*", "Stress at {}:", PRESSURE),
+        entry(Summary, "profiles.*_stress_kpa", "Stress through the wall at {}:", PRESSURE),
+        entry(Summary, "profiles.*", "Through the wall at {}:", NONE),
+        entry(Summary, "fibre", "Fibre at {}", NONE),
+    ] },
+    Group { heading: "Specimens", within: "specimens.*", entries: &[
+        entry(Terminal, "stress_kpa.*", "{}: stress", PRESSURE).when(Changed(0.0)),
+        entry(Terminal, "stretch.*", "{}: stretch", NONE).when(Changed(1.0)),
+        entry(Summary, "progress", "{}: share of the load", NONE),
+    ] },
+    Group { heading: "Evidence", within: "evidence", entries: &[
+        entry(Summary, "j_min", "Least J", NONE),
+        entry(Summary, "j_max", "Greatest J", NONE),
+        entry(Summary, "j_rms_error", "Root mean square of ln J", NONE),
+        entry(Summary, "residual", "Greatest residual", NONE),
+        entry(Summary, "*_work_mj", "Work:", WORK),
+        entry(Summary, "work_imbalance_pct", "Imbalance of the work", PERCENTAGE),
+    ] },
+    Group { heading: "Evidence", within: "prestress", entries: &[
+        entry(Summary, "distance_mm", "Distance of the prestressed wall from the mesh", LENGTH),
+        entry(Summary, "iterations", "Iterations of the prestress", NONE),
+    ] },
+    Group { heading: "Evidence", within: "solver", entries: &[
+        entry(Summary, "seconds.*", "Computing time:", SECONDS),
+        entry(Summary, "*", "Solver:", NONE),
+    ] },
+];
+
+/// The columns of a trace that have a unit. They start with the name of a cavity, a probe or the like.
+pub const COLUMNS: &[(&str, Dimension)] = &[
+    ("time_ms", TIME),
+    ("*_kpa", PRESSURE),
+    ("*_volume_ml", VOLUME),
+    ("*_flow_ml_s", FLOW),
+    ("*_mm", LENGTH),
+    ("*_mn", FORCE),
+    ("*_mv", VOLTAGE),
+    ("*_pct", PERCENTAGE),
+    ("*_deg", ANGLE),
+    ("calcium_um", CONCENTRATION),
+];
