@@ -2,17 +2,20 @@
 
 mod cells;
 mod course;
+mod headings;
 mod records;
+mod summaries;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::{names, text};
+use crate::{machine, names, text};
 use cells::{
     Mark, is_comment, is_failed_number, likeliest_separator, parse, split, stated_separator,
 };
 pub use course::TimeCourse;
+pub use records::Role;
 
 /// At least one row of data. Rows and columns count from 0, and empty ones do not count.
 #[derive(Debug, Clone)]
@@ -38,6 +41,12 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
+    /// Whether the cells from `first` on are 0, 1, 2 and so on, as pandas heads nameless columns.
+    fn counts_from(&self, first: usize) -> bool {
+        let mut cells = self.cells.iter().skip(first).zip(0..);
+        self.cells.len() > first && cells.all(|(cell, number)| *cell == number.to_string())
+    }
+
     fn numeric(&self) -> Vec<usize> {
         let columns = 0..self.cells.len();
         columns.filter(|&i| parse(self.cell(i)).is_some()).collect()
@@ -46,7 +55,17 @@ impl Row {
 
 impl Table {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&text::read(path)?, path)
+        // Each cell becomes a string of its own.
+        const BYTES_A_CELL: f64 = 160.0;
+        let text = text::read(path)?;
+        let cells = text.split([',', ';', '|', '\t', ' ', '\n']);
+        let cells = cells.filter(|cell| !cell.is_empty()).count() as f64;
+        if let Some(shortage) = machine::shortage(BYTES_A_CELL * cells + 3.0 * text.len() as f64) {
+            let message =
+                format!("this table {shortage}\n  help: keep only the columns that are needed");
+            return Err(Error::in_file(path, message));
+        }
+        Self::parse(&text, path)
     }
 
     fn parse(text: &str, path: &Path) -> Result<Self> {
@@ -59,7 +78,16 @@ impl Table {
         };
 
         // A title may hold numbers too, but not in the same columns as most rows.
-        let patterns: Vec<_> = rows.iter().map(Row::numeric).collect();
+        let mut patterns: Vec<_> = rows.iter().map(Row::numeric).collect();
+        let heads_index = |i: usize| {
+            let is_indexed = rows.get(i + 1).is_some_and(|row| !row.cell(0).is_empty());
+            is_indexed && rows[i].cell(0).is_empty() && rows[i].counts_from(1)
+        };
+        let first = patterns.iter().position(|p| !p.is_empty());
+        let of_pandas = first.filter(|&first| heads_index(first));
+        if let Some(header) = of_pandas {
+            patterns[header].clear();
+        }
         let mut sorted: Vec<_> = patterns.iter().filter(|p| !p.is_empty()).collect();
         sorted.sort();
         let runs = sorted.chunk_by(|a, b| a == b);
@@ -70,14 +98,17 @@ impl Table {
         };
         let typical = patterns.iter().position(|p| p == usual[0]).unwrap_or(0);
         let width = rows[typical].filled();
-        let is_header = |i: &usize| patterns[*i].is_empty() && rows[*i].filled() >= width.min(2);
+        let is_header = |&i: &usize| {
+            of_pandas == Some(i) || patterns[i].is_empty() && rows[i].filled() >= width.min(2)
+        };
         let start = match (0..typical).rfind(is_header) {
             Some(header) => header + 1,
             None => patterns.iter().position(|p| !p.is_empty()).unwrap_or(0),
         };
         // A first value such as NaN must not pass for a header, and so vanish.
         let has_failed = |row: &&Row| usual[0].iter().all(|&i| is_failed_number(row.cell(i)));
-        let start = start - rows[..start].iter().rev().take_while(has_failed).count();
+        let values = &rows[of_pandas.map_or(0, |header| header + 1).min(start)..start];
+        let start = start - values.iter().rev().take_while(has_failed).count();
         let mut headers: Vec<Row> = (0..start)
             .filter(is_header)
             .map(|i| rows[i].clone())
@@ -202,6 +233,14 @@ impl Table {
         self.rows[row].cell(column)
     }
 
+    /// Whether a column holds words, and not numbers or values that have failed.
+    pub fn is_text(&self, column: usize) -> bool {
+        let cells = self.rows.iter().map(|row| row.cell(column));
+        let filled = cells.filter(|cell| !cell.is_empty());
+        let is_value = |cell: &&str| parse(cell).is_some() || is_failed_number(cell);
+        2 * filled.clone().filter(is_value).count() < filled.count()
+    }
+
     /// The finite numbers of a column.
     pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
         let cells = self.rows.iter().flat_map(|row| &row.cells);
@@ -240,10 +279,7 @@ impl Table {
         problem: impl Display,
         cure: impl Display,
     ) -> Error {
-        let name = match self.names().get(column).filter(|name| !name.is_empty()) {
-            Some(name) => format!("{name:?}"),
-            None => (column + 1).to_string(),
-        };
+        let name = self.title(column);
         let value: String = self.text(row, column).chars().take(60).collect();
         let line = self.rows[row].line;
         let message = format!("line {line}, column {name}: {value:?} {problem}\n  help: {cure}");

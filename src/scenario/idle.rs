@@ -12,7 +12,10 @@ impl Scenario {
             table.is_some_and(|table| self.document.get(&format!("{table}.array")).is_some())
         };
         let tables = leaves.filter(|leaf| !is_array(leaf));
-        let ignored: Vec<_> = tables.filter_map(twitch::ignored_columns).collect();
+        let ignored: Vec<_> = tables
+            .filter_map(twitch::column_warnings)
+            .flatten()
+            .collect();
         self.warnings.extend(ignored);
         let geometry = match model {
             Model::Mechanics(model) => Some(&model.geometry),

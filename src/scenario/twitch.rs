@@ -271,11 +271,15 @@ fn time_course(path: &Node, quantity: &str) -> Result<TimeCourse> {
             "force",
         ],
     };
-    table::Table::read(path.path())?.time_course(words)
+    let dimension = match quantity {
+        "calcium" => CONCENTRATION,
+        _ => NONE,
+    };
+    table::Table::read(path.path())?.time_course(words, dimension)
 }
 
-/// A warning, if `leaf` is the file of a twitch and has columns that are left out.
-pub fn ignored_columns(leaf: &Node) -> Option<String> {
+/// The warnings about the columns of `leaf`, if it is the file of a twitch.
+pub fn column_warnings(leaf: &Node) -> Option<Vec<String>> {
     let (_, key) = leaf.key().split_once("contraction.twitch.")?;
     leaf.as_path()?;
     let quantity = match key {
@@ -283,7 +287,7 @@ pub fn ignored_columns(leaf: &Node) -> Option<String> {
         "calcium" | "calcium.path" => "calcium",
         _ => return None,
     };
-    time_course(leaf, quantity).ok()?.warning
+    Some(time_course(leaf, quantity).ok()?.warnings)
 }
 
 /// The rows of a file of time and `quantity`, which must not be negative or constant.
@@ -312,7 +316,7 @@ fn rows(path: &Node, quantity: &str) -> Result<Vec<[f64; 2]>> {
     } else if times[times.len() - 1] < 3.0 {
         (
             format!("the twitch ends after {} ms", times[times.len() - 1]),
-            "give the times in ms, not in seconds",
+            "give the times in ms, not in seconds, or head their column `time (s)`",
         )
     } else if let Some([time, value]) = rows.iter().find(|row| row[1] < 0.0) {
         (
@@ -359,7 +363,11 @@ fn transient(path: &Node) -> Result<Curve> {
     );
     if !(0.01..=100.0).contains(&peak) {
         let message = format!("the calcium peaks at {peak} µM, where a cell's peaks near 1");
-        return Err(fault(path, message, "give the concentrations in µM"));
+        return Err(fault(
+            path,
+            message,
+            "give the concentrations in µM, or head their column as in `calcium (nM)`",
+        ));
     }
     // A measured transient only approaches its resting value.
     match [rows[0], rows[rows.len() - 1]]

@@ -113,7 +113,9 @@ pub fn split(text: &str, separator: u8) -> Vec<Row> {
             line: number,
             cells,
         };
-        (row.filled() > 0 && stated_separator(&line).is_none()).then_some(row)
+        // A table that was copied from Markdown comes between fences.
+        let is_markup = stated_separator(&line).is_some() || line.starts_with("```");
+        (row.filled() > 0 && !is_markup).then_some(row)
     };
     records(text, separator)
         .into_iter()

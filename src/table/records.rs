@@ -1,24 +1,33 @@
 //! Tables with a header, whose cells may be any text.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::cells::{Mark, is_comment, parse, split, stated_separator};
-use super::{Row, Table};
+use super::{Row, Table, summaries};
 use crate::error::{Error, Result};
 use crate::text;
 
+/// A line, and what became of it.
+pub(super) type Note = (usize, &'static str);
+
+/// What a column is to a table of cases.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Label,
+    /// It numbers the rows.
+    Index,
+    Key,
+    Remark,
+}
+
 impl Table {
     /// The header is the row with the most names of labels and keys. What is above it is a title.
-    /// Gives a warning too for rows that may be comments or records.
-    pub fn read_records(
-        path: &Path,
-        is_label: impl Fn(&str) -> bool,
-        is_key: impl Fn(&str) -> bool,
-    ) -> Result<(Self, Vec<String>)> {
+    /// The rows may be anything until [`Self::keep_cases`] has sifted them.
+    pub fn read_records(path: &Path, is_name: impl Fn(&str) -> bool) -> Result<Self> {
         let text = text::read(path)?;
         let stated = text.lines().find_map(stated_separator);
-        let is_name = |cell: &&String| is_label(cell) || is_key(cell);
-        let names = |row: &Row| row.cells.iter().filter(is_name).count();
+        let names = |row: &Row| row.cells.iter().filter(|cell| is_name(cell)).count();
         let reading = |separator: u8| {
             let mut rows = split(&text, separator);
             // NumPy writes the header as a comment, and people head an index with `#`.
@@ -50,117 +59,89 @@ impl Table {
             .map(reading)
             .max_by_key(score)
             .unwrap_or_default();
-        let mut warnings = Vec::new();
-        if let Some(header) = rows.first().cloned() {
-            let is_labelled = !is_key(header.cell(0));
-            let (mut numbered, mut skipped) = (Vec::new(), Vec::new());
-            rows.retain(|row| {
-                let is_whole = is_labelled && row.cells.len() == header.cells.len();
-                let after_mark = row.cell(0).strip_prefix('#').unwrap_or("");
-                match is_comment(row.cell(0)) && row.line != header.line {
-                    false => return true,
-                    true if !is_whole => {}
-                    true if after_mark.starts_with(|c: char| c.is_ascii_digit()) => {
-                        numbered.push(row.line);
-                        return true;
-                    }
-                    true => skipped.push(row.line),
-                }
-                false
-            });
-            let mut note = |lines: &[usize], what: &str| {
-                let lines: Vec<_> = lines.iter().take(10).map(usize::to_string).collect();
-                let lines = (!lines.is_empty()).then(|| lines.join(", "));
-                warnings
-                    .extend(lines.map(|lines| format!("{}: line {lines}: {what}", path.display())));
-            };
-            note(
-                &skipped,
-                "skipped as a comment; to run it, take the mark off its name",
-            );
-            if numbered.len() + 1 < rows.len() {
-                note(
-                    &numbered,
-                    "a name such as #2 is run as a case; to skip it, put a space after the #",
-                );
-            }
-        }
         if rows.len() < 2 {
-            return Err(Error::in_file(
-                path,
-                "there are no cases\n  help: put the keys in the first row, and a case in each row below",
-            ));
+            return Err(no_cases(path));
         }
-        let header = rows.remove(0);
-        // Only the first column may lack a name, as the index of pandas or R does.
-        let used = |&i: &usize| rows.iter().any(|row| !row.cell(i).is_empty());
-        let first = (0..header.cells.len()).find(used);
-        let index = first.filter(|&first| header.cells[..=first].iter().all(String::is_empty));
-        for row in &mut rows {
-            let unnamed = (0..row.cells.len()).find(|&i| {
-                header.cell(i).is_empty() && !row.cell(i).is_empty() && Some(i) != index
-            });
-            if let Some(column) = unnamed {
+        Ok(Self {
+            path: path.to_owned(),
+            headers: vec![rows.remove(0)],
+            rows,
+        })
+    }
+
+    /// Removes comments, rows that only hold remarks, and summaries. Warns of each row that may
+    /// have been meant otherwise. `roles` has one for each name of the header.
+    pub fn keep_cases(&mut self, roles: &[Role]) -> Result<Vec<String>> {
+        let last = roles.iter().rposition(|&role| role != Role::Remark);
+        let needed = last.map_or(0, |last| last + 1);
+        let mut notes = self.remove_comments(roles[0], needed..=roles.len());
+        for row in &self.rows {
+            let is_named = |&i: &usize| {
+                roles.get(i) == Some(&Role::Index) || !self.headers[0].cell(i).is_empty()
+            };
+            let mut filled = (0..row.cells.len()).filter(|&i| !row.cell(i).is_empty());
+            if let Some(column) = filled.find(|i| !is_named(i)) {
                 let message = format!(
                     "line {}: {:?} is in a column with no name\n  help: name each column, write decimals with a point, and put quotes around a cell with a comma",
                     row.line,
                     row.cell(column)
                 );
-                return Err(Error::in_file(path, message));
-            }
-            if !is_total(row)
-                && row.cells.len()
-                    < header
-                        .cells
-                        .iter()
-                        .rposition(|name| !name.is_empty())
-                        .map_or(0, |last| last + 1)
-            {
-                let message = format!(
-                    "line {}: there are fewer cells than the header has names\n  help: complete the row, with empty cells if need be, or start its line with #",
-                    row.line
-                );
-                return Err(Error::in_file(path, message));
+                return Err(Error::in_file(&self.path, message));
             }
         }
-        let table = Self {
-            path: path.to_owned(),
-            headers: vec![header],
-            rows,
+        let is_remark = |row: &mut Row| {
+            let mut cells = row.cells.iter().zip(roles);
+            cells.all(|(cell, &role)| cell.is_empty() || role == Role::Remark)
         };
-        Ok((table, warnings))
-    }
-
-    /// Whether a column only numbers or names the rows, as pandas and R write it.
-    pub fn is_index(&self, column: usize) -> bool {
-        let name = self
-            .names()
-            .get(column)
-            .map_or("?", String::as_str)
-            .to_lowercase();
-        let is_first = (0..column).all(|i| self.rows.iter().all(|row| row.cell(i).is_empty()));
-        let is_used = self.rows.iter().any(|row| !row.cell(column).is_empty());
-        name == "index"
-            || name.starts_with("unnamed: 0")
-            || (name.is_empty() && is_first && is_used)
-    }
-
-    /// Removes the rows that sum up those above them, with a warning for each.
-    pub fn remove_summaries(&mut self, columns: &[usize]) -> Vec<String> {
-        let (mut kept, mut warnings) = (Vec::<Row>::new(), Vec::new());
-        for row in std::mem::take(&mut self.rows) {
-            if kept.is_empty() || !(is_total(&row) || is_statistic(&row, &kept, columns)) {
-                kept.push(row);
-                continue;
-            }
-            warnings.push(format!(
-                "{}: line {}: skipped, since it sums up the rows above; if it is a case, rename it",
-                self.path.display(),
+        let remarks = self.rows.extract_if(.., is_remark);
+        notes.extend(remarks.map(|row| (row.line, "skipped, since it has no name and no values")));
+        notes.extend(summaries::remove(&mut self.rows, roles));
+        if let Some(row) = self.rows.iter().find(|row| row.cells.len() < needed) {
+            let message = format!(
+                "line {}: there are fewer cells than the header has names\n  help: complete the row, with empty cells if need be, or start its line with #",
                 row.line
-            ));
+            );
+            return Err(Error::in_file(&self.path, message));
         }
-        self.rows = kept;
-        warnings
+        if self.rows.is_empty() {
+            return Err(no_cases(&self.path));
+        }
+        notes.sort_unstable();
+        let warning =
+            |&(line, what): &Note| format!("{}: line {line}: {what}", self.path.display());
+        Ok(notes.iter().map(warning).collect())
+    }
+
+    /// A row with a mark at its start may be a case if it is `whole`, and the `first` column holds no key.
+    fn remove_comments(&mut self, first: Role, whole: RangeInclusive<usize>) -> Vec<Note> {
+        let (mut notes, mut numbered) = (Vec::new(), Vec::new());
+        self.rows.retain(|row| {
+            if !is_comment(row.cell(0)) {
+                return true;
+            }
+            let after_mark = row.cell(0).strip_prefix('#').unwrap_or("");
+            match first {
+                _ if !whole.contains(&row.cells.len()) => false,
+                Role::Key => false,
+                _ if row.filled() == 1 && first == Role::Remark => false,
+                Role::Remark => {
+                    notes.push((row.line, "run as a case, since its mark is in a column of remarks; to skip it, delete it"));
+                    true
+                }
+                _ if after_mark.starts_with(|c: char| c.is_ascii_digit()) => {
+                    numbered.push((row.line, "a name such as #2 is run as a case; to skip it, put a space after the #"));
+                    true
+                }
+                _ => {
+                    notes.push((row.line, "skipped as a comment; to run it, take the mark off its name"));
+                    false
+                }
+            }
+        });
+        if numbered.len() < self.rows.len() {
+            notes.extend(numbered);
+        }
+        notes
     }
 
     pub fn line(&self, row: usize) -> usize {
@@ -192,48 +173,9 @@ impl Table {
     }
 }
 
-/// A row's first filled cell, as it would name a statistic.
-fn title(row: &Row) -> String {
-    let first = row.cells.iter().find(|cell| !cell.is_empty());
-    first.map_or(String::new(), |cell| {
-        cell.trim_end_matches([':', '.', ' ']).to_lowercase()
-    })
-}
-
-/// Whether a row has a name that no case would have.
-fn is_total(row: &Row) -> bool {
-    const NAMES: &str = "total,totals,subtotal,grand total,sum,summe,gesamt,totaal,totale,somme,suma,\
-                         合计,合計,итого,sd,std,stdev,std dev,standard deviation,variance,sem";
-    let title = title(row);
-    NAMES.split(',').any(|name| name == title)
-}
-
-/// Whether a row has the name of a statistic, and that statistic of the rows above as its values.
-/// A case may well be called `mean` or `max`.
-fn is_statistic(row: &Row, above: &[Row], columns: &[usize]) -> bool {
-    let statistic: fn(&[f64]) -> f64 = match &title(row)[..] {
-        "mean" | "average" | "avg" | "mittelwert" | "moyenne" => {
-            |x| x.iter().sum::<f64>() / x.len() as f64
-        }
-        "median" => |x| 0.5 * (x[(x.len() - 1) / 2] + x[x.len() / 2]),
-        "min" | "minimum" => |x| x[0],
-        "max" | "maximum" => |x| x[x.len() - 1],
-        "count" | "n" => |x| x.len() as f64,
-        _ => return false,
-    };
-    let matches = |&column: &usize| {
-        let number = |row: &Row| Some(parse(row.cell(column))?.0);
-        let mut values: Vec<f64> = above.iter().filter_map(number).collect();
-        values.sort_by(f64::total_cmp);
-        // A spreadsheet saves the digits that it shows.
-        let decimals = row
-            .cell(column)
-            .rsplit_once(['.', ','])
-            .map_or(0, |parts| parts.1.len());
-        let slack = 0.51 * 0.1f64.powi(decimals.min(9) as i32);
-        let value = number(row).filter(|_| !values.is_empty())?;
-        Some((value - statistic(&values)).abs() <= slack)
-    };
-    let verdicts: Vec<bool> = columns.iter().filter_map(matches).collect();
-    above.len() > 1 && !verdicts.is_empty() && !verdicts.contains(&false)
+fn no_cases(path: &Path) -> Error {
+    Error::in_file(
+        path,
+        "there are no cases\n  help: put the keys in the first row, and a case in each row below",
+    )
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::units::{CONCENTRATION, NONE};
 
 fn table(text: &str) -> Result<Table> {
     Table::parse(text, Path::new("data.csv"))
@@ -25,22 +26,40 @@ fn a_time_course_is_found_among_other_columns() {
             "ID,TIME,sd,Fraction\n7,0,1,0\n8,100,1,0.5\n9,300,1,0",
             "\"ID\", \"sd\"",
         ),
+        ("id,time_ms,value\n1,0,0\n2,100,0.5\n3,300,0", "\"id\""),
+        ("No.,time,y\n1,0,0\n2,100,0.5\n3,300,0", "\"No.\""),
+        ("t,sd,value\n0,1,0\n100,1,0.5\n300,1,0", "\"sd\""),
+        (",0,1\n0,0,0\n1,100,0.5\n2,300,0", ""),
+        ("0,1\n0,0\n100,0.5\n300,0", ""),
+        ("time (s),fraction (-)\n0,0\n0.1,0.5\n0.3,0", ""),
+        ("Time [µs],level (%)\n0,0\n1e5,50\n3e5,0", ""),
+        ("TIME (S),LEVEL\n0,0\n0.1,0.5\n0.3,0", ""),
+        ("```csv\nt,level\n0,0\n100,0.5\n300,0\n```", ""),
+        (
+            "t,level\n0,0\n100,0.5\n300,0\nTotal,0.5",
+            "sums up the other rows",
+        ),
+        ("time_s,level\n0,0\n0.1,0.5\n0.3,0", ""),
+        ("t / sec,level\n0,0\n0.1,0.5\n0.3,0", ""),
+        ("time,level\ns,%\n0,0\n0.1,50\n0.3,0", ""),
+        ("Time (milliseconds),level\n0,0\n100,0.5\n300,0", ""),
+        ("time (frames),level\n0,0\n100,0.5\n300,0", "are read in ms"),
     ] {
-        let course = table(text).unwrap().time_course(&["fraction"]).unwrap();
+        let course = table(text)
+            .unwrap()
+            .time_course(&["fraction"], NONE)
+            .unwrap();
         assert_eq!(
             [course.times, course.values],
             [[0.0, 100.0, 300.0], [0.0, 0.5, 0.0]],
             "{text}"
         );
-        assert_eq!(course.warning.is_none(), ignored.is_empty(), "{text}");
-        assert!(
-            course.warning.unwrap_or_default().ends_with(ignored),
-            "{text}"
-        );
+        assert_eq!(course.warnings.is_empty(), ignored.is_empty(), "{text}");
+        assert!(course.warnings.concat().ends_with(ignored), "{text}");
     }
     let unclear = table("t,a,b\n0,0,0\n1,2,3")
         .unwrap()
-        .time_course(&["fraction"]);
+        .time_course(&["fraction"], NONE);
     assert!(
         unclear
             .err()
@@ -48,6 +67,40 @@ fn a_time_course_is_found_among_other_columns() {
             .to_string()
             .contains("this file has 3")
     );
+}
+
+#[test]
+fn spoilt_times_do_not_leave_their_place_to_another_column() {
+    for header in ["id,time,level\n", "step,time,level\n"] {
+        let text = format!("{header}1,0 s,0\n2,0.1 s,1\n3,0.3 s,0");
+        let course = table(&text).unwrap().time_course(&["level"], NONE);
+        let message = course.err().unwrap().to_string();
+        assert!(
+            message.contains("\"0 s\" is not a finite number"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn calcium_is_read_in_the_unit_of_its_heading() {
+    for text in [
+        "0,1\n70,0.25",
+        "t,Ca (nM)\n0,1000\n70,250",
+        "t (s),[Ca]i (mmol/l)\n0,0.001\n0.07,0.00025",
+        "t,ca_uM\n0,1\n70,0.25",
+    ] {
+        let course = table(text)
+            .unwrap()
+            .time_course(&["ca"], CONCENTRATION)
+            .unwrap();
+        assert_eq!(
+            [course.times, course.values],
+            [[0.0, 70.0], [1.0, 0.25]],
+            "{text}"
+        );
+        assert_eq!(course.warnings, [""; 0], "{text}");
+    }
 }
 
 #[test]

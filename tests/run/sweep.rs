@@ -268,6 +268,54 @@ fn a_table_of_cases_is_read_as_people_keep_it() {
             "line 5: skipped",
         ),
         ("name,material.a\nmin,1\nmax,2", "min max", ""),
+        (
+            ",name,material.a\n0,a,1\n1,b,2\n2,Total,3",
+            "a b",
+            "line 4: skipped",
+        ),
+        (
+            "name,material.a\na,1\nb,2\nTotal (n=2),3",
+            "a b",
+            "line 4: skipped",
+        ),
+        (
+            "material.a,name\n1,a\n2,b\n3,TOTAL:",
+            "a b",
+            "line 4: skipped",
+        ),
+        (
+            "note,name,material.a\ntotal,a,1\n,b,2\nTotal,,3",
+            "a b",
+            "line 4: skipped",
+        ),
+        (
+            "name,material.a,note\na,1\n,,both rescanned\nb,2",
+            "a b",
+            "line 3: skipped",
+        ),
+        ("name,material.a\nSem,1\nb,2", "Sem b", ""),
+        ("name,material.a\nSD,1\nSuma,2", "SD Suma", ""),
+        (
+            "name,material.a\na,1\nSD,2",
+            "a SD",
+            "line 3: run as a case",
+        ),
+        (
+            "name,material.a\na,1\nb,2\nSD,0.71\nSEM,0.5",
+            "a b",
+            "line 5: skipped",
+        ),
+        (
+            "note,name,material.a\n# redo,a,1\n# why\n,b,2",
+            "a b",
+            "line 2: run as a case",
+        ),
+        ("Patient ID,material.a\nP1,1\nP2,2", "P1 P2", ""),
+        (
+            "name,material.a,Material,Protocol,region\na,1,porcine,MRI,apex\nb,2",
+            "a b",
+            r#"\"Material\", \"Protocol\", \"region\""#,
+        ),
     ] {
         desk.write("cases.csv", table);
         let rows = desk.sweep("cases = \"cases.csv\"");
@@ -284,6 +332,16 @@ fn a_table_of_cases_is_read_as_people_keep_it() {
         let warnings = desk.summary("swept")["warnings"].to_string();
         assert!(warnings.contains(warning), "{table}: {warnings}");
         assert_eq!(warnings == "[]", warning.is_empty(), "{table}: {warnings}");
+    }
+    desk.write("cases.csv", "name,Material\na,land-2015\nb,wang-2013");
+    let rows = desk.sweep("cases = \"cases.csv\"");
+    assert_ne!(rows[0][STRESS], rows[1][STRESS]);
+    for (table, cause) in [
+        ("name,material\na,porcine", "if it holds remarks, rename it"),
+        ("name,material.a,material.b\na,1", "fewer cells"),
+    ] {
+        desk.write("cases.csv", table);
+        desk.refuses("sweep", "cases = \"cases.csv\"", &[cause]);
     }
     for heading in ["materail.b", "material_b"] {
         desk.write("cases.csv", &format!("material.a,{heading}\n1,2"));
