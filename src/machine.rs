@@ -1,9 +1,13 @@
 //! What the computer has to offer.
 
+mod address_space;
+
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+pub use address_space::{STACK_BYTES, fit_threads};
 
 const MB: f64 = 1048576.0;
 /// What a process takes besides its meshes and matrices.
@@ -12,7 +16,7 @@ const PROGRAM_BYTES: f64 = 20e6;
 /// Set when jobs are only checked here, and run on other machines, whose limits may be wider.
 pub static CHECKS_FOR_OTHERS: AtomicBool = AtomicBool::new(false);
 
-/// A bound on one process's memory, in bytes, with the words that tell its cause.
+/// A bound on one process's meshes and matrices, in bytes, with the words that tell its cause.
 type Limit = (f64, &'static str);
 
 struct Memory {
@@ -43,11 +47,16 @@ impl Memory {
         let group = process.and_then(|process| process.cgroup_limits());
         let group = group.filter(|group| (group.total_memory as f64) < total);
         let slurm = slurm_grant(|name| std::env::var(name).ok());
-        let mapped = process.map_or(0.0, |process| process.virtual_memory() as f64);
+        let for_data = |bytes: f64| (bytes - PROGRAM_BYTES).max(PROGRAM_BYTES);
         let limits = [
-            (group.as_ref()).map(|group| (group.total_memory as f64, " under this cgroup's limit")),
-            slurm.map(|bytes| (bytes, " in this Slurm job")),
-            address_space().map(|bytes| (usable(bytes, mapped), " under `ulimit`")),
+            (group.as_ref()).map(|group| {
+                (
+                    for_data(group.total_memory as f64),
+                    " under this cgroup's limit",
+                )
+            }),
+            slurm.map(|bytes| (for_data(bytes), " in this Slurm job")),
+            address_space::usable().map(|bytes| (bytes, " under `ulimit`")),
         ];
         // A group's own count of what is free leaves out the file cache, which gives way.
         let free = [
@@ -76,27 +85,6 @@ fn slurm_grant(variable: impl Fn(&str) -> Option<String>) -> Option<f64> {
     Some(MB * number("SLURM_MEM_PER_NODE").or_else(by_cpu)?)
 }
 
-/// The lesser of `ulimit -v` and `ulimit -d`.
-#[cfg(unix)]
-fn address_space() -> Option<f64> {
-    let resources = [rlimit::Resource::AS, rlimit::Resource::DATA].into_iter();
-    let limits = resources.filter_map(|resource| Some(resource.get().ok()?.0));
-    let least = limits.filter(|&limit| limit != rlimit::INFINITY).min()?;
-    Some(least as f64)
-}
-
-#[cfg(not(unix))]
-fn address_space() -> Option<f64> {
-    None
-}
-
-/// What an address space leaves for data, when the program and its threads have `mapped` some.
-/// It also counts what is reserved but never touched, such as the spare half of a vector that has
-/// grown, and the allocator's arena for each thread that has yet to start.
-fn usable(space: f64, mapped: f64) -> f64 {
-    ((space - mapped - 128.0 * MB) / 1.5).max(0.0)
-}
-
 /// The memory that new processes can take now, in bytes.
 pub fn free_memory() -> f64 {
     Memory::now().free
@@ -116,10 +104,7 @@ pub fn format_bytes(bytes: f64) -> String {
 /// The end of a sentence that tells why `bytes` do not fit, if they do not.
 pub fn shortage(bytes: f64) -> Option<String> {
     static MEMORY: LazyLock<Memory> = LazyLock::new(Memory::now);
-    let limit = MEMORY
-        .limit
-        .map(|(bytes, cause)| ((bytes - PROGRAM_BYTES).max(PROGRAM_BYTES), cause));
-    let (available, cause) = limit
+    let (available, cause) = (MEMORY.limit)
         .filter(|limit| limit.0 < MEMORY.total && !CHECKS_FOR_OTHERS.load(Relaxed))
         .unwrap_or((MEMORY.total, ""));
     (bytes > available).then(|| {

@@ -25,6 +25,7 @@ use std::sync::OnceLock;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::{Error, Result};
+use crate::machine;
 use crate::scenario::Scenario;
 
 /// A finite-element heart simulator.
@@ -91,8 +92,9 @@ impl Source {
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
     let Cli { command, threads } = Cli::parse();
+    let threads = machine::fit_threads(threads);
     interrupt::survive_file_size_limit();
-    let result = crate::threads::pool(threads.map(NonZeroUsize::get)).and_then(|pool| {
+    let result = crate::threads::pool(threads).and_then(|pool| {
         pool.install(|| match command {
             Command::Run(run) => run.execute(),
             Command::Check(source) => check::execute(&source),
