@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
@@ -11,22 +11,56 @@ pub fn replace(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
-    let fill = |file: File| {
-        let mut out = BufWriter::new(file);
-        write(&mut out).and_then(|()| out.flush())
-    };
-    let attempt = || {
-        // A device or a pipe cannot be replaced, and a link should stay one.
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            return fill(File::create(path)?);
+    let mut drafts = Drafts::default();
+    drafts.write(path, write)?;
+    drafts.publish()
+}
+
+/// Files that belong together. None replaces an older one until all are whole.
+#[derive(Default)]
+pub struct Drafts {
+    /// Each draft, and the file that it is to be.
+    pending: Vec<[PathBuf; 2]>,
+}
+
+impl Drafts {
+    pub fn write(
+        &mut self,
+        path: &Path,
+        write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<()> {
+        let attempt = || {
+            // A device or a pipe cannot be replaced, and a link should stay one.
+            let file = if path.metadata().is_ok_and(|found| !found.is_file()) {
+                File::create(path)?
+            } else {
+                let path = path.canonicalize().unwrap_or_else(|_| path.into());
+                let draft = path.with_added_extension(format!("{}.part", std::process::id()));
+                let file = File::create_new(&draft)?;
+                self.pending.push([draft, path]);
+                file
+            };
+            let mut out = BufWriter::new(file);
+            write(&mut out).and_then(|()| out.flush())
+        };
+        attempt().map_err(|cause| Error::writing(path, cause))
+    }
+
+    pub fn publish(mut self) -> Result<()> {
+        while let Some([draft, path]) = self.pending.last() {
+            fs::rename(draft, path).map_err(|cause| Error::writing(path, cause))?;
+            self.pending.pop();
         }
-        let path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let draft = path.with_added_extension(format!("{}.part", std::process::id()));
-        fill(File::create_new(&draft)?)
-            .and_then(|()| fs::rename(&draft, &path))
-            .inspect_err(|_| drop(fs::remove_file(&draft)))
-    };
-    attempt().map_err(|cause| Error::writing(path, cause))
+        Ok(())
+    }
+}
+
+impl Drop for Drafts {
+    fn drop(&mut self) {
+        for [draft, _] in &self.pending {
+            let _ = fs::remove_file(draft);
+        }
+    }
 }
 
 /// Whether a write failed for want of room, and not for a fault in what the user gave.

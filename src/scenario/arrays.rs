@@ -109,6 +109,18 @@ fn choose(source: &Node, arrays: &[Array], components: usize) -> Result<Array> {
     let role = source.key().rsplit('.').next().unwrap_or_default();
     let found = match (name, &fitting[..]) {
         (Some(name), _) => find(&|own| own == name).or_else(|| find(&|own| names::same(own, name))),
+        (None, [only]) if formats::is_other_direction(&only.name, role) => {
+            return Err(source.error(
+                format!(
+                    "the only vectors here are `{}`, which by that name are no {role}s",
+                    only.name
+                ),
+                format!(
+                    "give a file with the {role}s or, if these are meant, add array = \"{}\"",
+                    only.name
+                ),
+            ));
+        }
         (None, [only]) => Some(*only),
         (None, _) => formats::direction(arrays, role),
     };

@@ -1,5 +1,6 @@
 //! `[mesh]` of kind `file`
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::document::Type::{Choice, Either, Integer, List, Map, Number, Path, Table, Text, Tuple};
@@ -7,7 +8,7 @@ use super::document::{ANY, Key, Kind, NON_NEGATIVE, Node, Type};
 use super::mesh::implausible_length;
 use super::{Geometry, Scenario, vector};
 use crate::error::Result;
-use crate::mesh::formats::{self, FileRows, Found, Import, SurfaceSource, Zone};
+use crate::mesh::formats::{self, FileRows, Found, Import, Imported, SurfaceSource, Zone};
 use crate::mesh::{Mesh, anatomy};
 use crate::units::LENGTH;
 
@@ -142,7 +143,7 @@ fn options(node: &Node) -> Result<Import> {
     };
     Ok(Import {
         cells,
-        may_be_in_pieces: false,
+        may_be_unfit: false,
         unit: node
             .get("unit")
             .and_then(|unit| UNITS.iter().find(|(name, _)| *name == unit.text()))
@@ -241,6 +242,20 @@ impl Scenario {
                 path.path().display()
             ));
         }
+    }
+
+    /// The mesh's file and what it holds, if a run would refuse it for its pieces or its wedges,
+    /// and whether its unit is stated.
+    pub fn unfit_mesh(&self) -> Option<(PathBuf, Imported, bool)> {
+        let path = self.get("mesh.path")?.path().to_owned();
+        let options = Import {
+            may_be_unfit: true,
+            ..options(&self.get("mesh")?).ok()?
+        };
+        let imported = formats::import(&path, &options).ok()?;
+        imported
+            .is_unfit
+            .then_some((path, imported, options.unit.is_some()))
     }
 
     pub(super) fn import(&mut self, node: &Node) -> Result<Geometry> {

@@ -107,6 +107,125 @@ fn a_mesh_beyond_a_cap_on_memory_is_refused() {
     }
 }
 
+/// The least `ulimit -v`, to within 1 MB, under which a command is not refused. It never aborts.
+#[cfg(target_os = "linux")]
+fn lowest_cap(desk: &Desk, command: &str) -> u32 {
+    let (mut low, mut high) = (60_000, 572_000);
+    while high - low > 1000 {
+        let cap = (low + high) / 2;
+        match desk.exit_under(&format!("ulimit -v {cap}"), command) {
+            (Some(0), _) => high = cap,
+            (Some(2), stderr) if stderr.contains("`ulimit`") => low = cap,
+            other => panic!("{command} under {cap}: {other:?}"),
+        }
+    }
+    high
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_heart_beats_under_the_lowest_cap_that_check_accepts() {
+    let desk = Desk::with(&HEART.replace("size = 30", "size = 20"));
+    let cap = lowest_cap(&desk, "check scenario.toml");
+    assert!(cap < 128_000, "{cap}");
+    for (cap, expected) in [(cap, 0), (cap - 1000, 2)] {
+        let (code, stderr) = desk.exit_under(&format!("ulimit -v {cap}"), "run scenario.toml");
+        assert_eq!(code, Some(expected), "under {cap}: {stderr}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_beyond_a_cap_on_memory_is_refused() {
+    let desk = Desk::with("mesh = { kind = 'box', lengths = [20, 20, 20], size = 1 }");
+    for file in ["big.vtu", "big.msh"] {
+        desk.ok(&["mesh", "build", "scenario.toml", "--out", file]);
+        let cap = lowest_cap(&desk, &format!("mesh info {file}"));
+        assert!((70_000..200_000).contains(&cap), "{file}: {cap}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_mesh_beyond_the_limit_of_a_cgroup_is_refused() {
+    // In a namespace of its own, the program is shown these files in place of the kernel's.
+    let mock = "mount --bind cgroup /proc/$$/cgroup && mount --bind mountinfo /proc/$$/mountinfo && exec \"$@\"";
+    let desk = Desk::with(HEART);
+    let mocked = |command: &[&str]| {
+        let mut unshare = Command::new("unshare");
+        unshare.args(["-rm", "sh", "-c", mock, "sh"]).args(command);
+        unshare.current_dir(desk.0.path()).output()
+    };
+    for (membership, system, [limit, usage], unlimited) in [
+        (
+            "0::/job/step",
+            "cgroup2 cgroup2 rw",
+            ["max", "current"],
+            "max",
+        ),
+        (
+            "4:memory:/job/step",
+            "cgroup cgroup rw,memory",
+            ["limit_in_bytes", "usage_in_bytes"],
+            "9223372036854771712",
+        ),
+    ] {
+        let root = format!("groups-{limit}");
+        desk.write("cgroup", &format!("{membership}\n"));
+        let mount = desk.path(&root).display().to_string().replace(' ', "\\040");
+        desk.write(
+            "mountinfo",
+            &format!("30 20 0:26 / {mount} rw - {system}\n"),
+        );
+        for (group, bytes) in [
+            (".", unlimited),
+            ("job", "100000000"),
+            ("job/step", unlimited),
+        ] {
+            for (file, text) in [
+                (limit, bytes),
+                (usage, "1000"),
+                ("stat", "anon 1000\ntotal_rss 1000"),
+            ] {
+                desk.write(
+                    &format!("{root}/{group}/memory.{file}"),
+                    &format!("{text}\n"),
+                );
+            }
+        }
+        if !mocked(&["true"]).is_ok_and(|output| output.status.success()) {
+            return eprintln!("skipped: this system allows no user namespaces");
+        }
+        for (size, code) in [("mesh.size=30", 0), ("mesh.size=2.5", 2)] {
+            let program = env!("CARGO_BIN_EXE_cardiosim");
+            let output = mocked(&[program, "check", "scenario.toml", "--set", size]).unwrap();
+            let stderr = String::from_utf8(output.stderr).unwrap();
+            assert_eq!(output.status.code(), Some(code), "{membership}: {stderr}");
+            assert_eq!(
+                stderr.contains("80 MB at hand under this cgroup's limit"),
+                code == 2,
+                "{stderr}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_full_disk_leaves_all_of_carps_older_files() {
+    let desk = Desk::with("mesh = { kind = 'box', lengths = [4, 4, 4], size = 1 }");
+    desk.ok(&["mesh", "build", "scenario.toml", "--out", "new.pts"]);
+    let size = |name: &str| desk.read(name).len() / 512 + 1;
+    assert!(size("new.pts") < size("new.elem"));
+    desk.write("old.pts", "old");
+    desk.write("old.elem", "old");
+    let files = || desk.0.path().read_dir().unwrap().count();
+    let (before, full) = (files(), format!("ulimit -f {}", size("new.pts")));
+    let (code, stderr) = desk.exit_under(&full, "mesh build scenario.toml --out old.pts --force");
+    assert!(code == Some(1) && stderr.contains("old.elem"), "{stderr}");
+    assert_eq!([desk.read("old.pts"), desk.read("old.elem")], ["old"; 2]);
+    assert_eq!(files(), before);
+}
+
 /// The files below a folder that have reached a limit on their size.
 fn cut_short(folder: &Path, limit: u64) -> Vec<PathBuf> {
     let entries = folder

@@ -181,3 +181,44 @@ fn rows_of_fibres_in_a_wrong_order_give_a_warning() {
         fastrand::Rng::with_seed(1).shuffle(&mut rows);
     }
 }
+
+#[test]
+fn a_table_of_sheets_does_not_pass_for_fibres() {
+    let desk = Desk::with(
+        &filling("path = \"cup.vtk\"\n[fibres]\nkind = \"file\"\nfibre = { path = \"a.csv\" }")
+            .replace("[20, 18, 3]", "[0, 0, 0]"),
+    );
+    desk.write("cup.vtk", include_str!("../every_key/files/cup.vtk"));
+    let build = |stem: &str, set: &str| {
+        let rows = "wall,0,0.6,0.8\n".repeat(5);
+        desk.write("a.csv", &format!("part,{stem}_x,{stem}_y,{stem}_z\n{rows}"));
+        desk.call(&["mesh", "build", "scenario.toml", "--force", "--set", set])
+    };
+    for stem in ["sheet", "crossfiber", "n"] {
+        let Outcome { code, stderr, .. } = build(stem, "title=a");
+        assert!(code == 2 && stderr.contains("are no fibres"), "{stderr}");
+    }
+    for (stem, set) in [("sheet", "fibres.fibre.array=sheet"), ("dti", "title=a")] {
+        let Outcome { code, stderr, .. } = build(stem, set);
+        assert!(code == 0 && stderr.contains("ignored: `part`"), "{stderr}");
+    }
+}
+
+#[test]
+fn a_scenarios_mesh_is_described_even_in_pieces() {
+    let desk = Desk::with(&filling("path = \"two.inp\""));
+    desk.write(
+        "two.inp",
+        "*Node\n1,0,0,0\n2,9,0,0\n3,0,9,0\n4,0,0,9\n5,20,0,0\n6,29,0,0\n7,20,9,0\n8,20,0,9\n\
+         *Element, type=C3D4\n1,1,2,3,4\n2,5,6,7,8\n",
+    );
+    assert!(
+        desk.ok(&["mesh", "info", "scenario.toml"])
+            .contains("piece 2 of 2")
+    );
+    let Outcome { code, stderr, .. } = desk.call(&["check", "scenario.toml"]);
+    assert!(
+        code == 2 && stderr.contains("2 separate pieces"),
+        "{stderr}"
+    );
+}

@@ -72,7 +72,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    fn import(&self, file: &Path, may_be_in_pieces: bool) -> Result<Imported> {
+    fn import(&self, file: &Path, may_be_unfit: bool) -> Result<Imported> {
         let is_stated =
             |name| (self.unit.as_ref()).is_some_and(|unit| unit.eq_ignore_ascii_case(name));
         let options = Import {
@@ -83,7 +83,7 @@ impl Reading {
             tags: self.tags.clone(),
             tag_array: self.tag_array.clone(),
             cells: self.cells.clone(),
-            may_be_in_pieces,
+            may_be_unfit,
             ..Import::default()
         };
         let imported = formats::import(file, &options)?;
@@ -141,9 +141,17 @@ fn info(file: &Path, reading: &Reading) -> Result<()> {
             ));
         }
         let mut scenario = Scenario::load_mesh(file, &[])?;
-        let geometry = scenario.geometry()?;
-        warn(&scenario.warnings());
-        describe(&geometry)
+        match scenario.geometry() {
+            Ok(geometry) => {
+                warn(&scenario.warnings());
+                describe(&geometry)
+            }
+            Err(error) => {
+                let (file, imported, unit_is_stated) = scenario.unfit_mesh().ok_or(error)?;
+                warn(&imported.warnings);
+                info::describe_file(&file, imported, unit_is_stated)
+            }
+        }
     } else {
         info::describe_file(file, reading.import(file, true)?, reading.unit.is_some())
     };

@@ -12,7 +12,7 @@ use crate::mesh::{Array, Mesh, Support};
 /// The array of vectors whose name is a usual one for `fibre` or for `sheet`.
 pub fn direction<'a>(arrays: &'a [Array], role: &str) -> Option<&'a Array> {
     let usual: &[&str] = match role {
-        "fibre" => &["fibre", "fiber", "f0", "f"],
+        "fibre" => &["fibre", "fiber", "f0", "f", "fib"],
         "sheet" => &["sheet", "s0", "s"],
         _ => &[],
     };
@@ -21,7 +21,41 @@ pub fn direction<'a>(arrays: &'a [Array], role: &str) -> Option<&'a Array> {
         array.components == 3 && (name == usual || name.strip_suffix('s') == Some(usual))
     };
     let named = |usual: &&str| arrays.iter().find(|array| is_called(array, usual));
-    usual.iter().find_map(named)
+    // As in `fiber_direction` or `sheetVec`.
+    let is_described = |array: &&Array| {
+        let mut name = array.name.to_lowercase();
+        name.retain(char::is_alphanumeric);
+        let mut endings = usual.iter().filter_map(|usual| name.strip_prefix(usual));
+        array.components == 3
+            && endings
+                .any(|end| ["dir", "direction", "vec", "vector", "orientation"].contains(&end))
+    };
+    usual
+        .iter()
+        .find_map(named)
+        .or_else(|| arrays.iter().find(is_described))
+}
+
+/// Whether an array's name says that it is another direction than `role`, which is `fibre` or `sheet`.
+pub fn is_other_direction(name: &str, role: &str) -> bool {
+    let name = name.to_lowercase();
+    let has = |wanted: &[&str]| {
+        let mut words = name.split(|c: char| !c.is_alphabetic());
+        words.any(|word| wanted.contains(&word))
+    };
+    let is_normal = has(&["normal", "normals", "sheetnormal"]) || matches!(&*name, "n" | "n0");
+    match role {
+        "fibre" => {
+            is_normal
+                || matches!(&*name, "s" | "s0" | "t")
+                || ["sheet", "cross", "transvers", "transmural"]
+                    .iter()
+                    .any(|part| name.contains(part))
+                || has(&["trans"])
+        }
+        "sheet" => is_normal,
+        _ => false,
+    }
 }
 
 /// The arrays of a table, or of another file with the same cells as `mesh`, in any order and any
@@ -46,10 +80,7 @@ fn read(
 ) -> Checked<(Vec<Array>, Vec<String>)> {
     let bytes = files::load(path)?;
     if rows::is_table(path, &bytes) {
-        return Ok((
-            rows::read(path, &bytes, mesh, file, components)?,
-            Vec::new(),
-        ));
+        return rows::read(path, &bytes, mesh, file, components);
     }
     let mut raw = detect::read(path, &bytes, Role::Array)?;
     if raw.shape.is_none() {

@@ -5,6 +5,31 @@ use super::repair;
 use crate::mesh::Shape;
 use crate::names;
 
+/// Why the solids that are not supported cannot be left out, if there are any and they cannot.
+pub fn refusal(raw: &RawMesh, wanted: &[String], cells: &Marks) -> Option<String> {
+    let refusal = raw.refusal.as_ref()?;
+    let is_refused = |word: &String| {
+        let meant = cells
+            .names
+            .iter()
+            .filter(|own| names::same(own.1, word) || word.parse() == Ok(*own.0));
+        let mut spellings = meant
+            .flat_map(|(tag, name)| [tag.to_string(), name.clone()])
+            .chain([word.clone()]);
+        spellings.any(|spelling| cells.refused.iter().any(|own| names::same(own, &spelling)))
+    };
+    match wanted.iter().find(|word| is_refused(word)) {
+        Some(word) => Some(format!(
+            "{refusal}, or take `{word}`, which has such cells, out of `mesh.cells`"
+        )),
+        None if wanted.is_empty() => Some(match listed(cells.refused.iter().cloned()) {
+            tags if tags.is_empty() => format!("{refusal}, or choose the others in `mesh.cells`"),
+            tags => format!("{refusal}, or choose other tags than {tags} in `mesh.cells`"),
+        }),
+        None => None,
+    }
+}
+
 /// Keeps the cells that have one of the `wanted` tags or names, and the facets on their nodes.
 pub fn keep(
     raw: &mut RawMesh,
@@ -45,7 +70,7 @@ pub fn keep(
         .for_each(|&node| used[node as usize] = true);
     let is_used = |&node: &u32| used.get(node as usize) != Some(&false);
     (facets.members).retain(|member| raw.facets[member.1 as usize].iter().all(is_used));
-    raw.is_partial = keep.contains(&false);
+    raw.is_partial |= keep.contains(&false);
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::raw::Checked;
+use super::raw::{Checked, room_for};
 use crate::text;
 
 /// The file as it is, but that text comes without a byte-order mark and never in UTF-16.
@@ -23,6 +23,8 @@ pub fn load(path: &Path) -> Checked<Vec<u8>> {
 
 pub fn load_binary(path: &Path) -> Checked<Vec<u8>> {
     check(path)?;
+    // Readers keep a copy of the text, or of the numbers in it.
+    room_for(3.0 * path.metadata().map_or(0.0, |found| found.len() as f64))?;
     fs::read(path).map_err(|cause| format!("cannot read the file: {cause}; check its permissions"))
 }
 

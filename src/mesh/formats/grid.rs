@@ -10,6 +10,8 @@ use crate::mesh::{Array, Support};
 /// The largest integer up to which `f64` holds them all.
 const LARGEST_EXACT: f64 = (1_u64 << 53) as f64;
 
+const POLYHEDRON: u8 = 42;
+
 #[derive(Default)]
 pub struct Grid {
     pub raw: RawMesh,
@@ -23,6 +25,7 @@ pub struct Grid {
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Solid,
+    Refused,
     /// A strip of triangles makes several.
     Facets(u32),
 }
@@ -63,6 +66,8 @@ impl Grid {
             ));
         };
         self.cell.clear();
+        // Some formats list a polyhedron's faces in place of its points.
+        let points = if code == POLYHEDRON { &[] } else { points };
         for &point in points {
             let Some(&node) = index(point).and_then(|point| nodes.get(point)) else {
                 return Err(format!(
@@ -80,10 +85,12 @@ impl Grid {
                 self.raw.push_cell(number, kind, triangle)?;
             }
         } else {
-            self.raw.push_cell(number, kind, &self.cell)?;
+            self.raw
+                .push_element(number, kind, &self.cell, |message| message)?;
         }
         self.roles.push(match kind {
             Kind::Solid(_) | Kind::Reduced => Role::Solid,
+            Kind::Refused(_) => Role::Refused,
             _ => Role::Facets((self.raw.facets.len() - facets) as u32),
         });
         Ok(())
@@ -116,15 +123,17 @@ impl Grid {
             return;
         }
         if array.on == Support::Cells {
-            let (mut solids, mut facets) = (Vec::new(), Vec::new());
+            let (mut solids, mut facets, mut refused) = (Vec::new(), Vec::new(), Vec::new());
             for (row, &role) in array.values.chunks_exact(array.components).zip(&self.roles) {
                 match role {
                     Role::Solid => solids.extend_from_slice(row),
+                    Role::Refused => refused.extend(integer(row[0])),
                     Role::Facets(count) => facets.extend((0..count).map(|_| row[0])),
                 }
             }
             if array.components == 1 {
-                let (cells, facets) = (marks(&solids), marks(&facets));
+                let (mut cells, facets) = (marks(&solids), marks(&facets));
+                cells.refused.extend(refused.iter().map(i64::to_string));
                 if !cells.members.is_empty() || !facets.members.is_empty() {
                     self.raw.labels.push(Labels {
                         array: Some(array.name.clone()),

@@ -44,8 +44,10 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
             b"hexahedra" | b"hexaedra" => (Kind::Solid(Shape::Hex8), 8),
             b"hexahedraq2" => (Kind::Reduced, 27),
             b"tetrahedrap3" | b"tetrahedrap4" => (Kind::Refused("tetrahedra of order 3 or 4"), 0),
-            b"prisms" | b"prismsp2" | b"pentahedra" => (WEDGES, 0),
-            b"pyramids" | b"pyramidsp2" => (Kind::Refused("pyramids"), 0),
+            b"prisms" | b"pentahedra" => (WEDGES, 6),
+            b"prismsp2" => (WEDGES, 18),
+            b"pyramids" => (Kind::Refused("pyramids"), 5),
+            b"pyramidsp2" => (Kind::Refused("pyramids"), 14),
             _ => {
                 skipping = true;
                 continue;
@@ -57,6 +59,7 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
             (Kind::Solid(Shape::Hex8), _, Some(found @ (20 | 27))) => (Kind::Reduced, found),
             (Kind::Solid(Shape::Tet4), _, Some(10)) => (Kind::Solid(Shape::Tet10), 10),
             (Kind::Quadrilateral, 4, Some(found @ (8 | 9)))
+            | (Kind::Refused(_), 5 | 6, Some(found @ (13..=15 | 18)))
             | (Kind::Triangle, 3, Some(found @ 6)) => (kind, found),
             _ => (kind, size),
         };
@@ -76,8 +79,7 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
             }
             let chosen: Vec<u32> = corners.iter().map(|&at| nodes[at]).collect();
             nodes[..chosen.len()].copy_from_slice(&chosen);
-            let item = raw.push_cell(number, kind, &nodes);
-            let item = item.map_err(|message| scanner.fail(message))?;
+            let item = raw.push_element(number, kind, &nodes, |message| scanner.fail(message))?;
             let tag = scanner.next(integer, "a cell's reference")?;
             labels.mark(kind, item, Some(tag).filter(|&tag| tag != 0));
         }

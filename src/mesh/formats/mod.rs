@@ -7,6 +7,7 @@ mod abaqus;
 mod arrays;
 mod carp;
 mod choice;
+mod columns;
 mod cracks;
 mod detect;
 mod exfile;
@@ -40,7 +41,7 @@ mod tetgen;
 mod vtu;
 mod xdmf;
 
-pub use arrays::{direction, import_arrays};
+pub use arrays::{direction, import_arrays, is_other_direction};
 pub use carp::{carp_files, write_carp};
 pub use found::Found;
 pub use gmsh::write_gmsh;
@@ -67,8 +68,8 @@ pub struct Import {
     pub tags: Option<PathBuf>,
     /// The tags or names of the cells to keep. None means all.
     pub cells: Vec<String>,
-    /// Whether a mesh in several pieces is only to be described, and so gives just a warning.
-    pub may_be_in_pieces: bool,
+    /// Whether the mesh is only to be described, so that pieces or wedges give just a warning.
+    pub may_be_unfit: bool,
 }
 
 /// Some faces of the boundary.
@@ -101,6 +102,8 @@ pub struct Imported {
     pub rows: FileRows,
     /// The cells of each piece, the largest first, if there are several.
     pub pieces: Vec<Vec<u32>>,
+    /// Whether it is in pieces, or lacks solids that are not supported.
+    pub is_unfit: bool,
 }
 
 /// Where a mesh's nodes and cells stood in its file, which arrays in other files may follow.
@@ -186,7 +189,7 @@ fn assumed_unit(path: &Path, raw: &mut RawMesh) -> Option<f64> {
 
 fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
     let unit = options.unit.or(raw.unit).unwrap_or(1.0);
-    let (node_count, cell_count) = (raw.nodes.len(), raw.cell_count());
+    let (node_count, cell_count) = (raw.nodes.len(), raw.cell_count() + raw.set_aside.len());
     let shape = repair::mend(&mut raw, unit)?;
     let bounds = matching::bounds(
         raw.connectivity
@@ -194,6 +197,14 @@ fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
             .map(|&node| raw.nodes[node as usize]),
     );
     let (mut cell_marks, mut face_marks) = marks(&mut raw, shape, unit, options)?;
+    let refusal = choice::refusal(&raw, &options.cells, &cell_marks);
+    let is_unfit = refusal.is_some();
+    match refusal {
+        Some(message) if options.may_be_unfit => raw.warnings.push(message),
+        Some(message) => return Err(message),
+        None => {}
+    }
+    raw.is_partial = raw.refusal.is_some();
     if !options.cells.is_empty() {
         choice::keep(
             &mut raw,
@@ -206,7 +217,7 @@ fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
     repair::orient(&mut raw, shape)?;
     let table = cracks::close(&mut raw, shape)?;
     match table.check_joined(&raw) {
-        Err(message) if options.may_be_in_pieces => raw.warnings.push(message),
+        Err(message) if options.may_be_unfit => raw.warnings.push(message),
         verdict => verdict?,
     }
 
@@ -246,6 +257,7 @@ fn build(mut raw: RawMesh, options: &Import) -> Checked<Imported> {
             },
             bounds,
         },
+        is_unfit: is_unfit || !pieces.is_empty(),
         pieces,
     })
 }

@@ -7,7 +7,7 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
     let (mut scanner, mut raw, mut nodes) = (Scanner::new(bytes), RawMesh::default(), Vec::new());
     // A corner may go on with the numbers of a texture's point and of a normal.
     let vertex = |word: &[u8]| integer(word.split(|&byte| byte == b'/').next()?);
-    while scanner.row() {
+    while row(&mut scanner) {
         let count = raw.nodes.len() as i64;
         match scanner.fields[0] {
             b"v" => _ = raw.push_node(count as u64 + 1, scanner.point(1)?)?,
@@ -34,4 +34,19 @@ pub fn read(bytes: &[u8]) -> Checked<RawMesh> {
         }
     }
     Ok(raw)
+}
+
+/// Reads a row, which a backslash at the end of a line continues.
+fn row(scanner: &mut Scanner) -> bool {
+    let mut fields = Vec::new();
+    while scanner.row() {
+        fields.append(&mut scanner.fields);
+        let Some(last) = fields.last().and_then(|last| last.strip_suffix(b"\\")) else {
+            break;
+        };
+        fields.pop();
+        fields.extend((!last.is_empty()).then_some(last));
+    }
+    scanner.fields = fields;
+    !scanner.fields.is_empty()
 }

@@ -1,7 +1,8 @@
 //! A mesh as its file gives it, in any format, before repairs and checks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use crate::machine;
 use crate::math::Vec3;
 use crate::mesh::{Array, CellTag, Shape};
 
@@ -12,6 +13,10 @@ pub const TRUNCATED: &str = "the file is truncated; copy or export it again";
 pub const DAMAGED: &str = "the file is damaged; export it again";
 pub const REMESH: &str = "mesh the solid with tetrahedra of 4 or 10 nodes, or with hexahedra alone";
 pub const WEDGES: Kind = Kind::Refused("wedges (prisms)");
+
+/// What reading and checking a mesh take at their peak.
+const BYTES_A_CELL: usize = 200;
+const BYTES_A_NODE: usize = 120;
 
 /// A reader promises that every index is in range and that every array has its full length.
 #[derive(Debug, Default)]
@@ -33,6 +38,10 @@ pub struct RawMesh {
     pub merged: Vec<u32>,
     /// The place of each solid cell among those of the file, once they have been repaired.
     pub cell_rows: Vec<u32>,
+    /// The refusal of the first solid that is not supported. It stands unless all such are left out.
+    pub refusal: Option<String>,
+    /// For each such solid, how many of the others come before it.
+    pub set_aside: Vec<u32>,
     /// Whether `mesh.cells` has left any out.
     pub is_partial: bool,
     /// Millimetres in the format's own unit of length, if it has one.
@@ -65,6 +74,8 @@ pub struct Marks {
     /// Pairs of a tag and an item's index.
     pub members: Vec<(i64, u32)>,
     pub names: BTreeMap<i64, String>,
+    /// The tags, or else the groups' names, that solids have which are not supported.
+    pub refused: BTreeSet<String>,
 }
 
 /// What a cell of the file is to us.
@@ -96,9 +107,31 @@ impl RawMesh {
         self.cell_numbers.len()
     }
 
+    /// Whether there is any, supported or not.
+    pub fn has_solid(&self) -> bool {
+        self.shape.is_some() || self.refusal.is_some()
+    }
+
+    /// Counts a solid that is not supported. `place` puts its line before a message.
+    pub fn set_aside(&mut self, number: u64, name: &str, place: impl FnOnce(String) -> String) {
+        self.set_aside.push(self.cell_count() as u32);
+        self.refusal
+            .get_or_insert_with(|| place(unsupported(number, name)));
+    }
+
+    /// Refuses to go on reading, now and then, if the mesh so far would not fit in memory.
+    fn check_size(&self, count: usize) -> Checked<()> {
+        if !count.is_multiple_of(4096) {
+            return Ok(());
+        }
+        let cells = self.cell_count() * BYTES_A_CELL + 16 * self.connectivity.len();
+        room_for((cells + BYTES_A_NODE * (self.nodes.len() + self.facets.len())) as f64)
+    }
+
     /// Adds a node, and gives its index.
     pub fn push_node(&mut self, number: u64, position: Vec3) -> Checked<u32> {
         let index = index(self.nodes.len())?;
+        self.check_size(self.nodes.len() + 1)?;
         self.nodes.push(position);
         self.node_numbers.push(number);
         Ok(index)
@@ -134,15 +167,32 @@ impl RawMesh {
                 }
                 self.connectivity.extend_from_slice(nodes);
                 self.cell_numbers.push(number);
+                self.check_size(self.cell_count())?;
                 index(self.cell_count() - 1).map(Some)
             }
-            (Kind::Refused(name), _) => Err(format!(
-                "the mesh has {name}, such as cell {number}, which are not supported; {REMESH}"
-            )),
+            (Kind::Refused(name), _) => Err(unsupported(number, name)),
             _ => Err(format!(
                 "cell {number} has {} nodes, which does not fit its type: {DAMAGED}",
                 nodes.len()
             )),
+        }
+    }
+
+    /// As [`Self::push_cell`], with a `place` for its messages. A solid that is not supported is set
+    /// aside, unless it comes with no nodes, since its reader then cannot find the next.
+    pub fn push_element(
+        &mut self,
+        number: u64,
+        kind: Kind,
+        nodes: &[u32],
+        place: impl FnOnce(String) -> String,
+    ) -> Checked<Option<u32>> {
+        match kind {
+            Kind::Refused(name) if !nodes.is_empty() => {
+                self.set_aside(number, name, place);
+                Ok(None)
+            }
+            _ => self.push_cell(number, kind, nodes).map_err(place),
         }
     }
 
@@ -164,6 +214,9 @@ impl RawMesh {
 impl Labels {
     /// Tags what [`RawMesh::push_cell`] gave.
     pub fn mark(&mut self, kind: Kind, item: Option<u32>, tags: impl IntoIterator<Item = i64>) {
+        if let Kind::Refused(_) = kind {
+            return (self.cells.refused).extend(tags.into_iter().map(|tag| tag.to_string()));
+        }
         let marks = if kind.is_solid() {
             &mut self.cells
         } else {
@@ -220,6 +273,19 @@ impl Marks {
             })
             .collect()
     }
+}
+
+fn unsupported(number: u64, name: &str) -> String {
+    format!("the mesh has {name}, such as cell {number}, which are not supported; {REMESH}")
+}
+
+/// Refuses a file whose reading takes more `bytes` than there are.
+pub fn room_for(bytes: f64) -> Checked<()> {
+    machine::shortage(bytes).map_or(Ok(()), |shortage| {
+        Err(format!(
+            "reading it {shortage}; allow more memory, or use a coarser mesh"
+        ))
+    })
 }
 
 fn index(position: usize) -> Checked<u32> {

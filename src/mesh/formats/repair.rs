@@ -11,8 +11,10 @@ const FARTHEST: f64 = 1e50;
 
 /// Makes a file's cells those of a mesh in millimetres, and gives their shape.
 pub fn mend(raw: &mut RawMesh, unit: f64) -> Checked<Shape> {
-    raw.cell_rows = (0..).take(raw.cell_count()).collect();
-    let shape = raw.shape.ok_or_else(|| no_solid(raw.surface_cells > 0))?;
+    let row = |cell: u32| cell + raw.set_aside.partition_point(|&before| before <= cell) as u32;
+    raw.cell_rows = (0..).take(raw.cell_count()).map(row).collect();
+    let refusal = || (raw.refusal.clone()).unwrap_or_else(|| no_solid(raw.surface_cells > 0));
+    let shape = raw.shape.ok_or_else(refusal)?;
     if raw.reduced {
         let warning = "kept only the corners of the hexahedra, so their edges are straight";
         raw.warnings.push(warning.into());

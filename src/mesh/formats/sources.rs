@@ -127,7 +127,7 @@ impl<'a> Sources<'a> {
             .matcher
             .read(path, Role::Surface)
             .map_err(|why| format!("{name}: {why}"))?;
-        if other.shape.is_some() {
+        if other.has_solid() {
             return Err(format!(
                 "{name} holds a solid; give a file of the surface alone, or put this one in \
                  `mesh.tags` and name its tag"

@@ -3,7 +3,7 @@
 use nalgebra::{Isometry3, Point3, Translation3, Unit, UnitQuaternion};
 
 use super::elements;
-use super::keyword::{Keyword, data, next_keyword};
+use super::keyword::{Keyword, data, next_keyword, outlines};
 use crate::mesh::formats::raw::{Checked, DAMAGED, Kind, TRUNCATED};
 use crate::mesh::formats::scanner::{Scanner, real};
 
@@ -26,21 +26,25 @@ pub struct Scope<'a> {
     pub blocks: Vec<Block<'a>>,
     /// Whether it is an instance that holds no solid, such as a rigid plate, beside one that does.
     pub is_ignored: bool,
+    /// The refusal of a keyword that makes nodes or elements, which matters only if they are read.
+    unsupported: Option<String>,
+}
+
+impl Block<'_> {
+    /// Whether it has elements of an unknown type, with as many nodes as a solid has.
+    pub fn may_be_solid(&self) -> bool {
+        let is_unknown = |name| elements::describe(name).is_none();
+        self.keyword.name == "ELEMENT"
+            && self.keyword.get("TYPE").is_some_and(is_unknown)
+            && outlines(&self.data).is_ok_and(|all| all.iter().any(|element| element.1 >= 4))
+    }
 }
 
 impl Scope<'_> {
     fn has_solid(&self) -> bool {
-        let mut blocks = self.blocks.iter().filter(|b| b.keyword.name == "ELEMENT");
-        blocks.any(
-            |block| match block.keyword.get("TYPE").and_then(elements::describe) {
-                Some((kind, _)) => kind.is_solid() || matches!(kind, Kind::Refused(_)),
-                // An unknown type of four nodes or more is to be named.
-                None => {
-                    let mut first = block.data.clone();
-                    data(&mut first) && first.fields.len() > 4
-                }
-            },
-        )
+        let blocks = self.blocks.iter().filter(|b| b.keyword.name == "ELEMENT");
+        let mut kinds = blocks.filter_map(|block| elements::describe(block.keyword.get("TYPE")?));
+        kinds.any(|(kind, _)| kind.is_solid() || matches!(kind, Kind::Refused(_)))
     }
 }
 
@@ -69,10 +73,13 @@ pub fn scopes(mut scanner: Scanner) -> Checked<Vec<Scope>> {
             }
             "SYSTEM" if !data(&mut scanner) => {}
             name @ ("SYSTEM" | "NGEN" | "NFILL" | "NCOPY" | "NMAP" | "ELGEN" | "ELCOPY") => {
-                return Err(scanner.fail(format!(
+                let scope = open.as_mut().unwrap_or(&mut scopes[0]);
+                scope.unsupported.get_or_insert_with(|| {
+                    scanner.fail(format!(
                     "*{name} is not supported; import the file in Abaqus/CAE and write it again, \
                      which lists every node and element"
-                )));
+                ))
+                });
             }
             _ => {}
         }
@@ -83,13 +90,19 @@ pub fn scopes(mut scanner: Scanner) -> Checked<Vec<Scope>> {
     if scopes.len() == 1 {
         scopes.append(&mut parts);
     }
-    if scopes.iter().any(Scope::has_solid) {
+    let may_be_solid =
+        |scope: &Scope| scope.has_solid() || scope.blocks.iter().any(Block::may_be_solid);
+    if scopes.iter().any(may_be_solid) {
         for scope in scopes.iter_mut().skip(1).filter(|scope| !scope.has_solid()) {
-            scope.is_ignored = true;
-            scope.blocks.clear();
+            (scope.is_ignored, scope.unsupported) = (true, None);
+            // Such a type is still to be named.
+            scope.blocks.retain(Block::may_be_solid);
         }
     }
-    Ok(scopes)
+    match scopes.iter_mut().find_map(|scope| scope.unsupported.take()) {
+        Some(message) => Err(message),
+        None => Ok(scopes),
+    }
 }
 
 /// Its data is a translation, and then a rotation about the line through two points.
@@ -117,10 +130,15 @@ fn instance<'a>(
     }
     if data(scanner) {
         let centre = scanner.point(0)?;
-        let axis = Unit::new_normalize(scanner.point(3)? - centre);
+        let axis = Unit::try_new(scanner.point(3)? - centre, 0.0);
         let angle = scanner.field(6, real, "an angle")?.to_radians();
-        let turn = UnitQuaternion::from_axis_angle(&axis, angle);
-        (instance.placement).append_rotation_wrt_point_mut(&turn, &Point3::from(centre));
+        if angle != 0.0 {
+            let axis = axis.ok_or_else(|| {
+                scanner.fail("the two points of this rotation's axis are the same; correct one")
+            })?;
+            let turn = UnitQuaternion::from_axis_angle(&axis, angle);
+            (instance.placement).append_rotation_wrt_point_mut(&turn, &Point3::from(centre));
+        }
     }
     Ok(instance)
 }

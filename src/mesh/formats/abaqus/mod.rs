@@ -6,6 +6,7 @@ mod include;
 mod keyword;
 mod sets;
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use nalgebra::Point3;
@@ -13,7 +14,7 @@ use nalgebra::Point3;
 use super::raw::{Checked, DAMAGED, Kind, RawMesh, TRUNCATED, counted};
 use super::scanner::{Scanner, whole};
 use assembly::{Block, Scope};
-use keyword::{Keyword, data};
+use keyword::{Keyword, data, outlines};
 use sets::{Family, Item, Part};
 
 #[derive(Default)]
@@ -25,6 +26,8 @@ struct Reader {
     part: usize,
     order: usize,
     surfaces: Family,
+    /// The blocks of an unknown type that a warning has named.
+    named_blocks: HashSet<usize>,
 }
 
 pub fn read(path: &Path, bytes: &[u8]) -> Checked<RawMesh> {
@@ -43,7 +46,7 @@ pub fn read(path: &Path, bytes: &[u8]) -> Checked<RawMesh> {
     for name in ["NODE", "ELEMENT", "ELSET", "NSET", "SURFACE"] {
         reader.blocks(&scopes, name)?;
     }
-    if reader.raw.shape.is_none() && reader.raw.facets.is_empty() {
+    if !reader.raw.has_solid() && reader.raw.facets.is_empty() {
         let message = format!("there is no *ELEMENT: this is no mesh, or {TRUNCATED}");
         return Err(reader.raw.warnings.pop().unwrap_or(message));
     }
@@ -59,13 +62,13 @@ fn text(field: &[u8]) -> String {
 const MOST_PASSES: usize = 16;
 
 impl Reader {
-    /// Reads the blocks of one keyword. A set that names a later one waits for it.
+    /// Reads the blocks of one keyword. A set or a surface that names a later one waits for it.
     fn blocks(&mut self, scopes: &[Scope], name: &str) -> Checked<()> {
         let all = (scopes.iter().enumerate())
             .flat_map(|(part, scope)| scope.blocks.iter().map(move |block| (part, block)));
         let mut waiting: Vec<(usize, &Block)> =
             all.filter(|own| own.1.keyword.name == name).collect();
-        waiting.sort_by_key(|own| own.1.order);
+        waiting.sort_by_key(|own| (own.1.keyword.get("COMBINE").is_some(), own.1.order));
         for pass in 1.. {
             let (count, mut failure) = (waiting.len(), None);
             for (part, block) in std::mem::take(&mut waiting) {
@@ -73,10 +76,14 @@ impl Reader {
                 let (keyword, scanner) = (&block.keyword, &mut block.data.clone());
                 match name {
                     "NODE" => self.nodes(keyword, scanner)?,
-                    "ELEMENT" => self.elements(keyword, scanner)?,
-                    "SURFACE" => self.surface(keyword, scanner)?,
+                    "ELEMENT" => self.elements(block)?,
                     _ => {
-                        if let Err(message) = self.set(keyword, scanner) {
+                        let read = if name == "SURFACE" {
+                            Self::surface
+                        } else {
+                            Self::set
+                        };
+                        if let Err(message) = read(self, keyword, scanner) {
                             failure.get_or_insert(message);
                             waiting.push((part, block));
                         }
@@ -121,15 +128,55 @@ impl Reader {
         Ok(())
     }
 
-    fn elements(&mut self, keyword: &Keyword, scanner: &mut Scanner) -> Checked<()> {
+    fn elements(&mut self, block: &Block) -> Checked<()> {
+        let (keyword, scanner) = (&block.keyword, &mut block.data.clone());
         let name = keyword.require("TYPE", scanner)?;
-        let known = elements::describe(name);
-        let (kind, size) = known.unwrap_or((Kind::Skipped, 0));
-        let mut widest = 0;
+        let members = match elements::describe(name) {
+            Some((kind, size)) if size > 0 => self.cells(name, (kind, size), scanner)?,
+            known => self.others(name, known.map(|known| known.0), block)?,
+        };
+        if let Some(name) = keyword.get("ELSET") {
+            (self.parts[self.part].elements).extend(name, self.order, false, members);
+        }
+        Ok(())
+    }
+
+    /// Elements of a type that is refused or unknown, of which only the numbers are read.
+    fn others(&mut self, name: &str, kind: Option<Kind>, block: &Block) -> Checked<Vec<Item>> {
+        let (all, mut item) = (outlines(&block.data)?, Item::Other);
+        let mut first = block.data.clone();
+        data(&mut first);
+        for &(number, _) in &all {
+            if let Some(Kind::Refused(what)) = kind {
+                let place = |message| first.fail(format!("type {name}: {message}"));
+                self.raw.set_aside(number, what, place);
+                item = Item::Refused;
+            }
+            self.parts[self.part].elements.push(number, item);
+        }
+        if block.may_be_solid() {
+            let warning = format!(
+                "skipped {} of the unknown type {name}; if that is part of the solid, change its \
+                 type to C3D4, C3D10 or C3D8",
+                counted(all.len(), "element")
+            );
+            // Each instance of a part has its blocks.
+            if self.named_blocks.insert(block.order) {
+                self.raw.warnings.push(warning);
+            }
+        }
+        Ok(vec![item; all.len().min(1)])
+    }
+
+    fn cells(
+        &mut self,
+        name: &str,
+        (kind, size): (Kind, usize),
+        scanner: &mut Scanner,
+    ) -> Checked<Vec<Item>> {
         let (part, mut nodes, mut members) = (&mut self.parts[self.part], Vec::new(), Vec::new());
         while data(scanner) {
             let number = scanner.field(0, whole, "an element's number")?;
-            widest = widest.max(scanner.fields.len() - 1);
             nodes.clear();
             let mut at = 1;
             while nodes.len() < size {
@@ -156,23 +203,12 @@ impl Reader {
                     Some(index) => Item::Facet(index),
                     None => Item::Other,
                 };
-            if !part.elements.push(number, item) && kind != Kind::Skipped {
+            if !part.elements.push(number, item) {
                 return Err(scanner.fail(format!("cell {number} is defined twice: {DAMAGED}")));
             }
             members.push(item);
         }
-        // No solid has fewer nodes.
-        if known.is_none() && widest >= 4 {
-            self.raw.warnings.push(format!(
-                "skipped {} of the unknown type {name}; if that is part of the solid, change its \
-                 type to C3D4, C3D10 or C3D8",
-                counted(members.len(), "element")
-            ));
-        }
-        if let Some(name) = keyword.get("ELSET") {
-            part.elements.extend(name, self.order, false, members);
-        }
-        Ok(())
+        Ok(members)
     }
 
     fn instance_named(&self, name: &str) -> Option<usize> {
@@ -180,11 +216,15 @@ impl Reader {
         self.parts.iter().position(|part| part.instance == name)
     }
 
+    /// The instance and the rest of a word such as `INSTANCE.NAME`. Either may have dots of its own.
+    fn within<'a>(&self, word: &'a str) -> Option<(usize, &'a str)> {
+        let split = |(at, _)| Some((self.instance_named(&word[..at])?, &word[at + 1..]));
+        word.match_indices('.').find_map(split)
+    }
+
     /// What a number or a set's name stands for, perhaps as `INSTANCE.NAME`.
     fn lookup(&mut self, part: usize, of_nodes: bool, word: &str) -> Checked<Vec<Item>> {
-        let within = word.split_once('.');
-        let within = within.and_then(|(outer, inner)| Some((self.instance_named(outer)?, inner)));
-        let (part, word) = within.unwrap_or((part, word));
+        let (part, word) = self.within(word).unwrap_or((part, word));
         if self.parts[part].is_ignored {
             return Ok(Vec::new());
         }
@@ -204,12 +244,19 @@ impl Reader {
             keyword.name == "NSET",
             keyword.require(&keyword.name, scanner)?,
         );
-        let instance = keyword
-            .get("INSTANCE")
-            .and_then(|name| self.instance_named(name));
-        let (part, mut members, mut tidied) = (instance.unwrap_or(self.part), Vec::new(), 1000);
+        // A flat file has only one mesh that can be meant.
+        let part = match keyword.get("INSTANCE").filter(|_| self.parts.len() > 1) {
+            Some(instance) => self.instance_named(instance).ok_or_else(|| {
+                scanner.fail(format!(
+                    "the set {name} is of the instance `{instance}`, which is not defined; correct that name, or remove the set"
+                ))
+            })?,
+            None => self.part,
+        };
+        let (mut members, mut tidied, mut has_numbers) = (Vec::new(), 1000, false);
         let by_elements = of_nodes && keyword.get("ELSET").is_some();
         while !by_elements && data(scanner) {
+            has_numbers |= whole(scanner.fields[0]).is_some();
             if keyword.get("GENERATE").is_some() {
                 let number = |at| scanner.field(at, whole, "a whole number");
                 let step = if scanner.fields.len() > 2 {
@@ -242,9 +289,24 @@ impl Reader {
                 members.extend(nodes.iter().map(|&node| Item::Node(node)));
             }
         }
+        let is_internal = keyword.get("INTERNAL").is_some();
+        if has_numbers && members.is_empty() && !is_internal && !self.parts[part].is_ignored {
+            self.raw.warnings.push(format!(
+                "skipped the set {name}, none of whose numbers is defined; in an assembly, name their instance"
+            ));
+        }
         let family = self.parts[self.part].family(of_nodes);
-        family.extend(name, self.order, keyword.get("INTERNAL").is_some(), members);
+        family.extend(name, self.order, is_internal, members);
         Ok(())
+    }
+
+    fn surface_named(&self, word: &str) -> Checked<&[Item]> {
+        match self.within(word) {
+            Some((part, _)) if self.parts[part].is_ignored => Some(&[][..]),
+            Some((_, name)) => self.surfaces.set(name),
+            None => self.surfaces.set(word),
+        }
+        .ok_or_else(|| format!("no surface `{word}` is defined; correct or remove it"))
     }
 
     fn surface(&mut self, keyword: &Keyword, scanner: &mut Scanner) -> Checked<()> {
@@ -253,19 +315,21 @@ impl Reader {
         let combination = keyword.get("COMBINE").map(str::to_uppercase);
         let is_union = combination.as_deref() == Some("UNION");
         if !matches!(&*kind, "ELEMENT" | "NODE") || combination.is_some() && !is_union {
-            let warning = format!("skipped the surface {name}, which lists no faces or nodes");
+            let warning =
+                format!("skipped the surface {name}, which is no list or union of faces or nodes");
             self.raw.warnings.push(warning);
+            self.surfaces.extend(name, self.order, false, Vec::new());
             return Ok(());
         }
         let mut members = Vec::new();
         while data(scanner) {
             let field = |at| scanner.fields.get(at).map_or(String::new(), |&f| text(f));
             let found = if is_union {
-                let parts = (0..scanner.fields.len()).filter_map(|at| {
-                    let name = field(at);
-                    self.surfaces.set(name.rsplit('.').next()?)
-                });
-                Ok(parts.flatten().copied().collect())
+                let names = (0..scanner.fields.len())
+                    .map(field)
+                    .filter(|name| !name.is_empty());
+                let parts: Checked<Vec<_>> = names.map(|name| self.surface_named(&name)).collect();
+                parts.map(|parts| parts.concat())
             } else {
                 let found = self.lookup(self.part, kind == "NODE", &field(0));
                 found.and_then(|found| sets::faces(&mut self.raw, &found, &field(1)))

@@ -12,6 +12,8 @@ pub enum Item {
     Node(u32),
     Solid(u32),
     Facet(u32),
+    /// A solid that is not supported.
+    Refused,
     Other,
 }
 
@@ -111,7 +113,7 @@ pub fn faces(raw: &mut RawMesh, members: &[Item], label: &str) -> Checked<Vec<It
     let mut facets = Vec::new();
     for &member in members {
         let (Item::Solid(cell), Some(shape)) = (member, raw.shape) else {
-            facets.push(member);
+            facets.extend((member != Item::Refused).then_some(member));
             continue;
         };
         let sides = match elements::side(shape, label) {
@@ -169,6 +171,7 @@ pub fn label(raw: &mut RawMesh, surfaces: &Family, parts: &[Part]) {
                 Item::Node(node) => nodes.push(node),
                 Item::Solid(cell) => cells.push(cell),
                 Item::Facet(facet) => facets.push(facet),
+                Item::Refused => _ = labels.cells.refused.insert(set.name.clone()),
                 Item::Other => {}
             }
         }

@@ -84,9 +84,9 @@ fn element_type(word: &[u8]) -> Option<(Kind, usize)> {
             b"tr" => (Kind::Triangle, 3),
             b"qd" => (Kind::Quadrilateral, 4),
             b"ln" | b"ch" => (Kind::Skipped, 2),
-            b"pr" => (WEDGES, 0),
-            b"py" => (Kind::Refused("pyramids"), 0),
-            b"oc" => (Kind::Refused("octahedra"), 0),
+            b"pr" => (WEDGES, 6),
+            b"py" => (Kind::Refused("pyramids"), 5),
+            b"oc" => (Kind::Refused("octahedra"), 6),
             _ => return None,
         },
     )
@@ -106,8 +106,7 @@ fn elements(
         scanner.row_of(number, count, "elements")?;
         let (kind, size) = scanner.field(0, element_type, "a type of element, such as Tt")?;
         numbering.read(&scanner, 1..1 + size, &mut nodes)?;
-        let item = raw.push_cell(number, kind, &nodes);
-        let item = item.map_err(|message| scanner.fail(message))?;
+        let item = raw.push_element(number, kind, &nodes, |message| scanner.fail(message))?;
         if scanner.fields.len() > 1 + size {
             labels.mark(kind, item, [scanner.field(1 + size, integer, "a tag")?]);
         }

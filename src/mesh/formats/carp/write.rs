@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::read::surface_files;
 use crate::error::Result;
-use crate::file::replace as save;
+use crate::file::Drafts;
 use crate::math::Vec3;
 use crate::mesh::formats::arrays::direction;
 use crate::mesh::formats::groups::Groups;
@@ -29,7 +29,7 @@ pub fn carp_files(path: &Path, mesh: &Mesh) -> Vec<PathBuf> {
 
 /// Writes a mesh, and tells what the format has no room for. Fibres and sheets must be arrays on the cells.
 pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
-    let mut notes = Vec::new();
+    let (mut notes, mut drafts) = (Vec::new(), Drafts::default());
     let corners = mesh.shape.corners();
     let mut numbers = vec![None; mesh.nodes.len()];
     for &node in mesh.cells().flat_map(|cell| &cell[..corners]) {
@@ -48,7 +48,7 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
         nodes.try_for_each(|number| write!(out, " {number}"))
     };
 
-    save(&path.with_extension("pts"), |out| {
+    drafts.write(&path.with_extension("pts"), |out| {
         writeln!(out, "{count}")?;
         for (node, _) in mesh.nodes.iter().zip(&numbers).filter(|n| n.1.is_some()) {
             let node = node / super::UNIT;
@@ -57,7 +57,7 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
         Ok(())
     })?;
     let tags = tags(mesh, &mut notes);
-    save(&path.with_extension("elem"), |out| {
+    drafts.write(&path.with_extension("elem"), |out| {
         writeln!(out, "{}", mesh.cell_count())?;
         for (cell, tag) in mesh.cells().zip(&tags) {
             match corners {
@@ -78,7 +78,7 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
             ));
             continue;
         }
-        save(&file, |out| {
+        drafts.write(&file, |out| {
             writeln!(out, "{}", surface.faces.len())?;
             for &face in &surface.faces {
                 let name = if corners == 4 { "Tr" } else { "Qd" };
@@ -94,9 +94,10 @@ pub fn write_carp(path: &Path, mesh: &Mesh) -> Result<Vec<String>> {
     let arrays: Vec<&Array> = ["fibre", "sheet"].into_iter().map_while(find).collect();
     if !arrays.is_empty() {
         let file = path.with_extension("lon");
-        save(&file, |out| write_directions(out, mesh, &arrays))?;
+        drafts.write(&file, |out| write_directions(out, mesh, &arrays))?;
         written.push(file);
     }
+    drafts.publish()?;
     // The cells' tags have been written, so an array that only repeats them is no loss.
     let repeats_tags = |array: &Array| array.name == "tag" && array.values.len() == tags.len();
     let names = mesh

@@ -1,10 +1,12 @@
 //! Gmsh's element types.
 
 use crate::mesh::Shape;
-use crate::mesh::formats::raw::Kind;
+use crate::mesh::formats::raw::{Kind, WEDGES};
 
-/// What an element type is, and how many nodes it has. A refused type is never read, so it needs
-/// no count.
+const PYRAMIDS: Kind = Kind::Refused("pyramids");
+
+/// What an element type is, and how many nodes it has. A refused type with no count ends the
+/// reading.
 pub fn describe(element_type: i64) -> Option<(Kind, usize)> {
     let refused = |name| (Kind::Refused(name), 0);
     let pick = |first: i64, counts: &[usize]| counts[(element_type - first) as usize];
@@ -29,8 +31,14 @@ pub fn describe(element_type: i64) -> Option<(Kind, usize)> {
         17 => (Kind::Reduced, 20),
         12 => (Kind::Reduced, 27),
         92..=105 => refused("hexahedra of order 3 or higher"),
-        6 | 13 | 18 | 90 | 91 | 106..=117 => refused("wedges (prisms)"),
-        7 | 14 | 19 | 118..=131 => refused("pyramids"),
+        6 => (WEDGES, 6),
+        18 => (WEDGES, 15),
+        13 => (WEDGES, 18),
+        90 | 91 | 106..=117 => (WEDGES, 0),
+        7 => (PYRAMIDS, 5),
+        19 => (PYRAMIDS, 13),
+        14 => (PYRAMIDS, 14),
+        118..=131 => (PYRAMIDS, 0),
         _ => return None,
     })
 }

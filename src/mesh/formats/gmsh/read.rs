@@ -97,7 +97,10 @@ fn empty_groups(labels: &Labels) -> Option<String> {
     let mut empty = Vec::new();
     for marks in [&labels.facets, &labels.cells] {
         let used: HashSet<i64> = marks.members.iter().map(|member| member.0).collect();
-        let unused = marks.names.iter().filter(|(tag, _)| !used.contains(tag));
+        let unused = marks
+            .names
+            .iter()
+            .filter(|(tag, _)| !used.contains(tag) && !marks.refused.contains(&tag.to_string()));
         empty.extend(unused.map(|(_, name)| format!("\"{name}\"")));
     }
     (!empty.is_empty()).then(|| {
@@ -333,8 +336,8 @@ impl Reader<'_> {
         if let Kind::Solid(shape) = kind {
             elements::reorder(shape, &mut self.element);
         }
-        let pushed = self.raw.push_cell(number, kind, &self.element);
-        let item = pushed.map_err(|message| self.cursor.fail(message))?;
+        let place = |message| self.cursor.fail(message);
+        let item = self.raw.push_element(number, kind, &self.element, place)?;
         self.labels.mark(kind, item, tags.iter().copied());
         Ok(())
     }

@@ -10,15 +10,22 @@ use hdf5_reader::{ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions};
 
 use super::files;
 use super::numbers::number_type;
-use super::raw::{Checked, DAMAGED, RawMesh};
+use super::raw::{Checked, DAMAGED, RawMesh, room_for};
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// Deflate shrinks nothing by more than this.
 const BEST_COMPRESSION: usize = 1032;
 
+const ELSEWHERE: &str = "its data lie in other files, as external partitions, blocks or time steps, \
+    which are not supported; open it in ParaView, and save it as a .vtu or as one VTKHDF file";
+
 fn unreadable(cause: impl std::fmt::Display) -> String {
-    format!("{cause}; copy or export the file again")
+    match cause.to_string() {
+        // HDF5 calls this layout virtual.
+        cause if cause.contains("layout class 3") => ELSEWHERE.into(),
+        cause => format!("{cause}; copy or export the file again"),
+    }
 }
 
 pub fn read(path: &Path) -> Checked<RawMesh> {
@@ -59,6 +66,13 @@ fn numbers(dataset: &Dataset) -> Checked<Vec<f64>> {
     };
     let (_, convert) = number_type(&format!("{name}{}", 8 * usize::from(size)))
         .ok_or("it does not hold plain numbers; export it again")?;
+    // The chunks, their bytes and the numbers.
+    let count: f64 = dataset
+        .shape()
+        .iter()
+        .map(|&length| length as f64)
+        .product();
+    room_for(24.0 * count)?;
     let bytes = dataset.read_raw_bytes().map_err(unreadable)?;
     Ok(convert(&bytes, order == ByteOrder::BigEndian))
 }

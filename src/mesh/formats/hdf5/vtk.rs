@@ -90,8 +90,8 @@ pub fn read(root: &Group) -> Checked<RawMesh> {
     match &blocks[..] {
         [only] => grid(only),
         _ => Err(format!(
-            "this VTKHDF file is of type \"{}\", and holds no single unstructured grid; open it in \
-             ParaView, apply Merge Blocks or Threshold, and save that",
+            "this VTKHDF file is of type \"{}\", and holds no single unstructured grid, or holds \
+             it as an external block; open it in ParaView, apply Merge Blocks or Threshold, and save that",
             text(root, "Type").unwrap_or_default()
         )),
     }

@@ -178,6 +178,17 @@ fn pieces_in_several_files_make_one_mesh() {
         assert_eq!(surfaces_of(&imported.mesh), [("10", 1), ("20", 2)]);
         assert_eq!(imported.warnings.len(), warnings, "{name}");
     }
+    let legacy = |second: f64| {
+        let list = series([(0.0, "binary51.vtk"), (second, "pair.vtk")]);
+        fs::write(samples.path("c.pvd"), list).unwrap();
+        samples.import("c.pvd")
+    };
+    assert_solid(&legacy(1.0).unwrap().mesh);
+    assert_refused(legacy(0.0), &["binary51.vtk", "not in VTK's XML format"]);
+    assert_refused(
+        samples.import("external.vtkhdf"),
+        &["external partitions", "ParaView"],
+    );
     fs::remove_file(samples.path("pieces/b.vtu")).unwrap();
     assert_refused(samples.import("a.pvd"), &["in b.vtu", "no such file"]);
 }
@@ -219,6 +230,10 @@ fn a_surface_may_be_obj_or_ply() {
             "a.obj",
             b"# A side\nv 0 0 0\nv 2 0 0 1 1 1\nvn 0 1 0\nv 0 0 1\ng side\nf 1//1 2/1/1 -1\n"
                 .into(),
+        ),
+        (
+            "b.obj",
+            b"v 0 0 0\nv 2 \\\r\n 0 0\nv 0 0 1\nf 1 2\\\n3\n".into(),
         ),
         (
             "a.ply",

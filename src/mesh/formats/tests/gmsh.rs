@@ -68,7 +68,7 @@ fn faults_are_placed() {
         changed("5 4 2 1", "5 92 2 1"),
         &["hexahedra of order 3", "cell 5"],
     );
-    assert_refused(changed("5 4 2 1", "5 6 2 1"), &["wedges"]);
+    assert_refused(changed("5 4 2 1", "5 90 2 1"), &["wedges"]);
     assert_refused(changed("5 4 2 1", "5 29 2 1"), &["order 3"]);
     let huge = "$Nodes\n18446744073709551615\n";
     assert_refused(changed("$Nodes\n6\n", huge), &["`$EndNodes`"]);

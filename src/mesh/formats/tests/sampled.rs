@@ -207,7 +207,7 @@ fn faults_are_named_with_their_place() {
             "pair.pts",
             "pair.elem",
             "Tt 1 3",
-            "Pr 1 3",
+            "Pr 0 4 1 3",
             ["line 3", "wedges", "cell 1"],
         ),
         (
@@ -242,8 +242,8 @@ fn faults_are_named_with_their_place() {
             "pair.mesh",
             "pair.mesh",
             "Tetrahedra",
-            "Pyramids",
-            ["line 18", "pyramids", "hexahedra alone"],
+            "Pyramids 1\n2 3 4 5 6 1\nTetrahedra",
+            ["line 19", "pyramids", "hexahedra alone"],
         ),
         (
             "pair.vtk",

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use roxmltree::{Document, Node};
 
-use crate::mesh::formats::files;
-use crate::mesh::formats::raw::{Checked, DAMAGED, RawMesh};
+use crate::mesh::formats::raw::{Checked, DAMAGED, RawMesh, room_for};
+use crate::mesh::formats::{files, legacy};
 
 /// Whether a VTK file that begins so is such a list.
 pub fn is_list(opening: &[u8]) -> bool {
@@ -18,22 +18,43 @@ pub fn is_list(opening: &[u8]) -> bool {
 /// All the pieces of the first time, as one mesh.
 pub fn read_list(path: &Path, bytes: &[u8]) -> Checked<RawMesh> {
     let (mut warnings, mut pieces) = (Vec::new(), Vec::new());
-    let load = |file: &Path| files::with_file(file, |bytes| Ok(bytes.to_vec()));
+    let mut total = 0.0;
+    let mut load = |file: &Path| {
+        files::with_file(file, |bytes| {
+            total += bytes.len() as f64;
+            room_for(3.0 * total).map(|()| bytes.to_vec())
+        })
+    };
     for file in listed(path, bytes, &mut warnings)? {
         let bytes = load(&file)?;
         if !is_list(&bytes[..bytes.len().min(4096)]) {
-            pieces.push((Some(files::name(&file)), bytes));
+            pieces.push((files::name(&file), bytes));
             continue;
         }
         let inner = listed(&file, &bytes, &mut warnings);
         for file in inner.map_err(|why| format!("in {}: {why}", files::name(&file)))? {
-            pieces.push((Some(files::name(&file)), load(&file)?));
+            pieces.push((files::name(&file), load(&file)?));
         }
     }
-    let pieces = pieces
-        .iter()
-        .map(|(name, bytes)| (name.clone(), &bytes[..]));
-    let mut raw = super::read::read_all(pieces)?;
+    let is_legacy = |bytes: &[u8]| bytes.trim_ascii_start().starts_with(b"#");
+    let is_xml = |bytes: &[u8]| bytes.trim_ascii_start().starts_with(b"<");
+    let mut raw = match (&pieces[..], pieces.iter().find(|piece| !is_xml(&piece.1))) {
+        ([_], Some((name, bytes))) if is_legacy(bytes) => {
+            legacy::read(bytes.trim_ascii_start()).map_err(|why| format!("in {name}: {why}"))?
+        }
+        (_, Some((name, _))) => {
+            return Err(format!(
+                "it lists {name}, which is not in VTK's XML format, as the pieces of a list must be; \
+                 name that file itself, or join the pieces in ParaView and save them as a .vtu"
+            ));
+        }
+        (_, None) => {
+            let pieces = pieces
+                .iter()
+                .map(|(name, bytes)| (Some(name.clone()), &bytes[..]));
+            super::read::read_all(pieces)?
+        }
+    };
     raw.warnings.extend(warnings);
     Ok(raw)
 }

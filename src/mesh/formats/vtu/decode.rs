@@ -10,7 +10,7 @@ use lzma_rust2::XzReader;
 
 use super::document::{DataArray, Document};
 use crate::mesh::formats::numbers::number_type;
-use crate::mesh::formats::raw::{Checked, DAMAGED, TRUNCATED, excerpt};
+use crate::mesh::formats::raw::{Checked, DAMAGED, TRUNCATED, excerpt, room_for};
 
 pub fn is_numeric(array: &DataArray) -> bool {
     number_type(&array.number_type).is_some()
@@ -44,7 +44,9 @@ fn decode(document: &Document, array: &DataArray, count: usize) -> Checked<Vec<f
         _ => return Err(format!("has no valid format or offset: {DAMAGED}")),
     };
     let check_length = |length: usize| match count.checked_mul(size) {
-        Some(expected) if expected == length => Ok(()),
+        // The bytes, their numbers, and the copy that joins the pieces, beside the cells so far.
+        Some(expected) if expected == length => room_for(2.0 * length as f64 + 24.0 * count as f64)
+            .map_err(|why| format!("is too large: {why}")),
         _ => Err(wrong_count(length / size, count)),
     };
     let bytes = match document.compressor.as_deref() {
