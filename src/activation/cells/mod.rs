@@ -7,6 +7,7 @@ mod cellml;
 mod kinetics;
 mod mahajan;
 mod pacing;
+mod retry;
 mod single;
 mod spec;
 mod suggest;
@@ -18,6 +19,7 @@ mod transpose;
 
 pub use cellml::imported_files;
 pub use pacing::prepace;
+pub use retry::rehearse;
 pub use single::{
     ActionPotential, BlowUp, EXCITABLE_MV, FINE_STEP, Stimulus, Trace, caveat, measure, simulate,
 };
@@ -72,6 +74,12 @@ pub trait CellModel: Send + Sync {
     }
 
     fn step_limits(&self) -> StepLimits;
+
+    /// Looks for stiffness at a state from which a step of `dt` was taken on the way to a blow-up.
+    /// Tells whether steppers that are made from now on take that step otherwise.
+    fn learn(&self, _state: &CellState, _dt: f64) -> bool {
+        false
+    }
 
     /// Takes `dt` in one step, however long it is.
     fn undivided_stepper(&self, dt: f64) -> Box<dyn Stepper>;

@@ -7,6 +7,7 @@
 
 use std::cell::OnceCell;
 
+use super::retry::{Watch, retrying};
 use super::single::Cell;
 use super::{BlowUp, CellModel, CellState, Stepper, Stimulus, parts};
 
@@ -31,6 +32,15 @@ pub struct Paced {
 /// Paces the cell with `pacing`'s strength, duration and positive period, until a beat changes
 /// it by no more than `tolerance` or `pacing.count` beats have passed.
 pub fn prepace(model: &dyn CellModel, pacing: &Stimulus, tolerance: f64) -> Result<Paced, BlowUp> {
+    retrying(model, |watch| pace(model, pacing, tolerance, watch))
+}
+
+fn pace(
+    model: &dyn CellModel,
+    pacing: &Stimulus,
+    tolerance: f64,
+    watch: Watch,
+) -> Result<Paced, BlowUp> {
     let limits = model.step_limits();
     let spans = parts(pacing.period, 2.0 * limits.quiet);
     let span = pacing.period / spans as f64;
@@ -54,7 +64,7 @@ pub fn prepace(model: &dyn CellModel, pacing: &Stimulus, tolerance: f64) -> Resu
         for (index, halvings) in halvings.iter_mut().enumerate() {
             let (time, before) = (index as f64 * span, pacer.cell.potential());
             saved.copy_from(&pacer.cell);
-            while !pacer.advance(time, *halvings) && *halvings < most_halvings {
+            while !pacer.advance(time, *halvings, watch) && *halvings < most_halvings {
                 pacer.cell.copy_from(&saved);
                 *halvings += 1;
             }
@@ -106,7 +116,7 @@ impl<'a> Pacer<'a> {
     }
 
     /// Takes the span from `time`, and tells whether every step's error was small.
-    fn advance(&mut self, time: f64, halvings: usize) -> bool {
+    fn advance(&mut self, time: f64, halvings: usize, watch: Watch) -> bool {
         let (model, pulse) = (self.model, self.pulse);
         let length = |halvings: usize| self.span / f64::from(1 << halvings);
         let step = |cell: &mut Cell, from: f64, halvings: usize| {
@@ -120,6 +130,7 @@ impl<'a> Pacer<'a> {
         let mut accurate = true;
         for part in 0..1 << halvings {
             let from = time + f64::from(part) * length(halvings);
+            watch(&self.cell, length(halvings + 1));
             self.whole.copy_from(&self.cell);
             step(&mut self.whole, from, halvings);
             step(&mut self.cell, from, halvings + 1);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::retry::{Watch, retrying};
 use super::{CellModel, CellState, Stepper, parts};
 use crate::math::Lanes;
 
@@ -172,6 +173,18 @@ pub fn simulate(
     duration: f64,
     dt: f64,
 ) -> Result<Trace, BlowUp> {
+    retrying(model, |watch| {
+        follow(model, start, stimuli, [duration, dt], watch)
+    })
+}
+
+fn follow(
+    model: &dyn CellModel,
+    start: &CellState,
+    stimuli: &[Stimulus],
+    [duration, dt]: [f64; 2],
+    watch: Watch,
+) -> Result<Trace, BlowUp> {
     const SAMPLE_MV: f64 = 0.25;
     let steps = parts(duration, dt.min(model.step_limits().upstroke));
     let dt = duration / steps as f64;
@@ -196,6 +209,7 @@ pub fn simulate(
         let (time, next) = (step as f64 * dt, (step + 1) as f64 * dt);
         let stimulus: f64 = stimuli.iter().map(|train| train.mean(time, next)).sum();
         let (v, calcium) = (cell.potential(), model.calcium(&cell.states));
+        watch(&cell, dt);
         cell.step(&*stepper, stimulus);
         cell.check(model.state_names(), next)?;
         let (on, rising) = (stimulus != 0.0, cell.potential() > v + 1e-9);

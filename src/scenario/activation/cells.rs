@@ -78,9 +78,15 @@ impl Scenario {
             (self.warnings).extend(warnings.map(|warning| path.warning(warning)));
             self.note_choices(node, path, model.choices());
         }
+        let rehearses = node.get("path").is_some() && !self.is_plan;
+        let membrane = |start| {
+            if rehearses {
+                cells::rehearse(&*model, &start);
+            }
+            Membrane::Ionic(model.clone(), start)
+        };
         let Some(pacing) = node.get("prepace") else {
-            let start = model.initial().clone();
-            return Ok(Membrane::Ionic(model, start));
+            return Ok(membrane(model.initial().clone()));
         };
         let mut pulses = train(pacing)?;
         if self.is_plan {
@@ -106,7 +112,7 @@ impl Scenario {
                 paced.beats, paced.change
             )));
         }
-        Ok(Membrane::Ionic(model, paced.state))
+        Ok(membrane(paced.state))
     }
 
     /// Notes the roles for the table that names the file, which may be a region's.

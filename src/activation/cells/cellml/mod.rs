@@ -24,7 +24,7 @@ mod xml;
 pub use sources::imported_files;
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::{CellError, CellModel, CellSpec, CellState, Choice, Roles, StepLimits, Stepper};
 use crate::expression::program::Program;
@@ -48,7 +48,7 @@ pub struct Model {
     choices: Vec<Choice>,
     warnings: Vec<String>,
     /// The scheme with its stiffness, and a stimulus that fires the cell.
-    measured: OnceLock<(Scheme, f64)>,
+    measured: OnceLock<(Mutex<Scheme>, f64)>,
     limits: OnceLock<StepLimits>,
 }
 
@@ -116,12 +116,16 @@ impl Model {
         })
     }
 
-    fn measured(&self) -> &(Scheme, f64) {
-        self.measured.get_or_init(|| {
+    fn measured(&self) -> (MutexGuard<'_, Scheme>, f64) {
+        let (scheme, strength) = self.measured.get_or_init(|| {
             let mut scheme = self.scheme.clone();
             let strength = stiffness::measure(&mut scheme, &self.initial, self.clock());
-            (scheme, strength)
-        })
+            (Mutex::new(scheme), strength)
+        });
+        (
+            scheme.lock().unwrap_or_else(PoisonError::into_inner),
+            *strength,
+        )
     }
 }
 
@@ -158,15 +162,21 @@ impl CellModel for Model {
     }
 
     fn step_limits(&self) -> StepLimits {
-        let (scheme, strength) = self.measured();
-        let trial = Trial {
-            scheme,
-            calcium: self.calcium.as_ref(),
-            start: &self.initial,
-            strength: *strength,
-            spent: 0.0,
-        };
-        *self.limits.get_or_init(|| trial.step_limits())
+        *self.limits.get_or_init(|| {
+            let (scheme, strength) = self.measured();
+            let trial = Trial {
+                scheme: &scheme,
+                calcium: self.calcium.as_ref(),
+                start: &self.initial,
+                strength,
+                spent: 0.0,
+            };
+            trial.step_limits()
+        })
+    }
+
+    fn learn(&self, state: &CellState, dt: f64) -> bool {
+        stiffness::measure_at(&mut self.measured().0, state, dt)
     }
 
     fn undivided_stepper(&self, dt: f64) -> Box<dyn Stepper> {

@@ -42,6 +42,23 @@ pub fn measure(scheme: &mut Scheme, start: &CellState, clock: Option<usize>) -> 
     STRENGTHS[0]
 }
 
+/// Takes in the stiffness at one more state if that changes a step of `dt`, and tells whether it does.
+pub fn measure_at(scheme: &mut Scheme, state: &CellState, dt: f64) -> bool {
+    let (known, stiff) = (scheme.stiffness.clone(), scheme.stiff(dt));
+    let rates = direct(&scheme.graph, &scheme.rates, state.states.len());
+    let mut probe = Probe {
+        scheme,
+        rates,
+        clock: None,
+    };
+    probe.at(state);
+    let is_news = scheme.stiff(dt) != stiff;
+    if !is_news {
+        scheme.stiffness = known;
+    }
+    is_news
+}
+
 struct Probe<'a> {
     scheme: &'a mut Scheme,
     rates: Program,

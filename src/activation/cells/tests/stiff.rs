@@ -66,6 +66,36 @@ fn a_state_that_is_stiff_only_when_excited_stays_stable() {
 }
 
 #[test]
+fn a_state_that_is_stiff_only_after_the_trial_stays_stable() {
+    // `age` passes 1 after 700 ms, and then `c` relaxes at 9000 a ms.
+    let text = simple(
+        "V:mV:-85 age:one:0 c:one:0.5",
+        "(eq (rate V) (times -0.1 (plus V 85))) (eq (rate age) (divide 1 700))
+         (eq (rate c) (times (piecewise (piece 3000 (gt age 1)) (otherwise 0)) (minus 1 (times c c c))))",
+    );
+    let fresh = || load(&text).unwrap();
+    let assert_settled = |end: CellState| assert_near(end.states[1], 1.0, 1e-9);
+    for dt in [FINE_STEP, 0.05] {
+        let model = fresh();
+        assert_settled(
+            simulate(&model, model.initial(), &[], 800.0, dt)
+                .unwrap()
+                .end,
+        );
+    }
+    let pulses = Stimulus {
+        period: 500.0,
+        count: 2,
+        ..Stimulus::once(52.0, 0.0, 1.0)
+    };
+    assert_settled(prepace(&fresh(), &pulses, 0.0).unwrap().state);
+    let model = fresh();
+    assert!(!after(&model, 1600, 0.5, 0.0).states[1].is_finite());
+    rehearse(&model, model.initial());
+    assert_settled(after(&model, 1600, 0.5, 0.0));
+}
+
+#[test]
 fn two_tightly_coupled_potentials_share_their_charge() {
     let text = simple(
         "V:mV:-80 tubule:mV:-80 gap:one",
