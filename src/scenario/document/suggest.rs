@@ -132,21 +132,45 @@ pub fn for_unknown_key(
     if help.is_empty() && !found.is_empty() {
         help.push(format!("`{name}` belongs {}", alternatives(found)));
     }
-    match names::nearest(name, valid.iter().copied()) {
-        Some(near) if help.is_empty() && is_close(name, near) => {
-            help.push(format!("did you mean `{near}`?"));
-        }
-        Some(near) => {
+    let slips = valid.iter().copied().filter(|key| is_slip(name, key));
+    match names::nearest(name, slips) {
+        Some(near) if help.is_empty() => help.push(format!("did you mean `{near}`?")),
+        _ if valid.is_empty() => help.push("this table takes no keys".into()),
+        _ => {
             let first = |&(i, name): &(usize, &&str)| !valid[..i].contains(name);
             let all: Vec<_> = (valid.iter().enumerate().filter(first))
                 .map(|(_, name)| *name)
                 .collect();
-            help.push(format!("the nearest valid key is `{near}`"));
             help.push(format!("the keys here are {}", all.join(", ")));
         }
-        None => help.push("this table takes no keys".into()),
     }
     help.join("\n")
+}
+
+/// Whether `typed` is a misspelling of `key`. One letter tells `a_f` from `a_s`, so a symbol may
+/// only have letters doubled or swapped, while a word may have a wrong one.
+fn is_slip(typed: &str, key: &str) -> bool {
+    let parts = |name: &str| -> Vec<String> {
+        name.split(['_', '-', ' ']).map(str::to_lowercase).collect()
+    };
+    let [typed, key] = [typed, key].map(parts);
+    let is_alike = |(at, (a, b)): (usize, (&String, &String))| {
+        let [mut x, y] = [a, b].map(|part| part.chars().collect::<Vec<_>>());
+        let (longer, distance) = (x.len().max(y.len()), strsim::damerau_levenshtein(a, b));
+        let shared = x.iter().zip(&y).take_while(|pair| pair.0 == pair.1).count();
+        let is_swapped = distance == 1 && strsim::hamming(a, b) == Ok(2);
+        // A doubled subscript, as in `b_ff`, is another subscript.
+        if at == 0 {
+            x.dedup();
+        }
+        a == b
+            || x == y
+            || is_swapped
+            || distance == 1 && (longer > 4 || y.len() > 2 && shared > 0)
+            || distance == 2 && (longer > 7 || shared > 3)
+    };
+    typed.concat() == key.concat()
+        || typed.len() == key.len() && typed.iter().zip(&key).enumerate().all(is_alike)
 }
 
 fn is_close(a: &str, b: &str) -> bool {
@@ -175,5 +199,45 @@ fn homes(name: &str, ty: &Type, key: &str, in_list: bool, found: &mut Vec<String
     }
     for child in keys {
         homes(name, &child.ty, &join(key, child.name), false, found);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_suggested_key_is_another_quantity() {
+        let valid = [
+            "a",
+            "a_f",
+            "a_fs",
+            "b_f",
+            "fix",
+            "endo_radii",
+            "resistance",
+            "fibre",
+        ];
+        for (typed, expected) in [
+            ("a_n", ""),
+            ("mu", ""),
+            ("b_ff", ""),
+            ("a_fn", ""),
+            ("epi_radii", ""),
+            ("elastance", ""),
+            ("af", "a_f"),
+            ("A_F", "a_f"),
+            ("a_sf", "a_fs"),
+            ("fx", "fix"),
+            ("fiber", "fibre"),
+            ("endo_radius", "endo_radii"),
+            ("resistence", "resistance"),
+        ] {
+            let help = for_unknown_key(typed, &valid, None, &Type::Table(&[]));
+            match expected {
+                "" => assert_eq!(help, format!("the keys here are {}", valid.join(", "))),
+                key => assert_eq!(help, format!("did you mean `{key}`?")),
+            }
+        }
     }
 }
