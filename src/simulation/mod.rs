@@ -2,6 +2,8 @@
 
 mod activation;
 mod mechanics;
+#[cfg(test)]
+mod tests;
 mod unloaded;
 
 use std::time::Instant;

@@ -16,6 +16,11 @@ fn a_search_that_buckles_the_wall_is_soon_given_up() {
         outcome.stderr
     );
     assert!(figure(&desk.summary("out"), "solver.iterations") < 1000.0);
+    let lines: Vec<&str> = outcome.stderr.lines().collect();
+    assert!(
+        lines.windows(2).all(|pair| pair[0] != pair[1]),
+        "{lines:#?}"
+    );
 }
 
 const TUBE: &str = r#"
