@@ -28,6 +28,7 @@ mod api;
 mod checkpoint;
 mod circulation;
 mod cli;
+mod document;
 mod error;
 mod expression;
 mod fem;

@@ -6,7 +6,7 @@ use super::{Geometry, Scenario};
 use crate::activation::Propagation;
 use crate::error::Result;
 use crate::protocol::Excitation;
-use crate::tissue::twitch::Lag;
+use crate::tissue::twitch::CellSignal;
 
 impl Scenario {
     /// The electrics of timed beats, if there are any. They widen the twitches' `scales`.
@@ -21,39 +21,32 @@ impl Scenario {
         let period = self.document.root()["protocol"]["period"].number();
         let activation = self.activation(geometry, Some(period))?;
         let (mut reads_calcium, mut lag) = (false, None);
-        for contraction in self
-            .regions(geometry, &["contraction"])?
-            .tables(self, "contraction")?
-            .iter()
-            .flatten()
-        {
+        for (contraction, signal) in &scales.signals {
             let twitch = &contraction["twitch"];
-            let (needs, is_met) = if twitch.kind() == "voltage" {
-                if lag
-                    .replace(rates(twitch))
-                    .is_some_and(|other| other != rates(twitch))
-                {
-                    return Err(twitch.error(
-                        "the `voltage` twitch has the same rates everywhere",
-                        "let regions change only its `gain`",
-                    ));
+            let (needs, is_met) = match *signal {
+                CellSignal::Potential(rates) => {
+                    if lag.replace(rates).is_some_and(|other| other != rates) {
+                        return Err(twitch.error(
+                            "the `voltage` twitch has the same rates everywhere",
+                            "let regions change only its `gain`",
+                        ));
+                    }
+                    self.ignored(
+                        contraction.get("tension"),
+                        "the `voltage` twitch has its own `gain`",
+                    );
+                    (
+                        "a cell that repolarises, such as `aliev-panfilov`",
+                        activation.as_ref().is_some_and(|wave| wave.repolarises()),
+                    )
                 }
-                self.ignored(
-                    contraction.get("tension"),
-                    "the `voltage` twitch has its own `gain`",
-                );
-                (
-                    "a cell that repolarises, such as `aliev-panfilov`",
-                    activation.as_ref().is_some_and(|wave| wave.repolarises()),
-                )
-            } else if twitch.get("calcium").and_then(Node::as_text).is_some() {
-                reads_calcium = true;
-                (
-                    "a cell with calcium, such as `ten-tusscher-2006`",
-                    activation.as_ref().is_some_and(|wave| wave.has_calcium()),
-                )
-            } else {
-                continue;
+                CellSignal::Calcium => {
+                    reads_calcium = true;
+                    (
+                        "a cell with calcium, such as `ten-tusscher-2006`",
+                        activation.as_ref().is_some_and(|wave| wave.has_calcium()),
+                    )
+                }
             };
             if !is_met {
                 return Err(twitch.error(
@@ -87,16 +80,5 @@ impl Scenario {
     fn ignored(&mut self, node: Option<&Node>, reason: &str) {
         self.warnings
             .extend(node.map(|node| node.warning(format!("has no effect, since {reason}"))));
-    }
-}
-
-fn rates(twitch: &Node) -> Lag {
-    let [rest_rate, active_rate, steepness, threshold] =
-        ["rest_rate", "active_rate", "steepness", "threshold"].map(|key| twitch[key].number());
-    Lag {
-        rest_rate,
-        active_rate,
-        steepness,
-        threshold,
     }
 }

@@ -1,22 +1,10 @@
 //! Warnings of keys that the rest of the scenario leaves with nothing to do.
 
-use super::document::Node;
-use super::{Model, Scenario, twitch};
+use super::{Model, Scenario};
 
 impl Scenario {
     pub(super) fn warn_of_idle_keys(&mut self, model: &Model) {
         self.warnings.extend(self.document.preset_warnings());
-        let leaves = self.document.root().leaves().into_iter();
-        let is_array = |leaf: &Node| {
-            let table = leaf.key().strip_suffix(".path");
-            table.is_some_and(|table| self.document.get(&format!("{table}.array")).is_some())
-        };
-        let tables = leaves.filter(|leaf| !is_array(leaf));
-        let ignored: Vec<_> = tables
-            .filter_map(twitch::column_warnings)
-            .flatten()
-            .collect();
-        self.warnings.extend(ignored);
         let geometry = match model {
             Model::Mechanics(model) => Some(&model.geometry),
             Model::Activation(model) => Some(&model.geometry),

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::material::Symmetry;
 use super::protocol::Scales;
-use super::tissue::{self, Domain};
-use super::{Geometry, Scenario, contraction};
+use super::values::Domain;
+use super::{Geometry, Scenario, contraction, tissue};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::fibres::Fibres;
@@ -19,7 +18,7 @@ use crate::mesh::{CAVITIES, Shape};
 use crate::protocol::{Excitation, Loading, Prestress};
 use crate::results::indicators::Indicators;
 use crate::results::{HeldSurface, Probe};
-use crate::tissue::{Myocardium, Parameter, Twitch};
+use crate::tissue::{Myocardium, Parameter, Symmetry};
 
 /// The memory that a cell takes in the sparsest problem, for refusing a mesh before it is made.
 pub fn least_bytes_a_cell(shape: Shape) -> f64 {
@@ -174,6 +173,7 @@ impl Scenario {
             shortest_twitch: f64::INFINITY,
             twitches_end: 0.0,
             tables: Vec::new(),
+            signals: Vec::new(),
             start: Vec::new(),
             settled: None,
         };
@@ -197,21 +197,20 @@ impl Scenario {
                     domain,
                 )?;
             }
-            if let Some([shortest, longest]) = part.twitch_lengths {
-                let latest = part
-                    .tissue
-                    .contraction
-                    .as_ref()
-                    .map_or(0.0, |active| active.onset.bounds()[1]);
-                scales.shortest_twitch = scales.shortest_twitch.min(shortest);
-                scales.twitches_end = scales.twitches_end.max(latest + longest);
-            }
             if let Some(active) = &part.tissue.contraction
-                && let Some(table) = active.twitch.as_ref().and_then(Twitch::table)
+                && let Some(twitch) = &active.twitch
             {
                 let [first, last] = active.onset.bounds();
-                let onset = (last - first < 1e-9 * (1.0 + last)).then_some(first);
-                scales.tables.push((table.clone(), onset));
+                if let Some([shortest, longest]) = twitch.lengths {
+                    scales.shortest_twitch = scales.shortest_twitch.min(shortest);
+                    scales.twitches_end = scales.twitches_end.max(last + longest);
+                }
+                if let Some(table) = &twitch.table {
+                    self.warnings.extend(table.warnings.clone());
+                    let onset = (last - first < 1e-9 * (1.0 + last)).then_some(first);
+                    scales.tables.push((table.clone(), onset));
+                }
+                scales.signals.extend(contraction.zip(twitch.reads));
             }
             scales.tension = scales.tension.max(part.tension);
             symmetry = symmetry.max(part.symmetry);

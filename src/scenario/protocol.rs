@@ -8,7 +8,7 @@ use super::{Geometry, Scenario};
 use crate::error::Result;
 use crate::mesh::CAVITIES;
 use crate::protocol::{Beats, Loading, Pacing, PvLoop, Ramp, Spacing};
-use crate::tissue::twitch::Curve;
+use crate::tissue::twitch::{CellSignal, Curve};
 use crate::units::{NONE, PRESSURE, TIME};
 
 /// The most steps or frames that a scenario may ask for.
@@ -98,6 +98,8 @@ pub struct Scales {
     pub tension: f64,
     pub shortest_twitch: f64,
     pub twitches_end: f64,
+    /// Each `contraction` whose twitch reads the cells, with what it reads.
+    pub signals: Vec<(Node, CellSignal)>,
     /// The twitches' tables, each with its onset if all its points share one.
     pub tables: Vec<(Curve, Option<f64>)>,
     /// The cavities' pressures in a prestressed state.

@@ -3,7 +3,8 @@
 use super::Scenario;
 use super::document::Type::{Choice, Integer, List, Number, Text, Tuple};
 use super::document::{Key, Kind, Kinds, Node, Range, Type};
-use super::tissue::{Domain, tissue};
+use super::tissue::tissue;
+use super::values::Domain;
 use crate::error::Result;
 use crate::protocol::specimen::{AXES, Load, MODES, Specimens, Test, mode_axes};
 use crate::tissue::Tissue;

@@ -1,78 +1,53 @@
 //! Numbers of the tissue that may come from an array of the mesh.
 
-use std::collections::HashMap;
 use std::ops::Bound;
 
 use rayon::prelude::*;
 
-use super::arrays;
 use super::document::{FRACTION, Key, Node, Range, Type};
-use super::tissue::Domain;
+use super::{Geometry, arrays};
 use crate::error::Result;
+use crate::fem::Space;
 use crate::math::Lanes;
 use crate::mesh::{Array, Mesh, Site, Support};
-use crate::tissue::Parameter;
+use crate::tissue::{Parameter, Values};
 
-/// The type of a number, or of the array that gives it at each point.
-macro_rules! varying {
-    ($dimension:expr, $range:expr) => {{
-        use $crate::scenario::document::{Key, Type};
-        const NUMBER: Type = Type::Number($dimension, $range);
-        const SOURCE: Type = Type::Table(&[
-            Key::required("array", Type::Text, "A cell or point array of the mesh, in the unit of a bare number."),
-            Key::optional("path", Type::Path, "Another file with the same mesh, which holds the array."),
-            Key::optional(
-                "between",
-                Type::Tuple(&NUMBER, 2),
-                "The values where the array is 0 and where it is 1, such as in healthy tissue and in a scar.",
-            ),
-        ]);
-        Type::Either(&[NUMBER, SOURCE])
-    }};
-}
-pub(super) use varying;
-
-/// The arrays that some tables name, at the quadrature points.
-pub struct Values<'a> {
-    domain: Domain<'a>,
-    by_key: HashMap<String, Parameter>,
+/// Where a tissue's values are needed.
+#[derive(Clone, Copy)]
+pub enum Domain<'a> {
+    /// At the one point of a homogeneous specimen.
+    Specimen,
+    Mesh {
+        geometry: &'a Geometry,
+        space: &'a Space,
+    },
 }
 
-impl<'a> Values<'a> {
-    pub fn new(domain: Domain<'a>) -> Self {
-        Self {
-            domain,
-            by_key: HashMap::new(),
-        }
-    }
-
-    /// The value at `node`, which is a number or lies in a table that has been loaded.
-    pub fn of(&self, node: &Node) -> Parameter {
-        match node.as_number() {
-            Some(number) => number.into(),
-            None => self.by_key[node.key()].clone(),
-        }
-    }
-
+impl Domain<'_> {
     /// Reads every array below `node`, whose type is `ty`, except those in the entries `skipped`.
-    pub fn load(&mut self, node: &Node, ty: &Type, skipped: &[&str]) -> Result<()> {
+    pub fn load(self, values: &mut Values, node: &Node, ty: &Type, skipped: &[&str]) -> Result<()> {
         let keys = match *ty {
             Type::Either(&[Type::Number(_, range), Type::Table(_)])
                 if node.get("array").is_some() =>
             {
                 let value = self.sample(node, range)?;
-                self.by_key.insert(node.key().to_owned(), value);
+                values.0.insert(node.key().to_owned(), value);
                 return Ok(());
             }
-            Type::Either(types) => return types.iter().try_for_each(|ty| self.load(node, ty, &[])),
+            Type::Either(types) => {
+                return types
+                    .iter()
+                    .try_for_each(|ty| self.load(values, node, ty, &[]));
+            }
             Type::Tuple(item, count) if node.is_list() && node.items().len() == count => {
                 return node
                     .items()
                     .iter()
-                    .try_for_each(|node| self.load(node, item, &[]));
+                    .try_for_each(|node| self.load(values, node, item, &[]));
             }
             Type::Map(item) => {
-                return (node.entries()).try_for_each(|(_, node)| self.load(node, item, &[]));
+                return (node.entries())
+                    .try_for_each(|(_, node)| self.load(values, node, item, &[]));
             }
             Type::Table(keys) => Key::flatten(keys),
             Type::Kinds(kinds) => kinds.keys(kinds.find(node.kind())),
@@ -80,14 +55,14 @@ impl<'a> Values<'a> {
         };
         for key in keys.iter().filter(|key| !skipped.contains(&key.name)) {
             if let Some(child) = node.get(key.name) {
-                self.load(child, &key.ty, &[])?;
+                self.load(values, child, &key.ty, &[])?;
             }
         }
         Ok(())
     }
 
-    fn sample(&self, source: &Node, range: Range) -> Result<Parameter> {
-        let Domain::Mesh { geometry, space } = self.domain else {
+    fn sample(self, source: &Node, range: Range) -> Result<Parameter> {
+        let Domain::Mesh { geometry, space } = self else {
             return Err(source.error(
                 "a specimen has no mesh to take an array from",
                 "give a number",

@@ -44,7 +44,6 @@ pub struct Signal {
     pub depolarisation: Lanes,
 }
 
-#[derive(Debug, Clone)]
 pub struct Contraction {
     pub effect: Effect,
     /// Nothing in a protocol without a clock.
@@ -86,12 +85,12 @@ impl Contraction {
         };
         let since = time - self.onset.at(point) - signal.activation;
         let since_previous = since + previous_beat.unwrap_or(0.0);
-        let since = if twitch.never_ends() {
+        let since = if twitch.never_ends {
             since_previous
         } else {
             (-since).if_positive(since_previous, since)
         };
-        twitch.share(point, since, &signal, i4)
+        (twitch.share)(point, since, &signal, i4)
     }
 
     /// A stress across the fibres that depends on the stretch along them has no energy.
@@ -104,7 +103,7 @@ impl Contraction {
             } => true,
             Effect::Stress { measure, .. } => {
                 *measure != Measure::FirstPiola
-                    && !self.twitch.as_ref().is_some_and(Twitch::feels_stretch)
+                    && !self.twitch.as_ref().is_some_and(|it| it.feels_stretch)
             }
         }
     }

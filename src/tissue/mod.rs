@@ -4,12 +4,15 @@
 
 mod contraction;
 pub mod dispersion;
+mod exponential;
 pub mod laws;
 mod myocardium;
 mod parameter;
+mod prelude;
 mod response;
 mod tension;
 pub mod twitch;
+pub mod variant;
 mod volume;
 
 pub use contraction::{Contraction, Drive, Effect, Signal};
@@ -18,11 +21,20 @@ pub use parameter::Parameter;
 pub use response::Response;
 pub use tension::{Measure, Spread};
 pub use twitch::Twitch;
+pub use variant::Values;
 pub use volume::{Bulk, Volumetric};
 
 use crate::math::tensor::{self, Symmetric};
 use crate::math::{Lanes, Mat3, vectorised};
 use laws::Law;
+
+/// Which directions a tissue tells apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Symmetry {
+    Isotropic,
+    Fibres,
+    Sheets,
+}
 
 /// The state of the tissue at one quadrature point.
 pub struct Strain {

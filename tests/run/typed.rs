@@ -201,3 +201,16 @@ fn damaged_cases_are_refused_or_swept() {
     let command = ["sweep", "sweep.toml", "--out", "out"];
     survives(&desk, table, &command, "out/results.csv");
 }
+
+#[test]
+fn a_column_that_a_twitch_leaves_out_gets_a_warning() {
+    let desk = Desk::with(crate::HEART);
+    desk.write(
+        "t.csv",
+        "time,fraction,noise\n0,0,7.5\n200,1,3.1\n450,0,5.2\n",
+    );
+    let twitch = r#"contraction.twitch={ kind = "table", path = "t.csv" }"#;
+    let outcome = desk.call(&["check", "scenario.toml", "--set", twitch]);
+    let warning = "these columns are ignored: \"noise\"";
+    assert!(outcome.stderr.contains(warning), "{}", outcome.stderr);
+}

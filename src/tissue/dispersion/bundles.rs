@@ -8,7 +8,7 @@ use std::f64::consts::LOG2_E;
 use super::moments::{FOURTH, Moments};
 use crate::math::tensor::{PAIRS, Symmetric};
 use crate::math::{LANES, Lanes, Vec3, keep_loop_scalar, vectorised};
-use crate::tissue::laws::{Exponential, TAUT};
+use crate::tissue::exponential::{Exponential, TAUT};
 use crate::tissue::{Parameter, Response};
 
 /// A bundle in the first octant, which also stands for its three mirror images.

@@ -2,12 +2,14 @@
 
 mod bundles;
 mod density;
+mod keys;
 mod moments;
 mod octant;
 
 pub use density::{Algorithm, Discrete};
+pub use keys::{DISPERSION, check_use, families, tension_symmetry};
 
-use super::laws::Exponential;
+use super::exponential::Exponential;
 use super::{Parameter, Response};
 use crate::math::Lanes;
 use crate::math::tensor::Symmetric;

@@ -4,48 +4,185 @@
 
 use std::f64::consts::LN_10;
 
-use super::{Course, Share, rise};
-use crate::math::Lanes;
-use crate::tissue::{Parameter, Signal};
+use super::curve::fault;
+use super::{CellSignal, Curve, Share, Twitch, rise};
+use crate::document::Type::{Choice, Either, Path, Table, Tuple};
+use crate::tissue::prelude::*;
+use crate::units::CONCENTRATION;
 
-#[derive(Debug, Clone)]
-pub struct Calcium {
-    /// In µM, or nothing for the cell's own.
-    pub calcium: Option<Course>,
-    /// For a constant calcium, whose tension would otherwise come as a jump.
-    pub window: Option<Window>,
+/// How long a constant calcium's tension takes to come on, in ms.
+const RISE_TIME: f64 = 20.0;
+
+pub const KIND: Variant<Twitch> = Variant::new(KEYS, build);
+const KEYS: Kind = Kind::new(
+    "calcium",
+    "Hunter, McCulloch and ter Keurs (1998): the steady tension at a calcium concentration and a stretch. For `active-stress`.",
+    &[
+        Key::required(
+            "calcium",
+            Either(&[
+                Choice(&["cell"]),
+                varying!(CONCENTRATION, NON_NEGATIVE),
+                Path,
+                Table(&[Key::required("path", Path, "The CSV file.")]),
+            ]),
+            "`\"cell\"` for that of the ionic cell in `[activation]`, a constant, or a CSV file with the time since the onset in ms and the concentration in µM, which starts and ends at rest.",
+        ),
+        Key::optional(
+            "rise_time",
+            DURATION,
+            "With a constant calcium, how long the tension takes to come on, and to go. The default is 20 ms.",
+        ),
+        Key::optional(
+            "duration",
+            DURATION,
+            "With a constant calcium, the time by which the tension has gone again. Without it the tension stays.",
+        ),
+        Key::default(
+            "hill",
+            varying!(NONE, Range::closed(1.0, 50.0)),
+            "6.9",
+            "The Hill exponent n of an unstretched fibre.",
+        ),
+        Key::default(
+            "pc50",
+            varying!(NONE, Range::closed(3.0, 9.0)),
+            "6.2",
+            "−log₁₀ of the molar concentration at which an unstretched fibre gives half its tension.",
+        ),
+        Key::default(
+            "beta",
+            Tuple(&EXPONENT, 3),
+            "[1.45, 1.95, 0.31]",
+            "How fast the saturated tension, `hill` and `pc50` grow with stretch: β₀, β₁ and β₂.",
+        ),
+    ],
+);
+
+struct Calcium {
+    source: Source,
     /// n_ref
-    pub hill: Parameter,
+    hill: Parameter,
     /// pC₅₀,ref
-    pub pc50: Parameter,
-    pub beta: [Parameter; 3],
+    pc50: Parameter,
+    beta: [Parameter; 3],
 }
 
-/// A factor that rises from 0 to 1 after the onset, and has fallen again after `duration`.
-#[derive(Debug, Clone)]
-pub struct Window {
-    pub rise_time: Parameter,
-    pub duration: Option<Parameter>,
+/// Where the concentration in µM comes from.
+enum Source {
+    Cell,
+    Table(Curve),
+    /// Its tension would come as a jump, so it rises over the first time, and has fallen again
+    /// after the second.
+    Constant(Parameter, Parameter, Option<Parameter>),
+}
+
+fn build(node: &Node, values: &Values) -> Result<Twitch> {
+    let source = &node["calcium"];
+    let file = match source.get("path") {
+        Some(path) if source.get("array").is_none() => Some(path),
+        _ => source.as_path().map(|_| source),
+    };
+    let of_cell = source.as_text().is_some();
+    let source = match (file, node.get("rise_time").or(node.get("duration"))) {
+        (_, Some(timing)) if of_cell || file.is_some() => {
+            return Err(timing.error(
+                "this calcium already sets the timing",
+                "remove this key, or give a constant `calcium`",
+            ));
+        }
+        (Some(file), _) => Source::Table(transient(file)?),
+        (None, _) if of_cell => Source::Cell,
+        (None, _) => constant(node, values)?,
+    };
+    let (lengths, table) = match &source {
+        Source::Cell => (None, None),
+        Source::Table(curve) => (Some(curve.changing_times()), Some(curve.clone())),
+        Source::Constant(_, _, Some(duration)) => (Some(duration.bounds()), None),
+        // A rise is half a twitch.
+        Source::Constant(_, rise_time, None) => (Some(rise_time.bounds().map(|t| 2.0 * t)), None),
+    };
+    let model = Calcium {
+        source,
+        hill: values.of(&node["hill"]),
+        pc50: values.of(&node["pc50"]),
+        beta: std::array::from_fn(|index| values.of(&node["beta"].items()[index])),
+    };
+    Ok(Twitch {
+        lengths,
+        table,
+        feels_stretch: true,
+        never_ends: matches!(model.source, Source::Constant(_, _, None)),
+        reads: of_cell.then_some(CellSignal::Calcium),
+        ..Twitch::new(
+            #[inline(always)]
+            move |point, time, signal, i4| model.share(point, time, signal, i4),
+        )
+    })
+}
+
+fn constant(node: &Node, values: &Values) -> Result<Source> {
+    let rise_time = node
+        .get("rise_time")
+        .map_or(RISE_TIME.into(), |time| values.of(time));
+    let duration = node.get("duration").map(|time| values.of(time));
+    if let Some(duration) = &duration
+        && Parameter::derived([duration, &rise_time], |[whole, rise]| whole - 2.0 * rise).bounds()
+            [0]
+            < 0.0
+    {
+        return Err(node["duration"].error(
+            "the tension has no time to come on and go again",
+            "make it at least twice `rise_time`; bare times are in ms",
+        ));
+    }
+    let calcium = values.of(&node["calcium"]);
+    Ok(Source::Constant(calcium, rise_time, duration))
+}
+
+fn transient(path: &Node) -> Result<Curve> {
+    let curve = Curve::read(path, &["calcium", "ca", "cai"], CONCENTRATION)?;
+    let rows = &curve.rows;
+    let values = || rows.iter().map(|row| row[1]);
+    let (rest, peak) = (
+        values().fold(f64::INFINITY, f64::min),
+        values().fold(0.0, f64::max),
+    );
+    if !(0.01..=100.0).contains(&peak) {
+        let message = format!("the calcium peaks at {peak} µM, where a cell's peaks near 1");
+        let cure = "give the concentrations in µM, or head their column as in `calcium (nM)`";
+        return Err(fault(path, message, cure));
+    }
+    // A measured transient only approaches its resting value.
+    match [rows[0], rows[rows.len() - 1]]
+        .iter()
+        .find(|row| row[1] > rest + 0.05 * (peak - rest))
+    {
+        Some([time, value]) => Err(fault(
+            path,
+            format!(
+                "the calcium must start and end near its resting {rest} µM, and is {value} at {time} ms"
+            ),
+            "give one whole transient, from rest to rest",
+        )),
+        None => Ok(curve),
+    }
 }
 
 impl Calcium {
     #[inline(always)]
-    pub(super) fn share(&self, point: usize, time: Lanes, signal: &Signal, i4: Lanes) -> Share {
-        let mut open = Lanes::ONE;
-        if let Some(Window {
-            rise_time,
-            duration,
-        }) = &self.window
-        {
-            let rate = 1.0 / rise_time.at(point);
-            open = rise(time * rate);
-            if let Some(duration) = duration {
-                open *= rise((duration.at(point) - time) * rate);
+    fn share(&self, point: usize, time: Lanes, signal: &Signal, i4: Lanes) -> Share {
+        let (calcium, open) = match &self.source {
+            Source::Cell => (signal.calcium, Lanes::ONE),
+            Source::Table(curve) => (curve.lanes(time), Lanes::ONE),
+            Source::Constant(calcium, rise_time, duration) => {
+                let rate = 1.0 / rise_time.at(point);
+                let mut open = rise(time * rate);
+                if let Some(duration) = duration {
+                    open *= rise((duration.at(point) - time) * rate);
+                }
+                (calcium.at(point), open)
             }
-        }
-        let calcium = match &self.calcium {
-            Some(course) => course.at(point, time),
-            None => signal.calcium,
         };
         let log_molar = calcium.at_least(1e-100).ln() - 6.0 * LN_10;
         let stretch = i4.sqrt();
@@ -69,18 +206,6 @@ impl Calcium {
         let bound = 1.0 / (1.0 + (-n * excess).exp());
         let bound_slope = bound * (1.0 - bound) * (n_slope * excess + LN_10 * n * pc50_slope);
         (peak * bound, peak_slope * bound + peak * bound_slope)
-    }
-
-    pub(super) fn lengths(&self) -> Option<[f64; 2]> {
-        match &self.window {
-            None => self.calcium.as_ref()?.lengths(),
-            Some(Window {
-                duration: Some(duration),
-                ..
-            }) => Some(duration.bounds()),
-            // A rise is half a twitch.
-            Some(Window { rise_time, .. }) => Some(rise_time.bounds().map(|time| 2.0 * time)),
-        }
     }
 }
 

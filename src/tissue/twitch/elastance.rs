@@ -4,44 +4,133 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{Share, rise};
-use crate::math::Lanes;
-use crate::tissue::Parameter;
+use super::{Share, Twitch, rise};
+use crate::tissue::prelude::*;
+use crate::units::{Dimension, LENGTH, PER_LENGTH, TIME};
+
+/// The bound catches micrometres typed as a bare number, which is in mm.
+const SARCOMERE: Type = varying!(LENGTH, Range::above(0.0).at_most(0.01));
+const TIME_PER_LENGTH: Dimension =
+    Dimension::new("a time per length", "ms/mm", "1048.9 ms/um").needing_unit();
+
+pub const KIND: Variant<Twitch> = Variant::new(KEYS, build);
+const KEYS: Kind = Kind::new(
+    "elastance",
+    "Guccione and McCulloch (1993): a tension that is higher, and lasts longer, in longer sarcomeres. For `active-stress`.",
+    &[
+        Key::default(
+            "sarcomere_length",
+            SARCOMERE,
+            "\"1.85 um\"",
+            "The length l_R of an unstretched sarcomere.",
+        ),
+        Key::default(
+            "slack_length",
+            SARCOMERE,
+            "\"1.58 um\"",
+            "The length l₀ below which there is no tension.",
+        ),
+        Key::default(
+            "length_sensitivity",
+            varying!(PER_LENGTH.needing_unit(), POSITIVE),
+            "\"4.75 /um\"",
+            "B, by which the sensitivity to calcium grows with length.",
+        ),
+        Key::default(
+            "calcium_ratio",
+            varying!(NONE, Range::closed(0.0, 100.0)),
+            "1",
+            "The peak calcium as a share of its maximum, Ca₀ / Ca_max.",
+        ),
+        Key::default(
+            "time_to_peak",
+            DURATION,
+            "150",
+            "The time t₀ from the onset to the peak.",
+        ),
+        Key::default(
+            "relaxation_slope",
+            varying!(TIME_PER_LENGTH, NON_NEGATIVE),
+            "\"1048.9 ms/um\"",
+            "m in the time m l + b from the peak to the end, at the sarcomere length l.",
+        ),
+        Key::default(
+            "relaxation_intercept",
+            varying!(TIME, ANY),
+            "-1700",
+            "b in that time.",
+        ),
+    ],
+);
 
 /// The least t_r, in ms. The straight line would be negative in short sarcomeres.
 const QUICKEST_RELAXATION: f64 = 1.0;
 /// The stretch at which the twitch's end is estimated. Few fibres are longer while they relax.
 const LONG_FIBRE: f64 = 1.2;
 
-#[derive(Debug, Clone)]
-pub struct Elastance {
+struct Elastance {
     /// l_R
-    pub sarcomere_length: Parameter,
+    sarcomere_length: Parameter,
     /// l₀
-    pub slack_length: Parameter,
+    slack_length: Parameter,
     /// B
-    pub length_sensitivity: Parameter,
+    length_sensitivity: Parameter,
     /// Ca₀ / Ca_max
-    pub calcium_ratio: Parameter,
+    calcium_ratio: Parameter,
     /// t₀
-    pub time_to_peak: Parameter,
+    time_to_peak: Parameter,
     /// m
-    pub relaxation_slope: Parameter,
+    relaxation_slope: Parameter,
     /// b
-    pub relaxation_intercept: Parameter,
+    relaxation_intercept: Parameter,
+}
+
+fn build(node: &Node, values: &Values) -> Result<Twitch> {
+    let value = |key: &str| values.of(&node[key]);
+    let model = Elastance {
+        sarcomere_length: value("sarcomere_length"),
+        slack_length: value("slack_length"),
+        length_sensitivity: value("length_sensitivity"),
+        calcium_ratio: value("calcium_ratio"),
+        time_to_peak: value("time_to_peak"),
+        relaxation_slope: value("relaxation_slope"),
+        relaxation_intercept: value("relaxation_intercept"),
+    };
+    let lengths = Some(model.lengths());
+    let twitch = Twitch::new(
+        #[inline(always)]
+        move |point, time, _, i4| {
+            let rest = model.sarcomere_length.at(point);
+            let stretch = i4.sqrt();
+            let (value, by_length) = model.at_length(point, time, rest * stretch);
+            Share {
+                value,
+                slope: by_length * rest / (2.0 * stretch),
+                unstretched: model.at_length(point, time, rest).0,
+            }
+        },
+    );
+    Ok(Twitch {
+        lengths,
+        feels_stretch: true,
+        ..twitch
+    })
 }
 
 impl Elastance {
-    #[inline(always)]
-    pub(super) fn share(&self, point: usize, time: Lanes, i4: Lanes) -> Share {
-        let rest = self.sarcomere_length.at(point);
-        let stretch = i4.sqrt();
-        let (value, by_length) = self.at_length(point, time, rest * stretch);
-        Share {
-            value,
-            slope: by_length * rest / (2.0 * stretch),
-            unstretched: self.at_length(point, time, rest).0,
-        }
+    fn lengths(&self) -> [f64; 2] {
+        let values = [
+            &self.time_to_peak,
+            &self.relaxation_slope,
+            &self.sarcomere_length,
+            &self.relaxation_intercept,
+        ];
+        let bounds = |stretch: f64| {
+            let length =
+                |[t0, m, rest, b]: [f64; 4]| t0 + (m * rest * stretch + b).max(QUICKEST_RELAXATION);
+            Parameter::derived(values, length).bounds()
+        };
+        [bounds(1.0)[0], bounds(LONG_FIBRE)[1]]
     }
 
     /// The share, and its derivative with respect to the sarcomere's length.
@@ -67,20 +156,5 @@ impl Elastance {
         let course_slope = (line - QUICKEST_RELAXATION)
             .if_positive(FRAC_PI_2 * sine * relaxed * rate * m, Lanes::ZERO);
         (peak * course, peak_slope * course + peak * course_slope)
-    }
-
-    pub(super) fn lengths(&self) -> [f64; 2] {
-        let values = [
-            &self.time_to_peak,
-            &self.relaxation_slope,
-            &self.sarcomere_length,
-            &self.relaxation_intercept,
-        ];
-        let bounds = |stretch: f64| {
-            let length =
-                |[t0, m, rest, b]: [f64; 4]| t0 + (m * rest * stretch + b).max(QUICKEST_RELAXATION);
-            Parameter::derived(values, length).bounds()
-        };
-        [bounds(1.0)[0], bounds(LONG_FIBRE)[1]]
     }
 }

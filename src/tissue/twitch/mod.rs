@@ -1,26 +1,72 @@
-//! How contraction rises and falls after a point is activated.
+//! How contraction rises and falls after a point is activated. Each kind has one file, with its keys.
 
 mod calcium;
-mod course;
+mod curve;
 mod elastance;
+mod sine_squared;
+mod table;
 mod voltage;
 
-pub use calcium::{Calcium, Window};
-pub use course::{Course, Curve};
-pub use elastance::Elastance;
+pub use curve::Curve;
 pub use voltage::Lag;
 
-use super::Signal;
-use crate::math::Lanes;
+use super::variant::Variant;
+use super::{Parameter, Signal};
+use crate::math::{Lanes, vectorised};
 
-#[derive(Debug, Clone)]
-pub enum Twitch {
-    /// A share of the full level that the stretch does not change.
-    Prescribed(Course),
-    Elastance(Elastance),
-    Calcium(Calcium),
-    /// Eriksson et al. (2013), eq. 12. Its share is a potential in mV, and the full level its gain.
-    Voltage,
+/// The kinds of `contraction.twitch`, in the order of the reference.
+pub const TWITCHES: &[Variant<Twitch>] = &[
+    sine_squared::KIND,
+    table::KIND,
+    elastance::KIND,
+    calcium::KIND,
+    voltage::KIND,
+];
+
+type Kernel = dyn Fn(usize, Lanes, &Signal, Lanes) -> Share + Send + Sync;
+
+/// A course of contraction, with what the rest of the model needs to know of it.
+pub struct Twitch {
+    /// The share at a point, from the time since its onset, its signal and its fibre's squared stretch.
+    pub share: Box<Kernel>,
+    /// The shortest and the longest time for which it changes, unless its level comes from outside.
+    pub lengths: Option<[f64; 2]>,
+    /// Whether the share depends on the stretch. Only an active stress can follow such a twitch.
+    pub feels_stretch: bool,
+    /// Whether it stays on, so that a later beat does not start it again.
+    pub never_ends: bool,
+    /// The table that it follows, of the level or of calcium.
+    pub table: Option<Curve>,
+    pub reads: Option<CellSignal>,
+    /// What its share multiplies, if that is not the contraction's `tension`.
+    pub gain: Option<Parameter>,
+}
+
+impl Twitch {
+    /// `share` must be `#[inline(always)]`, so that it is compiled for each width of vectors.
+    fn new(share: impl Fn(usize, Lanes, &Signal, Lanes) -> Share + Send + Sync + 'static) -> Self {
+        Self {
+            share: Box::new(move |point, time, signal, i4| {
+                vectorised(
+                    #[inline(always)]
+                    || share(point, time, signal, i4),
+                )
+            }),
+            lengths: None,
+            feels_stretch: false,
+            never_ends: false,
+            table: None,
+            reads: None,
+            gain: None,
+        }
+    }
+}
+
+/// What a twitch needs from the cells of the electrics.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum CellSignal {
+    Calcium,
+    Potential(Lag),
 }
 
 /// A share of the full level.
@@ -40,57 +86,6 @@ impl Share {
             value,
             slope: Lanes::ZERO,
             unstretched: value,
-        }
-    }
-}
-
-impl Twitch {
-    /// The share `time` after the onset, in a fibre whose squared stretch is `i4`.
-    #[inline(always)]
-    pub fn share(&self, point: usize, time: Lanes, signal: &Signal, i4: Lanes) -> Share {
-        match self {
-            Self::Prescribed(course) => Share::fixed(course.at(point, time)),
-            Self::Elastance(elastance) => elastance.share(point, time, i4),
-            Self::Calcium(calcium) => calcium.share(point, time, signal, i4),
-            Self::Voltage => Share::fixed(signal.depolarisation),
-        }
-    }
-
-    pub fn feels_stretch(&self) -> bool {
-        !matches!(self, Self::Prescribed(_) | Self::Voltage)
-    }
-
-    /// Whether it stays on, so that a later beat does not start it again.
-    #[inline(always)]
-    pub fn never_ends(&self) -> bool {
-        matches!(
-            self,
-            Self::Calcium(Calcium {
-                window: Some(Window { duration: None, .. }),
-                ..
-            })
-        )
-    }
-
-    /// The table that it follows, of the level or of calcium.
-    pub fn table(&self) -> Option<&Curve> {
-        match self {
-            Self::Prescribed(Course::Table(curve))
-            | Self::Calcium(Calcium {
-                calcium: Some(Course::Table(curve)),
-                ..
-            }) => Some(curve),
-            _ => None,
-        }
-    }
-
-    /// The shortest and the longest time for which it changes, unless its level comes from outside.
-    pub fn lengths(&self) -> Option<[f64; 2]> {
-        match self {
-            Self::Prescribed(course) => course.lengths(),
-            Self::Elastance(elastance) => Some(elastance.lengths()),
-            Self::Calcium(calcium) => calcium.lengths(),
-            Self::Voltage => None,
         }
     }
 }

@@ -1,7 +1,66 @@
 //! Eriksson et al. (2013), eqs. 12 and 13: dT/dt = ε(V) (k (V − V_rest) − T), with
 //! ε = ε₀ + (ε∞ − ε₀) exp(−exp(−ζ (V − V_s))). T is linear in the gain k, so T / k is integrated.
 
-use crate::math::Lanes;
+use super::{CellSignal, Share, Twitch};
+use crate::document::Type::Number;
+use crate::tissue::prelude::*;
+use crate::units::{Dimension, RATE, VOLTAGE};
+
+const GAIN: Dimension = Dimension::new("a pressure per voltage", "kPa/mV", "500 Pa/mV");
+const PER_VOLTAGE: Dimension = Dimension::new("an inverse voltage", "1/mV", "100 /V");
+
+pub const KIND: Variant<Twitch> = Variant::new(KEYS, build);
+const KEYS: Kind = Kind::new(
+    "voltage",
+    "Eriksson et al. (2013), eqs. 12 and 13: a tension that follows the potential of a cell that repolarises. For `active-stress`, with no `tension`.",
+    &[
+        Key::default(
+            "gain",
+            varying!(GAIN, NON_NEGATIVE),
+            "0.5",
+            "k, the steady tension for each mV above rest.",
+        ),
+        Key::default(
+            "rest_rate",
+            Number(RATE, POSITIVE),
+            "1",
+            "ε₀, the rate at which the tension follows far below `threshold`.",
+        ),
+        Key::default(
+            "active_rate",
+            Number(RATE, POSITIVE),
+            "0.1",
+            "ε∞, the rate far above it.",
+        ),
+        Key::default(
+            "steepness",
+            Number(PER_VOLTAGE, POSITIVE),
+            "0.1",
+            "ζ, how sharply the rate changes.",
+        ),
+        Key::default(
+            "threshold",
+            Number(VOLTAGE, ANY),
+            "-80",
+            "V_s, the potential around which it changes.",
+        ),
+    ],
+);
+
+/// Its share is the lagged potential in mV, which the electrics integrate.
+fn build(node: &Node, values: &Values) -> Result<Twitch> {
+    let lag = Lag {
+        rest_rate: node["rest_rate"].number(),
+        active_rate: node["active_rate"].number(),
+        steepness: node["steepness"].number(),
+        threshold: node["threshold"].number(),
+    };
+    Ok(Twitch {
+        reads: Some(CellSignal::Potential(lag)),
+        gain: Some(values.of(&node["gain"])),
+        ..Twitch::new(|_, _, signal, _| Share::fixed(signal.depolarisation))
+    })
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Lag {

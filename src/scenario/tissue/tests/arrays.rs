@@ -1,8 +1,9 @@
 //! Values from the mesh's arrays.
 
 use super::*;
+use crate::fem::Space;
 use crate::mesh::{Array, Support};
-use crate::scenario::{SCHEMA, Scenario};
+use crate::scenario::{Geometry, SCHEMA, Scenario};
 
 /// A block of quadratic cells with a sharp scar at its nodes, and in every other cell.
 fn scarred() -> (Geometry, Space) {

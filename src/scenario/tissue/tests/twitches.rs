@@ -13,6 +13,10 @@ fn with_twitch(twitch: &str, csv: &str) -> Result<Described> {
     describe(SLACK, &contraction, folder.path(), Domain::Specimen)
 }
 
+fn lengths(described: Described) -> Option<[f64; 2]> {
+    described.tissue.contraction?.twitch?.lengths
+}
+
 #[track_caller]
 fn assert_tension(described: &Described, drive: Drive, stretch: f64, expected: f64) {
     let f = Mat3::from_diagonal(&Vec3::new(stretch, 1.0 / stretch, 1.0));
@@ -36,7 +40,7 @@ fn elastance_has_its_published_peak_and_length() {
     }
     assert_tension(&twitch, clock(150.0), 0.85, 0.0);
     assert_tension(&twitch, FULL, 0.85, 1.0);
-    assert!((twitch.twitch_lengths.unwrap()[0] - 390.5).abs() < 0.1);
+    assert!((lengths(twitch).unwrap()[0] - 390.5).abs() < 0.1);
 }
 
 #[test]
@@ -75,7 +79,7 @@ fn tables_are_interpolated() {
     ] {
         assert_tension(&table, clock(time), 1.1, share);
     }
-    assert_eq!(table.twitch_lengths, Some([400.0, 420.0]));
+    assert_eq!(lengths(table), Some([400.0, 420.0]));
     for source in ["'t.csv'", "{ path = 't.csv' }"] {
         let twitch = format!("kind = 'calcium', calcium = {source}");
         let calcium = with_twitch(&twitch, "0,0.1\n100,1.162\n400,0.11\n").unwrap();

@@ -8,7 +8,7 @@ use crate::math::{Lanes, vectorised};
 use crate::tissue::Response;
 use crate::tissue::dispersion::bundles::Orbit;
 use crate::tissue::dispersion::moments::{FOURTH, Moments};
-use crate::tissue::laws::{Exponential, TAUT};
+use crate::tissue::exponential::{Exponential, TAUT};
 use crate::tissue::response::Slopes;
 
 /// Algorithm 2: the integral of eq. 26, over the stretched directions alone.

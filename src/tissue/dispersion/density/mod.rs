@@ -10,7 +10,7 @@ use super::octant;
 use crate::fem::quadrature::gauss;
 use crate::math::tensor::Symmetric;
 use crate::math::{Lanes, Vec3, vectorised};
-use crate::tissue::laws::Exponential;
+use crate::tissue::exponential::Exponential;
 use crate::tissue::{Parameter, Response};
 
 /// Guan's three algorithms, in his order.

@@ -2,9 +2,10 @@
 
 mod checks;
 mod energy;
+mod keys;
 mod symmetry;
 
-pub use energy::{Energy, STRAINS};
+pub use keys::KIND;
 
 use super::Law;
 use crate::expression::graph::{Id, ZERO};
@@ -13,6 +14,7 @@ use crate::expression::program::{FIRST_STATE, Program};
 use crate::math::tensor::{PAIRS, Symmetric};
 use crate::math::{Lanes, Mat3, vectorised};
 use crate::tissue::Response;
+use energy::Energy;
 
 pub struct Formula {
     energy: Energy,

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use super::{PLAIN, RICH, SCHEMA, assert_round_trip, read};
-use crate::scenario::document::{Document, Node, reference, verify};
+use crate::document::{Document, Node, reference, verify};
 
 #[test]
 fn values_are_in_base_units_with_defaults_and_canonical_names() {

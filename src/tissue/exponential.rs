@@ -1,8 +1,10 @@
 //! The term g(a, b, x) = a/(2b) (exp(b x) − 1), of which most laws are sums.
 
+use super::response::Slopes;
+use super::{Parameter, Symmetry, Values};
+use crate::document::Node;
+use crate::error::Result;
 use crate::math::Lanes;
-use crate::tissue::Parameter;
-use crate::tissue::response::Slopes;
 
 #[derive(Debug, Clone)]
 pub struct Exponential {
@@ -14,7 +16,31 @@ pub struct Exponential {
 /// stiffness of unloaded tissue.
 pub const TAUT: f64 = 1e-10;
 
+impl Symmetry {
+    /// This symmetry, if the term that has it is present.
+    pub(super) fn of(self, term: &Option<Exponential>) -> Self {
+        term.as_ref().map_or(Self::Isotropic, |_| self)
+    }
+}
+
 impl Exponential {
+    /// The term with the values `a` and `b` followed by `suffix`, unless it is absent or zero.
+    pub fn read(node: &Node, values: &Values, suffix: &str) -> Result<Option<Self>> {
+        let (a, b) = (format!("a{suffix}"), format!("b{suffix}"));
+        match (node.get(&a), node.get(&b)) {
+            (None, None) => Ok(None),
+            (Some(a), _) if values.of(a).is_zero() => Ok(None),
+            (Some(a), Some(b)) => Ok(Some(Self {
+                a: values.of(a),
+                b: values.of(b),
+            })),
+            (Some(given), None) | (None, Some(given)) => Err(given.error(
+                format!("`{a}` and `{b}` go together"),
+                "give both, or leave both out",
+            )),
+        }
+    }
+
     /// g(x)
     #[inline(always)]
     pub fn of(&self, point: usize, x: Lanes) -> Slopes {

@@ -1,18 +1,18 @@
 //! `material.kind = "formula"`
 
-use super::document::Type::{Either, Map, Number, Text};
-use super::document::{ANY, Key, Kind, Node, Type};
-use super::material::Symmetry;
-use super::values::{Values, varying};
-use crate::error::Result;
+use super::Formula;
+use super::energy::{Energy, STRAINS};
+use crate::document::Type::{Either, Map, Number, Text};
 use crate::expression::syntax::{self, Fault, Form, Term};
 use crate::names;
-use crate::tissue::laws::{Energy, Formula, Law, STRAINS};
-use crate::units::{NONE, PRESSURE};
+use crate::tissue::laws::Passive;
+use crate::tissue::prelude::*;
+use crate::units::PRESSURE;
 
 const PARAMETER: Type = Either(&[Number(NONE, ANY), varying!(PRESSURE, ANY)]);
 
-pub const KIND: Kind = Kind::new(
+pub const KIND: Variant<Passive> = Variant::new(KEYS, build);
+const KEYS: Kind = Kind::new(
     "formula",
     "A strain energy that you type. Its stress and its tangent are exact derivatives.",
     &[
@@ -29,8 +29,8 @@ pub const KIND: Kind = Kind::new(
     ],
 );
 
-pub fn formula(node: &Node, values: &Values, is_split: bool) -> Result<(Box<dyn Law>, Symmetry)> {
-    let energy = &node["energy"];
+fn build(node: &Node, values: &Values) -> Result<Passive> {
+    let (energy, is_split) = (&node["energy"], node["split"].text() == "all");
     let refuse = |fault: Fault| energy.error_within(fault.span, fault.message, fault.help);
     let terms = syntax::parse(energy.text()).map_err(refuse)?;
     let given: Vec<_> = node
@@ -52,7 +52,7 @@ pub fn formula(node: &Node, values: &Values, is_split: bool) -> Result<(Box<dyn 
     } else {
         Symmetry::Isotropic
     };
-    Ok((Box::new(formula), symmetry))
+    Ok(Passive::of(Box::new(formula), symmetry))
 }
 
 /// Every name in the energy must be a strain or a parameter, and every parameter must be read.

@@ -1,14 +1,11 @@
 //! `material.dispersion`
 
-use super::document::Type::Integer;
-use super::document::{Key, Kind, Kinds, Node, Range, Type};
-use super::material::Symmetry;
-use super::values::{Values, varying};
-use crate::error::Result;
+use super::{Algorithm, Discrete, Dispersion};
+use crate::document::Kinds;
+use crate::document::Type::Integer;
 use crate::machine;
-use crate::tissue::dispersion::{Algorithm, Discrete, Dispersion};
-use crate::tissue::{Measure, Parameter, Spread};
-use crate::units::NONE;
+use crate::tissue::prelude::*;
+use crate::tissue::{Measure, Spread};
 
 const KAPPA: Type = varying!(NONE, Range::closed(0.0, 1.0 / 3.0));
 const CONCENTRATION: Type = varying!(NONE, Range::closed(-50.0, 50.0));
