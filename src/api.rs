@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use rayon::ThreadPool;
 use serde_json::Value;
 
+use crate::model::Purpose;
 use crate::protocol::observer::Unobserved;
 use crate::results::registry;
 use crate::{error, output, results, run, scenario, simulation, threads};
@@ -40,22 +41,17 @@ impl Scenario {
 
     /// Reads the files that it names, makes the mesh and the fibres, and checks all the rest.
     pub fn build(&self) -> Result<Model, Error> {
-        let mut scenario = self.0.fresh()?;
-        let model = on_threads(|| scenario.build())??;
-        Ok(Model { scenario, model })
+        Ok(Model(on_threads(|| self.0.build(Purpose::Run))??))
     }
 }
 
 /// A scenario that is ready to simulate. It never changes, so it can serve many simulations at once.
-pub struct Model {
-    scenario: scenario::Scenario,
-    model: scenario::Model,
-}
+pub struct Model(scenario::Built);
 
 impl Model {
     /// What `cardiosim check` would warn of.
     pub fn warnings(&self) -> Vec<String> {
-        self.scenario.warnings()
+        self.0.warnings.clone()
     }
 
     /// Simulates it to the end, and writes no file.
@@ -70,7 +66,7 @@ impl Model {
     pub fn run_into(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
         let folder = folder.as_ref();
         let results = on_threads(|| {
-            let mut run = run::Run::open(&self.scenario, &self.model, folder, false)?;
+            let mut run = run::Run::open(&self.0, folder, false)?;
             let results = run.simulate(&mut Unobserved)?;
             run.write(&results)?;
             results.status.clone().into_result().map(|()| results)
@@ -107,7 +103,10 @@ pub struct Simulation<'m>(simulation::Simulation<'m>);
 impl<'m> Simulation<'m> {
     /// Takes no step yet.
     pub fn new(model: &'m Model) -> Self {
-        Self(simulation::Simulation::new(&model.model, model.warnings()))
+        Self(simulation::Simulation::new(
+            &model.0.model,
+            model.warnings(),
+        ))
     }
 
     /// Goes on to the next state, and tells whether there are more.

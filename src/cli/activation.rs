@@ -2,8 +2,8 @@
 
 use crate::activation::{Activation, Propagation};
 use crate::machine;
+use crate::model::{ActivationModel, CellModel};
 use crate::output::page::format_number;
-use crate::scenario::{ActivationModel, CellModel};
 
 /// All but their memory.
 pub fn describe(activation: &Activation) -> Vec<(String, String)> {

@@ -3,20 +3,20 @@
 use super::{Source, activation, listing, mesh, show, warn};
 use crate::error::Result;
 use crate::machine;
+use crate::model::{MechanicsModel, Model, Purpose};
 use crate::protocol::specimen::Specimens;
-use crate::scenario::{MechanicsModel, Model};
 
 pub fn execute(source: &Source) -> Result<()> {
-    let mut scenario = source.load()?;
-    let mut lines = match scenario.plan()? {
-        Model::Mechanics(model) => mechanics(&model),
-        Model::Specimens(specimens) => tests(&specimens),
-        Model::Activation(model) => activation::tissue_plan(&model),
-        Model::Cell(model) => activation::cell_plan(&model),
+    let built = source.load()?.build(Purpose::Plan)?;
+    let mut lines = match &built.model {
+        Model::Mechanics(model) => mechanics(model),
+        Model::Specimens(specimens) => tests(specimens),
+        Model::Activation(model) => activation::tissue_plan(model),
+        Model::Cell(model) => activation::cell_plan(model),
     };
-    let variables = scenario.cell_variables().iter();
+    let variables = built.cell_variables.iter();
     lines.extend(variables.map(|(key, choice)| (key.clone(), choice.variable.clone())));
-    warn(&scenario.warnings());
+    warn(&built.warnings);
     show(&format!(
         "{}\n{} is ready to run.\n",
         listing(&lines),

@@ -4,9 +4,9 @@ use clap::{Args, CommandFactory, ValueEnum};
 use clap_complete::Shell;
 
 use super::{Cli, show};
+use crate::document::json_schema;
 use crate::error::Result;
-use crate::scenario::Scenario;
-use crate::scenario::document::json_schema;
+use crate::spec;
 use crate::study;
 
 #[derive(Args)]
@@ -27,7 +27,7 @@ enum File {
 impl Schema {
     pub fn execute(&self) -> Result<()> {
         let (schema, name) = match self.of {
-            File::Scenario => (Scenario::schema(), "scenario"),
+            File::Scenario => (&spec::SCHEMA, "scenario"),
             File::Sweep => (&study::sweep::SCHEMA, "sweep"),
             File::Calibration => (&study::calibrate::SCHEMA, "calibration"),
             File::Fit => (&study::fit::SCHEMA, "fit"),

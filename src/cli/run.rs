@@ -10,10 +10,10 @@ use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::{Source, show, tell, warn};
 use crate::error::Result;
+use crate::model::{Model, Purpose};
 use crate::output::table;
 use crate::results::Status;
 use crate::run::{self, Origin};
-use crate::scenario::Model;
 
 #[derive(Args)]
 pub struct Run {
@@ -43,12 +43,12 @@ impl Run {
         let started = Instant::now();
         let interrupt = Interrupt::on_signals();
         let setting_up = Progress::new(self.quiet, "setting up");
-        let mut scenario = self.source.load()?;
-        let model = interrupt.abandoning(|| scenario.build())?;
+        let scenario = self.source.load()?;
+        let built = interrupt.abandoning(|| scenario.build(Purpose::Run))?;
         let out = self.out.clone().unwrap_or_else(|| {
             Path::new("results").join(self.source.scenario.file_stem().unwrap_or_default())
         });
-        let mut run = run::Run::open(&scenario, &model, &out, self.resume)?;
+        let mut run = run::Run::open(&built, &out, self.resume)?;
         drop(setting_up);
         match run.origin() {
             Origin::OtherBuild => tell(&format!(
@@ -65,7 +65,7 @@ impl Run {
 
         let setup_seconds = started.elapsed().as_secs_f64();
         let mut console = Console::new(interrupt.clone(), self.quiet, self.verbose);
-        let mut results = match model {
+        let mut results = match built.model {
             Model::Cell(_) => interrupt.abandoning(|| run.simulate(&mut console)),
             _ => run.simulate(&mut console),
         }?;

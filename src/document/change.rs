@@ -172,7 +172,6 @@ impl Document {
             replaced: [self.replaced.clone(), replaced].concat(),
             root: Validator::new(self.schema).check(self.schema, &raw, "")?,
             schema: self.schema,
-            computed: Vec::new(),
             raw,
         })
     }

@@ -3,15 +3,19 @@
 //! The text and the `--set` flags become a raw tree in which each value knows where it was typed.
 //! Validation turns that into [`Node`]s, with numbers in base units and defaults filled in, so
 //! that reading a key cannot fail and any later complaint can still point at its line.
+//! [`FromNode`] then reads those into structs and enums, which `declare` makes with their keys.
 
 mod change;
+mod declare;
 mod json_schema;
 mod kinds;
+mod located;
 mod merge;
 mod node;
 mod place;
 mod presets;
 mod raw;
+mod read;
 #[cfg(test)]
 mod reference;
 mod resolved;
@@ -29,13 +33,18 @@ mod vary;
 use std::path::Path;
 
 pub use change::Change;
+pub(crate) use declare::{
+    choice, either, keys, kinds, named, read_fields, readable, schema_type, tables,
+};
 pub use json_schema::json_schema;
+pub use located::{Locate, Located, Location};
 pub use node::Node;
+pub use read::{Defaulted, EMPTY, Field, FromNode, Group, HasType, Named};
 #[cfg(test)]
 pub use reference::{reference, verify};
 pub use schema::*;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use place::Place;
 use raw::Raw;
 use validate::Validator;
@@ -45,8 +54,6 @@ use validate::Validator;
 pub struct Document {
     schema: &'static Type,
     raw: Raw,
-    /// The values from [`Document::set_default`], by dotted key.
-    computed: Vec<(String, toml::Value)>,
     /// A warning for each preset that has replaced values of the file.
     replaced: Vec<String>,
     root: Node,
@@ -78,7 +85,6 @@ impl Document {
         Ok(Self {
             schema,
             raw,
-            computed: Vec::new(),
             replaced,
             root,
         })
@@ -97,44 +103,19 @@ impl Document {
         })
     }
 
-    /// Gives a key a default that the schema cannot know, and creates the tables above it.
+    /// A copy with the defaults that the schema cannot know, by dotted key, and the tables above them.
     ///
     /// A value from the user or from a preset wins, and a key that the chosen kind lacks is
-    /// ignored. Nodes taken earlier do not change. This can fail, since a computed `kind` decides
-    /// which of the user's keys are valid.
-    pub fn set_default(&mut self, dotted_key: &str, value: impl Into<toml::Value>) -> Result<()> {
-        let mut computed = self.computed.clone();
-        computed.retain(|(key, _)| key != dotted_key);
-        computed.push((dotted_key.to_owned(), value.into()));
+    /// ignored. This can fail, since a computed `kind` decides which of the user's keys are valid.
+    pub fn with_defaults(&self, computed: &[(String, toml::Value)]) -> Result<Self> {
         let validator = Validator {
-            computed: &computed,
+            computed,
             ..Validator::new(self.schema)
         };
-        self.root = validator.check(self.schema, &self.raw, "")?;
-        self.computed = computed;
-        Ok(())
-    }
-
-    /// The table at `base_key`, which may be absent, with each partial table merged over it.
-    ///
-    /// The base takes part with its defaults filled in, so that the resolved file, where they are
-    /// written out, gives the same result.
-    pub fn overlay(&self, base_key: &str, partials: &[&Node]) -> Result<Node> {
-        let ty = self
-            .type_at(base_key)
-            .ok_or_else(|| Error::System(format!("the schema has no `{base_key}`")))?;
-        let mut merged = match self.get(base_key) {
-            Some(base) => base.to_raw(),
-            None => Raw::table(self.raw.place.implied()),
-        };
-        for partial in partials {
-            merged = merge::over(ty, merged, partial.to_raw(), partial.key())?;
-        }
-        let validator = Validator {
-            kinds_may_wait: false,
-            ..Validator::new(self.schema)
-        };
-        Ok(validator.check(ty, &merged, base_key)?)
+        Ok(Self {
+            root: validator.check(self.schema, &self.raw, "")?,
+            ..self.clone()
+        })
     }
 
     /// Adds text for [`Document::resolved`] to a table that lacks the key, even to a partial one.

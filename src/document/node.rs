@@ -59,6 +59,10 @@ impl Node {
         &self.0.value
     }
 
+    pub(super) fn place(&self) -> &Place {
+        &self.0.place
+    }
+
     pub(super) fn to_raw(&self) -> Raw {
         let data = match &self.0.typed {
             Some(data) => data.clone(),
@@ -143,14 +147,14 @@ impl Node {
         }
     }
 
-    fn as_list(&self) -> Option<&[Node]> {
+    pub(super) fn as_list(&self) -> Option<&[Node]> {
         match self.value() {
             Value::List(items) => Some(items),
             _ => None,
         }
     }
 
-    fn as_table(&self) -> Option<&[(String, Node)]> {
+    pub(super) fn as_table(&self) -> Option<&[(String, Node)]> {
         match self.value() {
             Value::Table(entries) => Some(entries),
             _ => None,

@@ -184,7 +184,7 @@ pub struct Kinds {
 pub enum DefaultKind {
     None,
     Named(&'static str),
-    /// Comes from `Document::set_default`, by the rule described here.
+    /// Comes from `Document::with_defaults`, by the rule described here.
     Computed(&'static str),
 }
 
@@ -214,7 +214,7 @@ impl Kinds {
         self
     }
 
-    /// Leaves the default kind to `Document::set_default`. Until then, a table that names no kind
+    /// Leaves the default kind to `Document::with_defaults`. Until then, a table that names no kind
     /// is read like a partial one. `rule` tells the reference how the kind is chosen.
     pub const fn computed(mut self, rule: &'static str) -> Self {
         self.default = DefaultKind::Computed(rule);

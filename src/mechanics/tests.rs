@@ -3,6 +3,7 @@
 use super::{Equilibrium, Loads, Relation, Velocity};
 use crate::linalg::{Problem, SLOTS, add_scaled, dot};
 use crate::math::{LANES, Mat3, tensor};
+use crate::model::{MechanicsModel, Model, Purpose};
 use crate::scenario::Scenario;
 use crate::tissue::Drive;
 
@@ -27,12 +28,16 @@ fn noise(seed: f64) -> impl FnMut() -> f64 {
     }
 }
 
+fn model(text: &str) -> Box<MechanicsModel> {
+    let built = Scenario::parse(text).unwrap().build(Purpose::Run).unwrap();
+    let Model::Mechanics(model) = built.model else {
+        panic!("this scenario has no wall");
+    };
+    model
+}
+
 fn check(tables: &str) {
-    let solid = Scenario::parse(&format!("{tables}\n{BEATS}"))
-        .unwrap()
-        .mechanics_model()
-        .unwrap()
-        .solid;
+    let solid = model(&format!("{tables}\n{BEATS}")).solid;
     let drive = Drive::Clock {
         time: 130.0,
         previous_beat: None,
@@ -184,7 +189,7 @@ fn a_prestrained_block_is_free_of_stress_when_it_follows_its_active_strain() {
         contraction = {{ kind = "active-strain", shortening = 0.19 }}
         protocol = "ramp""#
     );
-    let model = Scenario::parse(&text).unwrap().mechanics_model().unwrap();
+    let model = model(&text);
     let mut solid = super::Solid::clone(&model.solid);
     let p = Mat3::new(1.25, 0.2, -0.1, 0.0, 0.8, 0.15, 0.0, 0.0, 1.0);
     let values =

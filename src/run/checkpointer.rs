@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::Identities;
 use crate::checkpoint::{self, Checkpoint, Header, Series};
+use crate::document::Document;
 use crate::error::{Error, Result};
 use crate::output::Folder;
 use crate::protocol::Observer;
-use crate::scenario::Scenario;
+use crate::scenario::{Built, Scenario};
 use crate::simulation::Simulation;
 
 const CURE: &str = "run without --resume to start afresh, or choose another folder with --out";
@@ -40,8 +41,8 @@ pub struct Checkpointer {
 }
 
 impl Checkpointer {
-    pub fn new(scenario: &Scenario, folder: &Path, resume: bool) -> Result<Self> {
-        let identities = Identities::default().of_resumed(scenario).map(|own| own.0);
+    pub fn new(built: &Built, folder: &Path, resume: bool) -> Result<Self> {
+        let identities = Identities::default().of_resumed(built).map(|own| own.0);
         let path = folder.join(checkpoint::NAME);
         let found = resume
             .then(|| Checkpoint::read(folder, CURE))
@@ -54,7 +55,7 @@ impl Checkpointer {
         };
         if let Some(Checkpoint { header, .. }) = &found {
             let has_same_inputs = identities.contains(&header.identity)
-                || (origin == Origin::OtherBuild && has_run_in(scenario, folder));
+                || (origin == Origin::OtherBuild && has_run_in(&built.document, folder));
             if !has_same_inputs {
                 return Err(Error::in_file(
                     &path,
@@ -64,7 +65,7 @@ impl Checkpointer {
                     ),
                 ));
             }
-            let count = scenario.document().get("protocol.count");
+            let count = built.document.get("protocol.count");
             if count.is_some_and(|count| header.beats > count.integer() as usize) {
                 return Err(Error::in_file(
                     &path,
@@ -135,11 +136,11 @@ impl Checkpointer {
 }
 
 /// Whether the run in a folder had a scenario's values. Its defaults may have been others.
-fn has_run_in(scenario: &Scenario, folder: &Path) -> bool {
+fn has_run_in(now: &Document, folder: &Path) -> bool {
     let Ok(earlier) = Scenario::load(&folder.join("resolved.toml"), &[]) else {
         return false;
     };
-    let [now, then] = [scenario, &earlier].map(Scenario::document);
+    let then = &earlier.document;
     let mut leaves = [now, then].into_iter().flat_map(|own| own.root().leaves());
     leaves.all(|leaf| match (now.get(leaf.key()), then.get(leaf.key())) {
         _ if ["title", "protocol.count"].contains(&leaf.key()) => true,

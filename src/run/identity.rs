@@ -9,7 +9,8 @@ use std::sync::{Mutex, PoisonError};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
 use crate::checkpoint::BUILD;
-use crate::scenario::Scenario;
+use crate::document::Document;
+use crate::scenario::{Built, Scenario};
 
 /// Formats that keep one mesh in several files of one name.
 const COMPANIONS: &[&str] = &[
@@ -36,24 +37,23 @@ pub struct Identities(Mutex<HashMap<PathBuf, u64>>);
 impl Identities {
     /// It depends on neither the title, the spelling of a value nor where the files lie.
     pub fn of(&self, scenario: &Scenario) -> Identity {
-        self.hash(BUILD, scenario, &["title"])
+        self.hash(BUILD, &scenario.document, &["title"])
     }
 
     /// What a run must share with the checkpoint that it resumes.
     /// The second is that of the scenario without the roles that `resolved.toml` spells out.
-    pub fn of_resumed(&self, scenario: &Scenario) -> [Identity; 2] {
+    pub fn of_resumed(&self, built: &Built) -> [Identity; 2] {
         let mut ignored = vec!["title", "protocol.count"];
-        let as_typed = self.hash("", scenario, &ignored);
-        let variables = scenario.cell_variables().iter();
+        let as_typed = self.hash("", &built.document, &ignored);
+        let variables = built.cell_variables.iter();
         ignored.extend(variables.filter(|v| v.1.is_default).map(|v| v.0.as_str()));
-        [as_typed, self.hash("", scenario, &ignored)]
+        [as_typed, self.hash("", &built.document, &ignored)]
     }
 
-    fn hash(&self, build: &str, scenario: &Scenario, ignored: &[&str]) -> Identity {
+    fn hash(&self, build: &str, document: &Document, ignored: &[&str]) -> Identity {
         let mut hash = Xxh3::new();
         hash.update(build.as_bytes());
-        for leaf in scenario
-            .document()
+        for leaf in document
             .root()
             .leaves()
             .into_iter()

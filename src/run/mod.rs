@@ -13,10 +13,11 @@ use std::sync::mpsc;
 
 use crate::checkpoint;
 use crate::error::{Error, Result};
+use crate::model::Model;
 use crate::output::{self, Folder};
 use crate::protocol::Observer;
 use crate::results::Results;
-use crate::scenario::{Model, Scenario};
+use crate::scenario::Built;
 use crate::simulation::Simulation;
 use checkpointer::Checkpointer;
 use recorder::Recorder;
@@ -32,21 +33,20 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// Takes over the folder `out` for the `model` that `scenario` has built. With `resume`, the
-    /// run goes on from the checkpoint there.
-    pub fn open(scenario: &Scenario, model: &'a Model, out: &Path, resume: bool) -> Result<Self> {
-        let mut checkpointer = Checkpointer::new(scenario, out, resume)?;
+    /// Takes over the folder `out` for a model. With `resume`, the run goes on from the checkpoint there.
+    pub fn open(built: &'a Built, out: &Path, resume: bool) -> Result<Self> {
+        let model = &built.model;
+        let mut checkpointer = Checkpointer::new(built, out, resume)?;
         if let Model::Activation(model) = model {
             checkpointer.expect_nodes(model.activation.grid.nodes.len());
         }
-        let inputs = scenario.inputs();
-        let inputs: Vec<&Path> = inputs.iter().map(AsRef::as_ref).collect();
+        let inputs: Vec<&Path> = built.inputs.iter().map(AsRef::as_ref).collect();
         let folder = Folder::resume(out, output::FILES, &inputs, checkpointer.frames())?;
-        folder.write("resolved.toml", scenario.resolved(folder.path()).as_bytes())?;
+        folder.write("resolved.toml", built.resolved(folder.path()).as_bytes())?;
         Ok(Self {
             model,
-            title: scenario.title.clone(),
-            warnings: [scenario.warnings(), Vec::from_iter(folder.lost_frames())].concat(),
+            title: built.title.clone(),
+            warnings: [built.warnings.clone(), Vec::from_iter(folder.lost_frames())].concat(),
             folder,
             checkpointer,
         })

@@ -9,10 +9,10 @@ use crate::error::{Error, Result};
 use crate::linalg::Iteration;
 use crate::mechanics::Solid;
 use crate::mesh::{Mesh, formats};
+use crate::model::Model;
 use crate::output::{Folder, WaveFrames};
 use crate::protocol::observer::Attempt;
 use crate::protocol::{Observer, Step};
-use crate::scenario::Model;
 
 pub struct Recorder<'a> {
     pub folder: &'a Folder,

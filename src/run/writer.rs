@@ -7,10 +7,10 @@ use crate::checkpoint::{self, Checkpoint};
 use crate::error::Result;
 use crate::mechanics::Solid;
 use crate::mesh::formats::VtuSeries;
+use crate::model::{MechanicsModel, Model};
 use crate::output::{Folder, Frames, encode_frame};
 use crate::protocol::Step;
 use crate::results::{FIELDS, Fields};
-use crate::scenario::{MechanicsModel, Model};
 
 pub enum Record {
     /// It comes before any step.

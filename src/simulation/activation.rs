@@ -6,9 +6,9 @@ use crate::activation::{Wave, WaveSnapshot};
 use crate::error::Result;
 use crate::fem::quadrature;
 use crate::mechanics::ML_PER_MM3;
+use crate::model::ActivationModel;
 use crate::protocol::Observer;
 use crate::results::{Electrics, MeshFigures, Results, Spread, Status};
-use crate::scenario::ActivationModel;
 
 /// The simulated time of one step, in ms.
 const PIECE: f64 = 1.0;

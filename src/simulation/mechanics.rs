@@ -9,10 +9,10 @@ use crate::activation::{Wave, WaveSnapshot};
 use crate::error::Result;
 use crate::linalg;
 use crate::mechanics::{ML_PER_MM3, Solid, State};
+use crate::model::MechanicsModel;
 use crate::protocol::{Coupling, Driver, Excited, Observer, Protocol, Solver, Step, Wall};
 use crate::results::indicators::Log;
 use crate::results::{Electrics, MeshFigures, Preloading, Results, Spread, Status, Trace};
-use crate::scenario::MechanicsModel;
 
 /// Zero-mean constraints that bear more than this share of the pressures' force get a warning.
 const UNSUPPORTED: f64 = 1e-3;

@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 use crate::activation::{Wave, cells};
 use crate::checkpoint::EndState;
 use crate::error::{Error, Result};
+use crate::model::{CellModel, Model};
 use crate::protocol::Observer;
 use crate::protocol::specimen::{Curve, Specimens};
 use crate::results::{Electrics, Results, Status, Trace};
-use crate::scenario::{CellModel, Model};
 
 pub struct Simulation<'m> {
     physics: Physics<'m>,

@@ -1,5 +1,6 @@
 use super::*;
 use crate::linalg::Iteration;
+use crate::model::Purpose;
 use crate::scenario::Scenario;
 
 /// Asks for a stop once it has seen `patience` iterations.
@@ -27,10 +28,10 @@ fn a_stop_ends_a_hard_step_at_its_next_iteration() {
         mesh = { kind = "tube", endo_radius = 13, epi_radius = 21, height = 10, size = 14, layers = 1 }
         boundary = [{ surface = "base", fix = "normal" }, { surface = "bottom", fix = "normal" }]
         protocol = { kind = "ramp", pressure = 100 }"#;
-    let model = Scenario::parse(tube).unwrap().build().unwrap();
+    let built = Scenario::parse(tube).unwrap().build(Purpose::Run).unwrap();
     let burst = |patience: usize| {
         let mut observer = Impatient { patience, seen: 0 };
-        let end = Simulation::new(&model, Vec::new()).run(&mut observer);
+        let end = Simulation::new(&built.model, Vec::new()).run(&mut observer);
         (end.unwrap_err(), observer.seen)
     };
     let (end, all) = burst(usize::MAX);

@@ -1,5 +1,5 @@
 use super::{calibrate, sweep};
-use crate::scenario::document::{reference, verify};
+use crate::document::{reference, verify};
 
 /// With `UPDATE_DOCS` set, this rewrites the reference instead.
 #[test]

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::document::Type::{Any, Choice, Integer, Map, Text, Tuple};
+use crate::document::{Change, Document, Key, Node, Type};
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::scenario::document::Type::{Any, Choice, Integer, Map, Text, Tuple};
-use crate::scenario::document::{Change, Document, Key, Node, Type};
 use crate::units::{Dimension, NONE};
 
 pub const COMMON_KEYS: Key = Key::group(&[
@@ -90,7 +90,7 @@ pub struct Knob {
 impl Knob {
     /// The key of `change` in `scenario`, with its value there. Messages point at `place`.
     pub fn read(change: &Change, scenario: &Scenario, place: &Node) -> Result<(Self, f64)> {
-        let (key, document) = (change.key(), scenario.document());
+        let (key, document) = (change.key(), &scenario.document);
         let node = document.get(&key);
         let value = node.and_then(Node::as_number).ok_or_else(|| {
             place.error(

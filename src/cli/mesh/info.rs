@@ -7,9 +7,9 @@ use crate::fem::{Patch, quadrature};
 use crate::mechanics::ML_PER_MM3;
 use crate::mesh::formats::Imported;
 use crate::mesh::{Face, Mesh, Site, Support, Surface};
+use crate::model::{Geometry, doubts};
 use crate::names;
 use crate::output::page::format_number;
-use crate::scenario::{Geometry, doubts};
 
 type Lines = Vec<(String, String)>;
 

@@ -12,7 +12,9 @@ use crate::error::{Error, Result};
 use crate::fibres::{Directions, LongAxis, Signs, cell_means};
 use crate::mesh::formats::{self, Import, Imported};
 use crate::mesh::{Mesh, Shape, Support};
-use crate::scenario::{Scenario, UNITS};
+use crate::model;
+use crate::scenario::Scenario;
+use crate::spec::UNITS;
 pub use info::describe;
 
 /// What a cell takes while it is refined and written.
@@ -140,16 +142,17 @@ fn info(file: &Path, reading: &Reading) -> Result<()> {
                  them in `mesh.unit`, `mesh.tags`, `mesh.tag_array` and `mesh.cells`",
             ));
         }
-        let mut scenario = Scenario::load_mesh(file, &[])?;
-        match scenario.geometry() {
-            Ok(geometry) => {
-                warn(&scenario.warnings());
+        let scenario = Scenario::load_mesh(file, &[])?;
+        match scenario.build_part(model::geometry) {
+            Ok((geometry, warnings)) => {
+                warn(&warnings);
                 describe(&geometry)
             }
             Err(error) => {
-                let (file, imported, unit_is_stated) = scenario.unfit_mesh().ok_or(error)?;
+                let unfit = scenario.spec.mesh.as_deref().and_then(model::unfit_mesh);
+                let (file, imported, unit_is_stated) = unfit.ok_or(error)?;
                 warn(&imported.warnings);
-                info::describe_file(&file, imported, unit_is_stated)
+                info::describe_file(file, imported, unit_is_stated)
             }
         }
     } else {
@@ -226,10 +229,12 @@ fn with_directions_on_cells(mesh: &Mesh) -> Mesh {
 
 fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     let write = writer(out)?;
-    let mut scenario = Scenario::load_mesh(&source.scenario, &source.sets)?;
-    let geometry = scenario.geometry()?;
-    let fibres = scenario.any_fibres(&geometry)?;
-    warn(&scenario.warnings());
+    let scenario = Scenario::load_mesh(&source.scenario, &source.sets)?;
+    let ((fibres, geometry), warnings) = scenario.build_part(|spec, notes| {
+        let geometry = model::geometry(spec, notes)?;
+        Ok((model::any_fibres(spec, &geometry, notes)?, geometry))
+    })?;
+    warn(&warnings);
     let mut mesh = Mesh::clone(&geometry.given);
     match fibres {
         // A cubic cell is written as several.

@@ -131,6 +131,14 @@ fn read(text: &str, sets: &[&str]) -> Result<Document> {
     Document::parse(text, "heart.toml", "cases".as_ref(), &sets, &SCHEMA)
 }
 
+impl Document {
+    fn overlay(&self, table: &str, partials: &[&Node]) -> Result<Node> {
+        let partials: Vec<_> = partials.iter().copied().map(Location::of).collect();
+        let (base, ty) = (Location::within(&self.root, table), self.type_at(table));
+        base.overlay(&SCHEMA, ty.unwrap(), &Vec::from_iter(&partials))
+    }
+}
+
 /// The document and each overlay of its regions, as text that is equal if the values are.
 fn fingerprint(document: &Document) -> Vec<Option<String>> {
     let elsewhere = "elsewhere".as_ref();

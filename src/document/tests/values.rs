@@ -111,10 +111,13 @@ fn overlays_merge_deeply_and_another_kind_replaces() {
 
 #[test]
 fn computed_defaults_yield_to_the_user() {
-    let mut document = read(PLAIN, &[]).unwrap();
-    document.set_default("mesh.size", 0.1 + 0.2).unwrap();
-    document.set_default("material.b", 1.0).unwrap();
-    document.set_default("fibres.kind", "analytic").unwrap();
+    let kind = |name: &str| ("fibres.kind".to_owned(), name.into());
+    let defaults = [
+        ("mesh.size".into(), (0.1 + 0.2).into()),
+        ("material.b".into(), 1.0.into()),
+        kind("analytic"),
+    ];
+    let document = read(PLAIN, &[]).unwrap().with_defaults(&defaults).unwrap();
     let root = document.root();
     assert_eq!(root["mesh"]["size"].number(), 0.1 + 0.2);
     assert_eq!(root["material"]["b"].number(), 8.0);
@@ -122,9 +125,9 @@ fn computed_defaults_yield_to_the_user() {
     assert!(!root["fibres"].is_given() && !root["mesh"]["size"].is_given());
     assert_round_trip(&document);
 
-    let mut document = read(PLAIN, &["fibres.smooth=true"]).unwrap();
-    assert!(document.set_default("fibres.kind", "analytic").is_err());
-    document.set_default("fibres.kind", "laplace").unwrap();
+    let document = read(PLAIN, &["fibres.smooth=true"]).unwrap();
+    assert!(document.with_defaults(&[kind("analytic")]).is_err());
+    let document = document.with_defaults(&[kind("laplace")]).unwrap();
     assert!(document.root()["fibres"]["smooth"].boolean());
 }
 

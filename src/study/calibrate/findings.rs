@@ -191,7 +191,7 @@ impl<'a> Findings<'a> {
         let scenario = self
             .calibration
             .scenario(&self.history[self.best].at)?
-            .document()
+            .document
             .stated(folder.path());
         folder.write("scenario.toml", scenario.as_bytes())?;
         folder.write("misfit.csv", &self.misfit_csv())?;

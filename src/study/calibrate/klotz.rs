@@ -1,8 +1,8 @@
 //! The end-diastolic relation that one point implies (Klotz et al. 2006).
 
 use super::targets::{Sample, Source, Target};
+use crate::document::{Change, Node};
 use crate::scenario::Scenario;
-use crate::scenario::document::{Change, Node};
 use crate::units::{MMHG_PER_KPA, TypedUnit, VOLUME};
 
 /// Of the normalised curve p = 27.78 mmHg × ((V − V₀)/(V₃₀ − V₀))^2.76.
@@ -55,7 +55,7 @@ pub fn target(node: &Node) -> Target {
 pub fn filling(node: &Node, scenario: &Scenario) -> Vec<Change> {
     let pressures = pressures(node["pressure"].number());
     let regions = scenario
-        .document()
+        .document
         .get("region")
         .map_or(0, |list| list.items().len());
     let in_regions = (0..regions)

@@ -18,10 +18,11 @@ use nalgebra::DVector;
 
 use super::members::{Host, Identities, Identity, Member, Status, Store};
 use super::variation::Basis;
+use crate::document::{Change, Node};
 use crate::error::{Error, Result};
 use crate::output::page::format_number;
 use crate::scenario::Scenario;
-use crate::scenario::document::{Change, Node};
+use crate::spec::Protocol;
 use search::Search;
 use targets::{Source, Target};
 use unknowns::Unknown;
@@ -65,9 +66,9 @@ impl Calibration {
             warnings,
         };
         let start = calibration.start();
-        let clock = match calibration.scenario(&start)?.protocol_kind() {
-            "ramp" | "pv-loop" | "specimen" => "progress",
-            _ => "time_ms",
+        let clock = match *calibration.scenario(&start)?.spec.protocol {
+            Protocol::Ramp(_) | Protocol::PvLoop(_) | Protocol::Specimen(_) => "progress",
+            Protocol::Beats(_) | Protocol::Activation { .. } | Protocol::Cell { .. } => "time_ms",
         };
         let root = calibration.basis.document.root();
         calibration.targets = targets::read(root, clock, root.get("klotz").map(klotz::target))?;
@@ -113,7 +114,7 @@ impl Calibration {
         if !self.targets.iter().all(Target::is_filling) {
             let settles = ["protocol.until_steady", "circulation.blood_volume"]
                 .iter()
-                .all(|key| scenario.document().get(key).is_some());
+                .all(|key| scenario.document.get(key).is_some());
             let from = from.and_then(Path::to_str).filter(|_| settles);
             let start = from.map(|folder| Change::built_in("start.from", folder));
             scenarios.insert(0, (false, scenario.with(start.as_slice())?));

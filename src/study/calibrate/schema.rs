@@ -1,9 +1,7 @@
 //! The keys of a calibration file.
 
-use crate::scenario::document::Type::{
-    Any, Choice, Either, Integer, List, Map, Number, Path, Table, Text,
-};
-use crate::scenario::document::{ANY, Key, POSITIVE, Range, Type};
+use crate::document::Type::{Any, Choice, Either, Integer, List, Map, Number, Path, Table, Text};
+use crate::document::{ANY, Key, POSITIVE, Range, Type};
 use crate::study::variation::{BOUNDS, COMMON_KEYS, SCALE};
 use crate::units::{NONE, PRESSURE, VOLUME};
 

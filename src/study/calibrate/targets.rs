@@ -2,9 +2,9 @@
 
 use super::schema::MEASUREMENT;
 use super::unknowns::quantity;
+use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::results::registry::dimension;
-use crate::scenario::document::Node;
 use crate::study::figures::{brief, suggestion};
 use crate::study::members::{Outcome, Trace};
 use crate::study::variation::entries;

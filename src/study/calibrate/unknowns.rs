@@ -1,8 +1,8 @@
 //! `[find]`: the values that a calibration seeks.
 
 use super::schema::UNKNOWN;
+use crate::document::{Change, Node};
 use crate::error::Result;
-use crate::scenario::document::{Change, Node};
 use crate::study::figures::brief;
 use crate::study::variation::{Basis, Knob, Span, entries, overlap, read_bounds};
 use crate::units::{self, Dimension, NONE, TypedUnit};
@@ -82,7 +82,7 @@ pub fn read(basis: &Basis, warnings: &mut Vec<String>) -> Result<Vec<Unknown>> {
                 let (knob, bounds) = bounded.next().expect("each has its bounds");
                 let present = stated
                     .as_ref()
-                    .and_then(|scenario| scenario.document().get(&knob.key())?.as_number());
+                    .and_then(|scenario| scenario.document.get(&knob.key())?.as_number());
                 let dimension = knob.dimension;
                 (vec![(knob, 1.0)], bounds, dimension, present)
             }

@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::Convergence;
 use super::ladders::Ladder;
 use super::order::{Extrapolation, extrapolate};
+use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::output::page::{Headline, Notice, Page, Plot, Section, Series, Style, format_number};
 use crate::output::{Folder, trace};
-use crate::scenario::document::Node;
 use crate::study::figures::{aligned, as_text, brief, principal};
 use crate::study::members::{Identity, Outcome, Status};
 
@@ -226,7 +226,7 @@ impl<'a> Findings<'a> {
             * study.rungs[0]
                 .member
                 .scenario
-                .document()
+                .document
                 .get("solver.tolerance")
                 .map_or(1e-4, Node::number);
         let (mut climbs, mut warnings) = (Vec::new(), study.warnings.clone());

@@ -2,8 +2,9 @@
 
 use std::f64::consts::SQRT_2;
 
-use crate::scenario::document::{Change, Node};
-use crate::scenario::{Model, Scenario};
+use crate::document::{Change, Node};
+use crate::model::Model;
+use crate::scenario::Built;
 
 const STRETCH: &str = "activation.stretch";
 
@@ -22,9 +23,12 @@ pub struct Ladder {
 }
 
 impl Ladder {
-    /// `scenario` has made `model`, and so has all its defaults.
-    pub fn all(scenario: &Scenario, model: &Model) -> Vec<Self> {
-        let value = |key: &str| scenario.document().get(key).and_then(Node::as_number);
+    pub fn all(
+        Built {
+            model, document, ..
+        }: &Built,
+    ) -> Vec<Self> {
+        let value = |key: &str| document.get(key).and_then(Node::as_number);
         let stated = |keys: &[&'static str]| {
             keys.iter()
                 .filter_map(|&key| Some((key, value(key)?)))
@@ -36,11 +40,11 @@ impl Ladder {
             ratio,
             settings,
             counter,
-            kept: (scenario.document().get(STRETCH))
+            kept: document
+                .get(STRETCH)
                 .and_then(|node| Change::to(STRETCH, node).ok()),
         };
-        let is_file = scenario
-            .document()
+        let is_file = document
             .get("mesh")
             .is_some_and(|mesh| mesh.kind() == "file");
         // A file's cells can only be split, and a generated mesh can grow more gently.

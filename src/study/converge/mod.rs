@@ -9,9 +9,10 @@ pub use findings::{FILES, Findings};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::members::{Host, Identities, Member, Store};
+use crate::document::Change;
 use crate::error::{Error, Result};
+use crate::model::Purpose;
 use crate::scenario::Scenario;
-use crate::scenario::document::Change;
 use ladders::Ladder;
 
 pub struct Convergence {
@@ -36,10 +37,9 @@ impl Convergence {
         levels: Option<usize>,
         only_meshes: Option<bool>,
     ) -> Result<Self> {
-        let mut resolved = scenario.with(&[])?;
-        let model = resolved.build()?;
-        let mut ladders = Ladder::all(&resolved, &model);
-        drop(model);
+        let built = scenario.build(Purpose::Run)?;
+        let mut ladders = Ladder::all(&built);
+        drop(built.model);
         // Some defaults follow others, as the electrical mesh follows the wall's. These must stay.
         let pins: Vec<Change> = ladders
             .iter()
@@ -50,7 +50,11 @@ impl Convergence {
             let what = only_meshes.map_or("mesh or time step", |meshes| {
                 if meshes { "mesh" } else { "time step" }
             });
-            return Err(scenario.document().root()["protocol"]["kind"]
+            return Err(scenario
+                .spec
+                .protocol
+                .location
+                .of_kind()
                 .error(format!("this protocol has no {what} to refine"), ""));
         }
         let identities = Identities::default();
@@ -68,7 +72,7 @@ impl Convergence {
                 member,
             })
         };
-        let (mut rungs, mut warnings) = (vec![rung(0, 0)?], resolved.warnings());
+        let (mut rungs, mut warnings) = (vec![rung(0, 0)?], built.warnings);
         for (index, ladder) in ladders.iter().enumerate() {
             for level in 1..levels.unwrap_or(ladder.default_levels()) {
                 match rung(index, level) {

@@ -5,8 +5,8 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use super::data::column;
 use super::von_mises::{Likeliest, SHARPEST, Sample, kappa};
 use super::{Estimate, Verdict};
+use crate::document::Node;
 use crate::error::Result;
-use crate::scenario::document::Node;
 use crate::table::Table;
 
 pub struct Angles {

@@ -1,10 +1,10 @@
 //! `[[data]]`: measured stresses, each with the load that caused it.
 
+use crate::document::Node;
 use crate::error::Result;
 use crate::names;
 use crate::protocol::specimen::{AXES, Load, MODES, State, mode_axes};
-use crate::scenario::document::Node;
-use crate::scenario::specimen::{SHEARS, STRETCHES};
+use crate::spec::{SHEARS, STRETCHES};
 use crate::table::Table;
 use crate::tissue::Measure;
 use crate::units::{self, PRESSURE};

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use super::data::Curve;
 use super::parameters::Parameter;
 use super::{Estimate, Verdict};
+use crate::document::Node;
 use crate::error::{Error, Result};
+use crate::model::passive_tissue;
 use crate::protocol::specimen::{Load, passive_states};
-use crate::scenario::document::Node;
-use crate::scenario::specimen::passive_tissue;
 use crate::study::least_squares::{Minimum, Problem};
 use crate::study::statistics::{self, Agreement};
 

@@ -16,9 +16,9 @@ pub use schema::SCHEMA;
 
 use std::path::{Path, PathBuf};
 
+use crate::document::{Document, Node};
 use crate::error::Result;
-use crate::scenario::document::{Document, Node};
-use crate::scenario::specimen::passive_tissue;
+use crate::model::passive_tissue;
 use angles::Angles;
 use law::{Fitted, LawFit};
 

@@ -2,9 +2,9 @@
 
 use std::ops::Bound;
 
+use crate::document::{Document, Node, Range};
 use crate::error::Result;
 use crate::names;
-use crate::scenario::document::{Document, Node, Range};
 use crate::units::{self, NONE, PRESSURE};
 
 /// The default upper bound of a stiffness, over the largest stress in the data.

@@ -1,11 +1,9 @@
 //! The keys of a fit file.
 
+use crate::document::Type::{Choice, Either, Integer, List, Map, Number, Path, Table, Text, Tuple};
+use crate::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, POSITIVE, Range, Type};
 use crate::protocol::specimen::{AXES, MODES};
-use crate::scenario::document::Type::{
-    Choice, Either, Integer, List, Map, Number, Path, Table, Text, Tuple,
-};
-use crate::scenario::document::{ANY, Key, Kind, Kinds, NON_NEGATIVE, POSITIVE, Range, Type};
-use crate::scenario::specimen::MATERIAL;
+use crate::spec::MATERIAL;
 use crate::units::{ANGLE, NONE, PRESSURE};
 
 pub static SCHEMA: Type = Table(&[

@@ -1,5 +1,5 @@
 use super::schema::{OWN_KEYS, SCHEMA};
-use crate::scenario::document::{Type, reference, verify};
+use crate::document::{Type, reference, verify};
 
 /// With `UPDATE_DOCS` set, this rewrites the reference instead.
 #[test]

@@ -15,13 +15,15 @@ use std::sync::Mutex;
 use serde_json::Value;
 
 use super::figures::{self, Figures};
+use crate::document::Change;
 use crate::error::{Error, Result};
+use crate::model::Purpose;
 use crate::output::trace::{columns, csv};
 use crate::protocol::observer::Unobserved;
 use crate::results::Results;
 use crate::scenario::Scenario;
-use crate::scenario::document::Change;
 use crate::simulation::Simulation;
+use crate::spec::Protocol;
 
 /// What the command lends to a study.
 pub struct Host<'a> {
@@ -124,11 +126,8 @@ impl Member {
         fields: Option<bool>,
         identities: &Identities,
     ) -> Result<Self> {
-        let listed = scenario
-            .document()
-            .get("output.fields")
-            .is_some_and(|list| list.is_given());
-        if !fields.unwrap_or(listed) && !matches!(scenario.protocol_kind(), "specimen" | "cell") {
+        let listed = scenario.spec.output.fields.is_given();
+        if !fields.unwrap_or(listed) && scenario.spec.protocol.has_mesh() {
             scenario =
                 scenario.with(&[Change::built_in("output.fields", toml::value::Array::new())])?;
         }
@@ -141,12 +140,12 @@ impl Member {
     /// A specimen is solved in less time than a process takes to start, so it gets neither a
     /// process nor a folder.
     pub fn is_light(&self) -> bool {
-        self.scenario.protocol_kind() == "specimen"
+        matches!(*self.scenario.spec.protocol, Protocol::Specimen(_))
     }
 
     /// Checks all that `cardiosim check` does, and gives the memory that a run takes.
     pub fn validate(&self) -> Result<f64> {
-        Ok(self.scenario.with(&[])?.plan()?.bytes())
+        Ok(self.scenario.build(Purpose::Plan)?.model.bytes())
     }
 
     /// Runs it, unless `store` has its verdict. `label` heads its own report.
@@ -167,9 +166,8 @@ impl Member {
     }
 
     fn solve_here(&self) -> Result<Results> {
-        let mut scenario = self.scenario.with(&[])?;
-        let model = scenario.build()?;
-        let mut simulation = Simulation::new(&model, scenario.warnings());
+        let built = self.scenario.build(Purpose::Run)?;
+        let mut simulation = Simulation::new(&built.model, built.warnings);
         match simulation.run(&mut Unobserved) {
             Ok(()) | Err(Error::NoEquilibrium(_)) => Ok(simulation.finish()),
             Err(error) => Err(error),

@@ -8,8 +8,8 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use super::{Host, Member, Outcome, Store, store};
+use crate::document::Change;
 use crate::error::{Error, Result};
-use crate::scenario::document::Change;
 
 const POLL: Duration = Duration::from_millis(4);
 
@@ -39,7 +39,7 @@ pub fn run(
         return Ok(outcome);
     }
     let titled = member.scenario.with(&[Change::built_in("title", label)])?;
-    let scenario = titled.document().stated(&folder);
+    let scenario = titled.document.stated(&folder);
     crate::file::replace(&folder.join("scenario.toml"), |out| {
         out.write_all(scenario.as_bytes())
     })?;

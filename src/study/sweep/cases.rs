@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use crate::document::{Change, Key, Node, Type};
 use crate::error::Result;
 use crate::names;
-use crate::scenario::Scenario;
-use crate::scenario::document::{Change, Key, Node, Type};
+use crate::spec::SCHEMA;
 use crate::table::{Role, Table};
 
 /// The headings of columns that only label the cases, with the best for a name first.
@@ -76,7 +76,7 @@ impl Cases {
         for (&column, cells) in keyed.iter().zip(table.plain_columns(&keyed)?) {
             let name = &headings[column];
             let (key, unit) = heading(name);
-            let key = Scenario::schema().spelling(key);
+            let key = SCHEMA.spelling(key);
             let doubt = match table_named(&key).is_some_and(|ty| !holds_values(&table, column, ty))
             {
                 true => " (read as a key of the scenario; if it holds remarks, rename it)",
@@ -162,7 +162,7 @@ fn is_value(cell: &str, ty: &Type) -> bool {
 }
 
 fn tables() -> Vec<&'static Key> {
-    let Type::Table(tables) = *Scenario::schema() else {
+    let Type::Table(tables) = SCHEMA else {
         unreachable!("a scenario is a table")
     };
     Key::flatten(tables)

@@ -4,8 +4,8 @@ use super::cases::Cases;
 use super::samples::{MOST_RANGES, Samples};
 use super::schema::{MOST_MEMBERS, RANGE};
 use super::sobol::LEAST_BLOCKS;
+use crate::document::{Change, Node};
 use crate::error::Result;
-use crate::scenario::document::{Change, Node};
 use crate::study::variation::{Basis, Knob, Span, entries, overlap, read_bounds};
 
 /// Every row of each factor meets every row of the others. The last changes fastest.

@@ -5,10 +5,10 @@ use std::fs::File;
 use std::io::BufWriter;
 
 use super::Sweep;
+use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::output::{Folder, trace};
 use crate::results::registry;
-use crate::scenario::document::Node;
 use crate::study::figures::{self, as_text, with_unit};
 use crate::study::members::{Host, Member, Status, Store};
 
@@ -191,7 +191,7 @@ impl Sweep {
                 if column.unit.is_empty() {
                     column.unit = member
                         .scenario
-                        .document()
+                        .document
                         .number_type(&column.key)
                         .map_or("", |found| found.0.unit);
                 }
@@ -227,7 +227,7 @@ impl Sweep {
     fn settings(&self, index: usize, member: &Member) -> Vec<(String, f64)> {
         let changes = self.design.changes(index);
         let setting = |key: &String| {
-            let node = member.scenario.document().get(key);
+            let node = member.scenario.document.get(key);
             let number = node.and_then(Node::as_number);
             let typed = changes
                 .iter()

@@ -22,8 +22,8 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use super::figures::brief;
 use super::members::{Host, Identities, Member, Status, Store};
 use super::variation::Basis;
+use crate::document::{Change, Node};
 use crate::error::{Error, Result};
-use crate::scenario::document::{Change, Node};
 use design::Design;
 
 pub struct Sweep {

@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use super::gather::{Column, Gathered, relations};
+use crate::document::Node;
 use crate::error::Result;
 use crate::output::page::{Plot, Series, Style};
 use crate::results::registry::dimension;
-use crate::scenario::document::Node;
 use crate::study::statistics::{Agreement, student};
 
 pub struct Relation {

@@ -1,9 +1,7 @@
 //! The keys of a sweep file.
 
-use crate::scenario::document::Type::{
-    Any, Bool, Choice, Either, Integer, List, Map, Path, Table, Text,
-};
-use crate::scenario::document::{Key, Kind, Kinds, Type};
+use crate::document::Type::{Any, Bool, Choice, Either, Integer, List, Map, Path, Table, Text};
+use crate::document::{Key, Kind, Kinds, Type};
 use crate::study::variation::{BOUNDS, COMMON_KEYS, SCALE};
 
 pub const MOST_MEMBERS: usize = 1_000_000;

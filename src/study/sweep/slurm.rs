@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::{Plan, Sweep};
+use crate::document::Node;
 use crate::error::{Error, Result};
 use crate::output::Folder;
-use crate::scenario::document::Node;
 
 /// Slurm's own default, for a cluster that does not tell.
 const DEFAULT_ARRAY_SIZE: usize = 1001;

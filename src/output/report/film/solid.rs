@@ -111,6 +111,7 @@ fn surviving<const N: usize>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model;
     use crate::scenario::Scenario;
 
     /// The volume by the cells, and by the skin.
@@ -152,7 +153,8 @@ mod tests {
                 let text = format!(
                     "mesh = {{ {shape} }}\nprotocol = 'ramp'\nsolver.element = '{element}'"
                 );
-                let mesh = Scenario::parse(&text).unwrap().geometry().unwrap().mesh;
+                let built = Scenario::parse(&text).unwrap().build_part(model::geometry);
+                let mesh = built.unwrap().0.mesh;
                 for most in [1e9, 1000.0] {
                     let solid =
                         Solid::within(&mesh, 100_000, |solid| solid.nodes.len() as f64 / most);

@@ -1,0 +1,102 @@
+//! `[protocol]`
+
+use super::specimen::Specimens;
+use super::values::{ByCavity, SPAN};
+use crate::document::Type::{Either, Integer, Number, Table};
+use crate::document::{
+    ANY, Defaulted, Key, Locate, Located, Location, NON_NEGATIVE, POSITIVE, Range, Type, kinds,
+    tables,
+};
+use crate::units::{NONE, PRESSURE, TIME};
+
+/// The type of a [`ByCavity`] of pressures in this range.
+macro_rules! by_cavity {
+    ($range:expr) => {
+        Either(&[
+            Number(PRESSURE, $range),
+            Table(&[
+                Key::required("lv", Number(PRESSURE, $range), "In the left ventricle."),
+                Key::optional("rv", Number(PRESSURE, $range), "In the right ventricle."),
+            ]),
+        ])
+    };
+}
+
+const ANY_PRESSURES: Type = by_cavity!(ANY);
+const PRELOADS: Type = by_cavity!(NON_NEGATIVE);
+const AFTERLOADS: Type = by_cavity!(POSITIVE);
+
+kinds! {
+    pub enum Protocol {
+        /// Raises the cavities' pressures, all boundary loads and the contraction together to their
+        /// full values.
+        "ramp" => Ramp(Ramp),
+        /// A loop of four phases driven by the level of contraction, with no clock (Colombo 2014).
+        "pv-loop" => PvLoop(PvLoop),
+        /// Timed beats against `[circulation]`.
+        "beats" => Beats(Beats),
+        /// Homogeneous tests with no mesh. Each raises its load and the contraction together.
+        "specimen" => Specimen(Specimens),
+        /// The electrics alone.
+        "activation" => Activation {
+            /// The time to follow.
+            duration: f64 = SPAN,
+        },
+        /// One cell and its stimuli, with no mesh.
+        "cell" => Cell {
+            /// The time to follow.
+            duration: f64 = SPAN,
+        },
+    }
+}
+
+tables! {
+    pub struct Ramp {
+        /// The full pressure. A number is the left ventricle's. A cavity that gets none takes that
+        /// of its `[[boundary]]`, or else 0.
+        pressure: Option<Located<ByCavity>> = ANY_PRESSURES,
+        /// The loads stop at this many equal increments. The solver adds the steps that it needs.
+        steps: usize = Integer(1, 100_000) => "1",
+    }
+
+    pub struct PvLoop {
+        /// The pressure of filling. A right ventricle's default is half the left one's.
+        preload: Located<ByCavity> = PRELOADS,
+        /// The pressure of ejection. A right ventricle's default is a fifth of the left one's.
+        afterload: ByCavity = AFTERLOADS,
+    }
+
+    pub struct Beats {
+        /// The length of a beat.
+        period: Located<f64> = Number(TIME, POSITIVE),
+        /// The number of beats. The default is 1, or at most 30 with `until_steady`.
+        count: Defaulted<usize> = Integer(1, 10_000),
+        /// Stop once the end-diastolic and end-systolic volumes change by less than this fraction,
+        /// and a closed loop is as near to its limit cycle.
+        until_steady: Option<f64> = Number(NONE, Range::above(0.0).below(1.0)),
+        /// An upper bound on the steps, which follow their own error. The default is a fortieth of
+        /// the period.
+        time_step: Defaulted<f64> = Number(TIME, POSITIVE),
+    }
+}
+
+impl PvLoop {
+    /// The first key that loads the right ventricle.
+    pub fn right(&self) -> Option<&Location> {
+        self.preload.rv.locate().or(self.afterload.rv.locate())
+    }
+}
+
+impl Protocol {
+    /// Whether a wall beats by a clock.
+    pub fn is_timed(&self) -> bool {
+        matches!(self, Self::Beats(_))
+    }
+
+    pub fn has_mesh(&self) -> bool {
+        match self {
+            Self::Ramp(_) | Self::PvLoop(_) | Self::Beats(_) | Self::Activation { .. } => true,
+            Self::Specimen(_) | Self::Cell { .. } => false,
+        }
+    }
+}
