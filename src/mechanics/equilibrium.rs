@@ -9,7 +9,7 @@ use super::{Chamber, ML_PER_MM3, Solid, State, add_vector, vector};
 use crate::fem::SurfacePoint;
 use crate::linalg::{Balance, Jacobian, Problem, SLOTS, add_scaled, dot};
 use crate::math::Vec3;
-use crate::tissue::{Drive, Signal};
+use crate::tissue::{Drive, History, Signal};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Loads {
@@ -19,24 +19,33 @@ pub struct Loads {
     pub cavities: Vec<Relation>,
     /// What the electrics tell each quadrature point, if there are any.
     pub signals: Option<Arc<[Signal]>>,
+    /// That of each quadrature point when the step began, if the tissue has memory.
+    pub history: Option<Arc<[History]>>,
 }
 
 impl Loads {
     #[inline(always)]
     pub(super) fn drive_at(&self, point: usize) -> Drive {
-        match (self.drive, &self.signals) {
+        match (self.drive, &self.signals, &self.history) {
             (
                 Drive::Clock {
                     time,
                     previous_beat,
                 },
-                Some(signals),
-            ) => Drive::Wave {
-                time,
-                previous_beat,
-                signal: signals[point],
-            },
-            (drive, _) => drive,
+                signals,
+                history,
+            ) if signals.is_some() || history.is_some() => {
+                let mut signal = signals
+                    .as_ref()
+                    .map_or_else(Signal::default, |all| all[point]);
+                signal.past = history.as_ref().map_or(signal.past, |all| all[point]);
+                Drive::Wave {
+                    time,
+                    previous_beat,
+                    signal,
+                }
+            }
+            (drive, ..) => drive,
         }
     }
 }

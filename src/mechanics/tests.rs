@@ -44,6 +44,7 @@ fn check(tables: &str) {
     };
     let loads = Loads {
         signals: None,
+        history: None,
         drive,
         boundary: 0.7,
         cavities: vec![Relation {
@@ -198,6 +199,7 @@ fn a_prestrained_block_is_free_of_stress_when_it_follows_its_active_strain() {
     let active = Mat3::from_diagonal(&[0.81, 1.0 / 0.9, 1.0 / 0.9].into());
     let loads = Loads {
         signals: None,
+        history: None,
         drive: Drive::Level(1.0),
         boundary: 0.0,
         cavities: Vec::new(),

@@ -182,6 +182,7 @@ impl Protocol for Beats {
         };
         Loads {
             signals: None,
+            history: None,
             drive,
             boundary: 1.0,
             cavities: self.circuit.relations(time),

@@ -1,5 +1,7 @@
 //! Follows a protocol, one attempt at a step after another.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::error_control::ErrorControl;
@@ -12,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::fibres::LongAxis;
 use crate::linalg::{Effort, Request};
 use crate::mechanics::{Cavity, Equilibrium, Loads, Solid, State, Velocity};
-use crate::tissue::Drive;
+use crate::tissue::{Drive, History};
 
 /// All that changes from step to step, but for the solver and the protocol.
 #[derive(Clone, Serialize, Deserialize)]
@@ -23,6 +25,8 @@ pub struct Driver {
     error: ErrorControl,
     /// Telling a new protocol of these brings it to the same state.
     accepted: Vec<AcceptedStep>,
+    /// That of the quadrature points at the last of them.
+    history: Option<Arc<[History]>>,
     rejections: usize,
     /// The loads under which the solver's factors were made.
     factored: Option<(Loads, Option<Velocity>)>,
@@ -82,6 +86,7 @@ impl Driver {
             control: StepControl::new(state),
             error: ErrorControl::default(),
             accepted: Vec::new(),
+            history: None,
             rejections: 0,
             factored: None,
         }
@@ -136,7 +141,7 @@ impl Driver {
     ) -> Result<Vec<Step>> {
         let (at, guess) = self.control.propose(bounds, &self.error);
         protocol.prepare(at, observer)?;
-        let (loads, last) = (protocol.loads(at), self.state().clone());
+        let (loads, last) = (self.loads(protocol, at), self.state().clone());
         let is_timed = !matches!(loads.drive, Drive::Level(_));
         let velocity = (is_timed && solid.is_damped()).then(|| self.control.path.velocity(at));
         let problem = Equilibrium {
@@ -215,6 +220,7 @@ impl Driver {
         };
         let (moment, continuity) = accepted.pass_to(protocol, &mut self.error, tolerance);
         self.accepted.push(accepted);
+        self.history = solid.body.commit(&state.0, &loads);
         let restart = (continuity != Continuity::Smooth || has_snapped)
             .then(|| protocol.bounds().map_or(at, |next| next.from));
         self.control.accept(knot, restart, continuity, bounds);
@@ -231,6 +237,13 @@ impl Driver {
             residual: solution.imbalance,
         });
         Ok(steps)
+    }
+
+    fn loads(&self, protocol: &dyn Protocol, at: f64) -> Loads {
+        Loads {
+            history: self.history.clone(),
+            ..protocol.loads(at)
+        }
     }
 
     fn reject(&mut self, attempt: Attempt, observer: &mut dyn Observer) {
@@ -254,7 +267,7 @@ impl Driver {
         for time in protocol.frames_before(next.at) {
             protocol.prepare(time, observer)?;
             let state = self.control.path.interpolate(next, 3, time);
-            let loads = protocol.loads(time);
+            let loads = self.loads(protocol, time);
             // No state lies between the two sides of a snap.
             frames.push(match !has_snapped && solid.admits(&state, &loads) {
                 true => (time, state, loads),

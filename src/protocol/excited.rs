@@ -6,7 +6,6 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Continuity, Moment, Observer, Protocol, StepBounds};
@@ -18,7 +17,7 @@ use crate::fem::Space;
 use crate::math::{LANES, Lanes};
 use crate::mechanics::{Cavity, Loads};
 use crate::mesh::Site;
-use crate::tissue::twitch::Lag;
+use crate::tissue::twitch::{Lag, Relaxation};
 use crate::tissue::{Drive, Signal};
 
 /// The electrics of a beat, and what the tissue reads of them.
@@ -45,14 +44,20 @@ const NOT_YET: f64 = 1e9;
 /// What the wave has told the wall since its last accepted step.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Coupling {
-    /// The cells' signals at rising times. The first is not after the last accepted step.
-    window: VecDeque<(f64, Vec<Signal>)>,
-    /// The potentials at the window's last time.
-    potentials: Vec<Lanes>,
+    /// The cells at rising times. The first is not after the last `accepted` step.
+    window: VecDeque<(f64, Vec<CellSample>)>,
+    accepted: f64,
     /// The wave's frames so far.
     frames: usize,
     /// The start of the beat that was last prepared.
     beat_start: f64,
+}
+
+/// The cells at one quadrature point.
+#[derive(Clone, Serialize, Deserialize)]
+struct CellSample {
+    potential: Lanes,
+    calcium: Lanes,
 }
 
 pub struct Excited<'a> {
@@ -121,30 +126,34 @@ impl<'a> Excited<'a> {
     }
 
     fn look_at_cells(&mut self) {
-        let (readings, now) = (self.wave.sample(&self.points), self.wave.time());
-        let (lag, last) = (self.excitation.lag, self.coupling.window.back());
-        let potential = |readings: &[Reading]| Lanes::from_fn(|lane| readings[lane].potential);
-        let earlier = std::mem::replace(
-            &mut self.coupling.potentials,
-            readings.chunks(LANES).map(potential).collect(),
-        );
-        let signal = |(point, readings): (usize, &[Reading])| {
-            let lagged = lag.zip(last).map(|(lag, (then, signals))| {
-                lag.advance(
-                    signals[point].depolarisation,
-                    0.5 * (earlier[point] + self.coupling.potentials[point]),
-                    self.rests[point],
-                    now - then,
-                )
-            });
-            Signal {
-                calcium: Lanes::from_fn(|lane| readings[lane].calcium),
-                depolarisation: lagged.unwrap_or_default(),
-                ..Signal::default()
-            }
+        let sample = |readings: &[Reading]| CellSample {
+            potential: Lanes::from_fn(|lane| readings[lane].potential),
+            calcium: Lanes::from_fn(|lane| readings[lane].calcium),
         };
-        let signals = readings.par_chunks(LANES).enumerate().map(signal).collect();
-        self.coupling.window.push_back((now, signals));
+        let samples = self
+            .wave
+            .sample(&self.points)
+            .chunks(LANES)
+            .map(sample)
+            .collect();
+        self.coupling.window.push_back((self.wave.time(), samples));
+    }
+
+    /// What the potential at a point does to its tension, from the last accepted step until `at`.
+    fn relaxation(&self, point: usize, at: f64) -> Relaxation {
+        let Some(lag) = self.excitation.lag else {
+            return Relaxation::default();
+        };
+        let window = &self.coupling.window;
+        let intervals = window.iter().zip(window.iter().skip(1));
+        (intervals.take_while(|((from, _), _)| *from < at)).fold(
+            Relaxation::default(),
+            |so_far, ((from, before), (to, after))| {
+                let potential = 0.5 * (before[point].potential + after[point].potential);
+                let step = to.min(at) - from.max(self.coupling.accepted);
+                lag.advance(so_far, potential, self.rests[point], step)
+            },
+        )
     }
 
     fn advance_to(&mut self, time: f64, observer: &mut dyn Observer) -> Result<()> {
@@ -203,23 +212,15 @@ impl Protocol for Excited<'_> {
             0.0
         };
         let readings = self.wave.sample(&self.points);
-        let signal = |(readings, (before, after)): (&[Reading], (&Signal, &Signal))| Signal {
+        let signal = |(point, readings): (usize, &[Reading])| Signal {
             activation: Lanes::from_fn(|lane| {
-                readings[lane]
-                    .activation
-                    .map_or(NOT_YET, |time| time - self.coupling.beat_start)
+                (readings[lane].activation).map_or(NOT_YET, |time| time - self.coupling.beat_start)
             }),
-            calcium: before.calcium + share * (after.calcium - before.calcium),
-            depolarisation: before.depolarisation
-                + share * (after.depolarisation - before.depolarisation),
+            calcium: before[point].calcium + share * (after[point].calcium - before[point].calcium),
+            relaxation: self.relaxation(point, at),
+            ..Signal::default()
         };
-        self.signals = Some(
-            readings
-                .chunks(LANES)
-                .zip(before.iter().zip(after))
-                .map(signal)
-                .collect(),
-        );
+        self.signals = Some(readings.chunks(LANES).enumerate().map(signal).collect());
         Ok(())
     }
 
@@ -252,6 +253,7 @@ impl Protocol for Excited<'_> {
 
     fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity) {
         let (mut moment, continuity) = self.beats.accept(at, cavities, met_event);
+        self.coupling.accepted = moment.time;
         while self
             .coupling
             .window

@@ -84,6 +84,7 @@ impl Search<'_> {
             boundary: 0.0,
             cavities: pressures.iter().copied().map(Relation::pressure).collect(),
             signals: None,
+            history: None,
         };
         let problem = Equilibrium {
             solid: self.solid,

@@ -112,6 +112,7 @@ impl Protocol for PvLoop {
         }
         Loads {
             signals: None,
+            history: None,
             drive: Drive::Level(level(at)),
             boundary: 1.0,
             cavities: self.ventricles.iter().map(Ventricle::relation).collect(),

@@ -150,6 +150,7 @@ impl Protocol for Ramp {
             .collect();
         Loads {
             signals: None,
+            history: None,
             drive: Drive::Level(share * self.contraction),
             boundary: share * self.boundary,
             cavities,

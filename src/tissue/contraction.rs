@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::twitch::Share;
+use super::twitch::{History, Share, Signal};
 use super::{Measure, Parameter, Response, Spread, Strain, Twitch};
 use crate::math::Lanes;
 use crate::math::tensor::Symmetric;
@@ -19,7 +19,7 @@ pub enum Drive {
         /// The length of the beat before, whose twitches may not have ended.
         previous_beat: Option<f64>,
     },
-    /// The same, at a point that the electrical wave drives.
+    /// The same, at a point that the electrical wave drives or that has a history.
     Wave {
         time: f64,
         previous_beat: Option<f64>,
@@ -31,17 +31,6 @@ impl Default for Drive {
     fn default() -> Self {
         Self::Level(0.0)
     }
-}
-
-/// What the electrics tell a point.
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
-pub struct Signal {
-    /// Its latest activation, from the start of the beat.
-    pub activation: Lanes,
-    /// In µM.
-    pub calcium: Lanes,
-    /// The potential above rest in mV, lagged as the `voltage` tension lags it.
-    pub depolarisation: Lanes,
 }
 
 pub struct Contraction {
@@ -91,6 +80,14 @@ impl Contraction {
             (-since).if_positive(since_previous, since)
         };
         (twitch.share)(point, since, &signal, i4)
+    }
+
+    /// A point's history at the end of a step, if its twitch has one.
+    pub(super) fn trial(&self, point: usize, drive: Drive, i4: Lanes) -> Option<History> {
+        let (Drive::Wave { signal, .. }, Some(twitch)) = (drive, &self.twitch) else {
+            return None;
+        };
+        Some(twitch.trial.as_ref()?(point, &signal, i4))
     }
 
     /// A stress across the fibres that depends on the stretch along them has no energy.

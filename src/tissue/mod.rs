@@ -15,12 +15,12 @@ pub mod twitch;
 pub mod variant;
 mod volume;
 
-pub use contraction::{Contraction, Drive, Effect, Signal};
+pub use contraction::{Contraction, Drive, Effect};
 pub use myocardium::Myocardium;
 pub use parameter::Parameter;
 pub use response::Response;
 pub use tension::{Measure, Spread};
-pub use twitch::Twitch;
+pub use twitch::{History, Signal, Twitch};
 pub use variant::Values;
 pub use volume::{Bulk, Volumetric};
 

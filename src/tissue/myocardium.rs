@@ -1,6 +1,6 @@
 //! Several tissues, each at its own quadrature points.
 
-use super::{Drive, Strain, Stress, Tissue};
+use super::{Drive, History, Strain, Stress, Tissue};
 use crate::math::{LANES, Lanes, Mat3, vectorised};
 
 pub struct Myocardium {
@@ -46,6 +46,18 @@ impl Myocardium {
                 .and_then(|active| active.stretch(point, drive));
             stretch.unwrap_or(Lanes::ONE)
         })
+    }
+
+    pub fn has_history(&self) -> bool {
+        let mut twitches =
+            (self.tissues.iter()).filter_map(|tissue| tissue.contraction.as_ref()?.twitch.as_ref());
+        twitches.any(|twitch| twitch.trial.is_some())
+    }
+
+    /// A point's history at the end of a step, where its fibre's squared stretch is `i4`.
+    pub fn trial(&self, point: usize, drive: Drive, i4: Lanes) -> History {
+        let own = |tissue: &Tissue| tissue.contraction.as_ref()?.trial(point, drive, i4);
+        std::array::from_fn(|k| self.of_tissues(point, |tissue| own(tissue).unwrap_or_default()[k]))
     }
 
     pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: Drive) -> Option<String> {

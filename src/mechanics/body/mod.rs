@@ -20,7 +20,7 @@ use crate::linalg::{BlockMatrix, Jacobian, SLOTS};
 use crate::math::tensor::{self, PAIRS, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::{Shape, Site};
-use crate::tissue::{Myocardium, Strain, Stress};
+use crate::tissue::{History, Myocardium, Strain, Stress};
 use point::{QuadraturePoint, keep_part};
 
 #[derive(Clone)]
@@ -241,6 +241,21 @@ impl Body {
                 .sqrt(),
             volume_ratios: extremes.map(|bits| f64::from_bits(bits.into_inner())),
         }
+    }
+
+    /// The history that the points have once the state `x` is accepted, if the tissue has memory.
+    pub fn commit(&self, x: &[f64], loads: &Loads) -> Option<Arc<[History]>> {
+        let field = self.tissue.has_history().then(|| self.field(x))?;
+        let of_batch = |batch: usize| {
+            let samples = self.space.sample(batch, &field);
+            (batch * samples.len()..)
+                .zip(samples)
+                .map(|(index, sample)| {
+                    let f = tensor::product(&sample.gradient, &self.point(index, loads).to_cell);
+                    (self.tissue).trial(index, loads.drive_at(index), tensor::gram(&f)[0])
+                })
+        };
+        Some((0..self.space.batches()).flat_map(of_batch).collect())
     }
 
     pub fn contracts(&self) -> bool {

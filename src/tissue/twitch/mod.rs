@@ -8,10 +8,12 @@ mod table;
 mod voltage;
 
 pub use curve::Curve;
-pub use voltage::Lag;
+pub use voltage::{Lag, Relaxation};
 
+use serde::{Deserialize, Serialize};
+
+use super::Parameter;
 use super::variant::Variant;
-use super::{Parameter, Signal};
 use crate::math::{Lanes, vectorised};
 
 /// The kinds of `contraction.twitch`, in the order of the reference.
@@ -24,11 +26,31 @@ pub const TWITCHES: &[Variant<Twitch>] = &[
 ];
 
 type Kernel = dyn Fn(usize, Lanes, &Signal, Lanes) -> Share + Send + Sync;
+type Trial = dyn Fn(usize, &Signal, Lanes) -> History + Send + Sync;
+
+/// The internal variables of a point. There are as many as the twitch with the most needs.
+pub type History = [Lanes; 1];
+
+/// What a point knows beside the time and its stretch.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+pub struct Signal {
+    /// Its latest activation, from the start of the beat.
+    pub activation: Lanes,
+    /// In µM.
+    pub calcium: Lanes,
+    /// What the potential has done to the `voltage` tension during the step.
+    pub relaxation: Relaxation,
+    /// As the last accepted step has committed it.
+    pub past: History,
+}
 
 /// A course of contraction, with what the rest of the model needs to know of it.
 pub struct Twitch {
     /// The share at a point, from the time since its onset, its signal and its fibre's squared stretch.
     pub share: Box<Kernel>,
+    /// For a twitch with memory: the history at the end of a step, from the same signal and stretch.
+    /// It changes nothing, since the step may be tried many times before one is committed.
+    pub trial: Option<Box<Trial>>,
     /// The shortest and the longest time for which it changes, unless its level comes from outside.
     pub lengths: Option<[f64; 2]>,
     /// Whether the share depends on the stretch. Only an active stress can follow such a twitch.
@@ -52,6 +74,7 @@ impl Twitch {
                     || share(point, time, signal, i4),
                 )
             }),
+            trial: None,
             lengths: None,
             feels_stretch: false,
             never_ends: false,

@@ -1,6 +1,8 @@
 //! Eriksson et al. (2013), eqs. 12 and 13: dT/dt = ε(V) (k (V − V_rest) − T), with
 //! ε = ε₀ + (ε∞ − ε₀) exp(−exp(−ζ (V − V_s))). T is linear in the gain k, so T / k is integrated.
 
+use serde::{Deserialize, Serialize};
+
 use super::{CellSignal, Share, Twitch};
 use crate::document::Type::Number;
 use crate::tissue::prelude::*;
@@ -47,7 +49,7 @@ const KEYS: Kind = Kind::new(
     ],
 );
 
-/// Its share is the lagged potential in mV, which the electrics integrate.
+/// Its share and its history are both T / k, the lagged potential in mV.
 fn build(node: &Node, values: &Values) -> Result<Twitch> {
     let lag = Lag {
         rest_rate: node["rest_rate"].number(),
@@ -58,7 +60,13 @@ fn build(node: &Node, values: &Values) -> Result<Twitch> {
     Ok(Twitch {
         reads: Some(CellSignal::Potential(lag)),
         gain: Some(values.of(&node["gain"])),
-        ..Twitch::new(|_, _, signal, _| Share::fixed(signal.depolarisation))
+        trial: Some(Box::new(|_, signal, _| {
+            [signal.relaxation.of(signal.past[0])]
+        })),
+        ..Twitch::new(
+            #[inline(always)]
+            |_, _, signal, _| Share::fixed(signal.relaxation.of(signal.past[0])),
+        )
     })
 }
 
@@ -70,13 +78,46 @@ pub struct Lag {
     pub threshold: f64,
 }
 
+/// The equation is linear, so over any time it takes T / k to `kept` T / k + `gained`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Relaxation {
+    kept: Lanes,
+    gained: Lanes,
+}
+
+/// That over no time.
+impl Default for Relaxation {
+    fn default() -> Self {
+        Self {
+            kept: Lanes::ONE,
+            gained: Lanes::ZERO,
+        }
+    }
+}
+
+impl Relaxation {
+    #[inline(always)]
+    fn of(self, past: Lanes) -> Lanes {
+        self.kept * past + self.gained
+    }
+}
+
 impl Lag {
-    /// T / k after a `step` at a constant `potential`. A cell below its `rest` does not push.
-    pub fn advance(&self, lagged: Lanes, potential: Lanes, rest: Lanes, step: f64) -> Lanes {
+    /// Goes on for a `step` at a constant `potential`. A cell below its `rest` does not push.
+    pub fn advance(
+        &self,
+        so_far: Relaxation,
+        potential: Lanes,
+        rest: Lanes,
+        step: f64,
+    ) -> Relaxation {
         let switch = (-(-self.steepness * (potential - self.threshold)).exp()).exp();
         let rate = self.rest_rate + (self.active_rate - self.rest_rate) * switch;
-        let steady = (potential - rest).at_least(0.0);
-        steady + (lagged - steady) * (-step * rate).exp()
+        let (steady, decay) = ((potential - rest).at_least(0.0), (-step * rate).exp());
+        Relaxation {
+            kept: so_far.kept * decay,
+            gained: steady + (so_far.gained - steady) * decay,
+        }
     }
 }
 
@@ -93,13 +134,13 @@ mod tests {
             threshold: -60.0,
         };
         let after = |start: f64, potential: f64| {
-            lag.advance(
-                Lanes::splat(start),
-                Lanes::splat(potential),
-                Lanes::splat(-85.0),
-                10.0,
-            )
-            .0[0]
+            let [start, potential, rest] = [start, potential, -85.0].map(Lanes::splat);
+            let advance = |so_far, step| lag.advance(so_far, potential, rest, step);
+            [4.0, 6.0]
+                .into_iter()
+                .fold(Relaxation::default(), advance)
+                .of(start)
+                .0[0]
         };
         assert!((after(0.0, 15.0) - 100.0 * (1.0 - (-1f64).exp())).abs() < 1e-9);
         assert!((after(100.0, -85.0) - 100.0 * (-10f64).exp()).abs() < 1e-9);
