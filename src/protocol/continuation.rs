@@ -84,10 +84,8 @@ impl Continuation {
         if let Some(length) = length {
             let ease = EASY_ITERATIONS / iterations.max(1) as f64;
             let growth = ease.powf(0.7).clamp(0.7, 2.0);
-            // A step that was shortened to land on a stop says little about longer ones.
-            let kept = self.length.filter(|_| growth >= 1.0).unwrap_or(0.0);
             let growth = if was_persistent { 2.0 } else { growth };
-            self.set_length((growth * length).max(kept));
+            self.set_length(growth * length);
         }
     }
 

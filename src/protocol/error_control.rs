@@ -1,6 +1,6 @@
 //! Controls the error in time of timed beats.
 //!
-//! The wall has no memory, so each state is exact for its pressure and its volume. What a long step
+//! The wall has no inertia, so each state is exact for its pressure and its volume. What a long step
 //! gets wrong are their rates: the flow that a circuit reads from a parabola through the volumes,
 //! and the dp/dt that the results read from a cubic through the pressures. One more state gives the
 //! next derivative, and with it the step at which each rate has its tolerance.

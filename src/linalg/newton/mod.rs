@@ -272,7 +272,9 @@ impl Newton {
                 }
                 self.solver.expire();
             }
-            damping.adapt(found.length, found.reduction, number);
+            if found.length == 1.0 {
+                damping.lower();
+            }
         }
         self.solver.reset();
         Err(Failure::Stalled(now.x))
