@@ -15,7 +15,7 @@ use cells::{
     Mark, is_comment, is_failed_number, likeliest_separator, parse, split, stated_separator,
 };
 pub use course::TimeCourse;
-pub use records::Role;
+pub use summaries::Role;
 
 /// At least one row of data. Rows and columns count from 0, and empty ones do not count.
 #[derive(Debug, Clone)]

@@ -1,6 +1,7 @@
 //! A finished run judges its own evidence, and warns of what a reader should not believe.
 
-use super::{Beat, Results};
+use super::{Beat, Results, Row};
+use crate::circulation::Phase;
 use crate::fibres::LongAxis;
 use crate::protocol::place;
 use crate::units::MMHG_PER_KPA;
@@ -29,6 +30,11 @@ const HUMAN_WALL: f64 = 150.0;
 const STEEPEST: f64 = 1.0;
 const SHORTEST_EJECTION: f64 = 80.0;
 
+/// A contraction changes dp/dt little within this share of the time until ejection ends. A slope that
+/// is this many times the steepest mean over so long is a spike.
+const SPIKE_WINDOW: f64 = 0.04;
+const SPIKE: f64 = 1.3;
+
 const FINER: &str = "lower `mesh.size` and raise `mesh.layers`, or raise a file's `mesh.refine`";
 
 impl Results {
@@ -39,6 +45,7 @@ impl Results {
         // The physiological bounds are a ventricle's.
         if let Some(axis) = axis {
             warnings.extend(self.swing_warning(axis));
+            warnings.extend(self.buckling_warning());
             let signs = self.absurdities();
             warnings.extend((!signs.is_empty()).then(|| {
                 format!(
@@ -113,6 +120,18 @@ impl Results {
         ))
     }
 
+    fn buckling_warning(&self) -> Option<String> {
+        let rows = self.trace.beats().last().filter(|_| self.trace.timed)?;
+        let spike =
+            |(cavity, name): (usize, &String)| Some((name.to_uppercase(), spike(rows, cavity)?));
+        let (name, time) = self.cavities().find_map(spike)?;
+        Some(format!(
+            "the pressure of the {name} has a spike in ejection, {time:.0} ms into the beat, as when the wall \
+             buckles. dP/dt max and the peak pressure then depend on the mesh, and may be far off. Unless the \
+             twitch has such a spike, lower the tension, stiffen the matrix, or use measure = \"second-piola\""
+        ))
+    }
+
     /// The figures that lie far outside physiology, in words.
     fn absurdities(&self) -> Vec<String> {
         let mut signs = Vec::new();
@@ -179,4 +198,26 @@ impl Results {
         }
         signs
     }
+}
+
+/// When in its beat a cavity's pressure rises most steeply, if that is a spike in the midst of ejection.
+fn spike(rows: &[Row], cavity: usize) -> Option<f64> {
+    let beat = Beat::measure(rows, cavity);
+    let (start, window) = (beat.ejection_start?, SPIKE_WINDOW * beat.ejection_end?);
+    // The steepest rise over at least this `span`, and the row at which it ends.
+    let steepest = |span: f64| {
+        let rise = |first: &Row| {
+            let last = rows.get(rows.partition_point(|row| row.time < first.time + span))?;
+            let gain = last.cavities[cavity].pressure - first.cavities[cavity].pressure;
+            Some((gain / (last.time - first.time), last))
+        };
+        rows.iter()
+            .filter_map(rise)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    // Over a shorter time, the solver's tolerance would make a slope of its own.
+    let ((slope, row), (mean, _)) = (steepest(0.05 * window)?, steepest(window)?);
+    let time = row.time - rows[0].time;
+    let is_ejecting = row.phases[cavity] == Phase::Ejection && time > start + window;
+    (is_ejecting && slope > SPIKE * mean).then_some(time)
 }

@@ -4,22 +4,10 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::cells::{Mark, is_comment, parse, split, stated_separator};
-use super::{Row, Table, summaries};
+use super::summaries::{self, Note, Role};
+use super::{Row, Table};
 use crate::error::{Error, Result};
 use crate::text;
-
-/// A line, and what became of it.
-pub(super) type Note = (usize, &'static str);
-
-/// What a column is to a table of cases.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Role {
-    Label,
-    /// It numbers the rows.
-    Index,
-    Key,
-    Remark,
-}
 
 impl Table {
     /// The header is the row with the most names of labels and keys. What is above it is a title.

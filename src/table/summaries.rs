@@ -2,7 +2,19 @@
 
 use super::Row;
 use super::cells::parse;
-use super::records::{Note, Role};
+
+/// A line, and what became of it.
+pub(super) type Note = (usize, &'static str);
+
+/// What a column is to a table of cases.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Label,
+    /// It numbers the rows.
+    Index,
+    Key,
+    Remark,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Summary {

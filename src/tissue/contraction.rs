@@ -9,6 +9,10 @@ use crate::math::tensor::Symmetric;
 
 /// What sets the level of contraction.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "one is made for each point, where a box would allocate"
+)]
 pub enum Drive {
     /// This share of the full level, everywhere.
     Level(f64),

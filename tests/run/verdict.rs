@@ -30,6 +30,24 @@ fn a_sound_heart_of_any_size_gives_no_warning() {
 }
 
 #[test]
+fn a_wall_that_buckles_in_ejection_is_told() {
+    let desk = Desk::with(
+        r#"mesh = { kind = "ellipsoid", endo_radii = [23.66, 48.18], epi_radii = [33.65, 56.17], base_height = 16.7, size = 30 }
+        fibres = { kind = "laplace", helix = { endo = 65.2, epi = -52.5 } }
+        material = { kind = "guccione", c = 0.82, b_f = 18, b_t = 5.96, b_fs = 4 }
+        contraction = { kind = "active-stress", tension = 84.2, twitch = { kind = "sine-squared", duration = 484 } }
+        boundary = [{ surface = "base", fix = "normal" }]
+        circulation = { kind = "windkessel", compliance = 11.2, resistance = 136, impedance = 4, preload = 1.37, aortic_opening = 8, mitral_opening = 0.8 }
+        protocol = { kind = "beats", period = 800 }"#,
+    );
+    assert_mentions(
+        &warnings(&desk, &[]),
+        &["spike in ejection", "second-piola"],
+    );
+    assert_eq!(warnings(&desk, &["contraction.measure=second-piola"]), "[]");
+}
+
+#[test]
 fn a_twitch_that_is_far_too_brief_is_absurd() {
     let found = warnings(&Desk::with(HEART), &["contraction.twitch.duration=70"]);
     assert_mentions(

@@ -7,7 +7,6 @@ mod cellml;
 mod kinetics;
 mod mahajan;
 mod pacing;
-mod retry;
 mod single;
 mod spec;
 mod suggest;
@@ -19,7 +18,7 @@ mod transpose;
 
 pub use cellml::imported_files;
 pub use pacing::prepace;
-pub use retry::rehearse;
+pub use single::retry::rehearse;
 pub use single::{
     ActionPotential, BlowUp, EXCITABLE_MV, FINE_STEP, Stimulus, Trace, caveat, measure, simulate,
 };

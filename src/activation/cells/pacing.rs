@@ -7,8 +7,8 @@
 
 use std::cell::OnceCell;
 
-use super::retry::{Watch, retrying};
 use super::single::Cell;
+use super::single::retry::{Watch, retrying};
 use super::{BlowUp, CellModel, CellState, Stepper, Stimulus, parts};
 
 /// How far a whole step may differ from its halves, as a share of a state's largest size.

@@ -7,7 +7,6 @@ use crate::document::Location;
 use crate::error::Result;
 use crate::mesh::{Shape, Support};
 use crate::model::{Geometry, Notes, arrays};
-use crate::output::page::format_number;
 use crate::spec::{Electrode, KnownTimes, Spec, TimeUnit};
 
 /// In mm/ms, and over ten times the speed of Purkinje fibres. Times in seconds imply about 1,000.
@@ -80,9 +79,7 @@ fn check_milliseconds(key: &Location, geometry: &Geometry, times: &[f64]) -> Res
     if span > 0.0 && extent > INCREDIBLE_SPEED * span {
         return Err(key.error(
             format!(
-                "these times would activate {} mm of tissue within {} ms, so they seem not to be in ms",
-                format_number(extent, 3),
-                format_number(span, 2)
+                "these times would activate {extent:.1} mm of tissue within {span:.3} ms, so they seem not to be in ms"
             ),
             "add `time_unit = \"s\"` to [activation] if they are in seconds, or \"ms\" if they are right",
         ));

@@ -74,6 +74,11 @@ impl Desk {
         let change = || {
             let (before, after) = (before.clone()?, self.run(changed)?);
             let mut most = (0.0, String::new());
+            // A wall that buckles has several equilibria, and the run has said not to trust its figures.
+            let buckles = |summary: &Value| summary["warnings"].to_string().contains("buckles.");
+            if tolerance > 0.0 && (buckles(&before) || buckles(&after)) {
+                return Ok(most);
+            }
             for key in self.subject.figures(tolerance == MESH) {
                 let figure = |summary: &Value| summary.pointer(&key).and_then(Value::as_f64);
                 let figures = figure(&before).zip(figure(&after));

@@ -1,10 +1,12 @@
 //! One cell on its own: its trace, and the measures of its action potential.
 
+pub mod retry;
+
 use std::fmt;
 
-use super::retry::{Watch, retrying};
 use super::{CellModel, CellState, Stepper, parts};
 use crate::math::Lanes;
+use retry::{Watch, retrying};
 
 /// A step at which durations have converged to about 0.2 %, and the peak to 0.3 mV.
 pub const FINE_STEP: f64 = 0.005;

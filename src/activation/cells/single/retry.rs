@@ -1,15 +1,15 @@
 //! Tries again after a blow-up, since a state may be stiff only long after a model's trial beat.
 
-use super::single::Cell;
-use super::{BlowUp, CellModel, CellState, UPSTROKE_DURATION};
+use super::Cell;
+use crate::activation::cells::{BlowUp, CellModel, CellState, UPSTROKE_DURATION};
 
 const MOST_RETRIES: usize = 8;
 
 /// Is shown the cell before each step, with that step's length.
-pub(super) type Watch<'a> = &'a mut dyn FnMut(&Cell, f64);
+pub(in crate::activation::cells) type Watch<'a> = &'a mut dyn FnMut(&Cell, f64);
 
 /// Repeats `attempt` for as long as the model learns from the steps before its blow-up.
-pub(super) fn retrying<T>(
+pub(in crate::activation::cells) fn retrying<T>(
     model: &dyn CellModel,
     attempt: impl Fn(Watch) -> Result<T, BlowUp>,
 ) -> Result<T, BlowUp> {
