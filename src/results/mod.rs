@@ -2,6 +2,7 @@
 
 mod activation;
 mod beat;
+mod buckling;
 mod cavities;
 mod circulation;
 mod fields;

@@ -1,7 +1,6 @@
 //! A finished run judges its own evidence, and warns of what a reader should not believe.
 
-use super::{Beat, Results, Row};
-use crate::circulation::Phase;
+use super::{Beat, Results, buckling};
 use crate::fibres::LongAxis;
 use crate::protocol::place;
 use crate::units::MMHG_PER_KPA;
@@ -29,11 +28,6 @@ const OBLITERATED: f64 = 0.05;
 const HUMAN_WALL: f64 = 150.0;
 const STEEPEST: f64 = 1.0;
 const SHORTEST_EJECTION: f64 = 80.0;
-
-/// A contraction changes dp/dt little within this share of the time until ejection ends. A slope that
-/// is this many times the steepest mean over so long is a spike.
-const SPIKE_WINDOW: f64 = 0.04;
-const SPIKE: f64 = 1.3;
 
 const FINER: &str = "lower `mesh.size` and raise `mesh.layers`, or raise a file's `mesh.refine`";
 
@@ -122,13 +116,14 @@ impl Results {
 
     fn buckling_warning(&self) -> Option<String> {
         let rows = self.trace.beats().last().filter(|_| self.trace.timed)?;
-        let spike =
-            |(cavity, name): (usize, &String)| Some((name.to_uppercase(), spike(rows, cavity)?));
-        let (name, time) = self.cavities().find_map(spike)?;
+        let onset = |(cavity, name): (usize, &String)| {
+            Some((name.to_uppercase(), buckling::onset(rows, cavity)?))
+        };
+        let (name, time) = self.cavities().find_map(onset)?;
         Some(format!(
-            "the pressure of the {name} has a spike in ejection, {time:.0} ms into the beat, as when the wall \
+            "the pressure of the {name} jolts in ejection, as at {time:.0} ms into the beat, which it does when the wall \
              buckles. dP/dt max and the peak pressure then depend on the mesh, and may be far off. Unless the \
-             twitch has such a spike, lower the tension, stiffen the matrix, or use measure = \"second-piola\""
+             twitch has such jolts, lower the tension, stiffen the matrix, or use measure = \"second-piola\""
         ))
     }
 
@@ -198,26 +193,4 @@ impl Results {
         }
         signs
     }
-}
-
-/// When in its beat a cavity's pressure rises most steeply, if that is a spike in the midst of ejection.
-fn spike(rows: &[Row], cavity: usize) -> Option<f64> {
-    let beat = Beat::measure(rows, cavity);
-    let (start, window) = (beat.ejection_start?, SPIKE_WINDOW * beat.ejection_end?);
-    // The steepest rise over at least this `span`, and the row at which it ends.
-    let steepest = |span: f64| {
-        let rise = |first: &Row| {
-            let last = rows.get(rows.partition_point(|row| row.time < first.time + span))?;
-            let gain = last.cavities[cavity].pressure - first.cavities[cavity].pressure;
-            Some((gain / (last.time - first.time), last))
-        };
-        rows.iter()
-            .filter_map(rise)
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-    };
-    // Over a shorter time, the solver's tolerance would make a slope of its own.
-    let ((slope, row), (mean, _)) = (steepest(0.05 * window)?, steepest(window)?);
-    let time = row.time - rows[0].time;
-    let is_ejecting = row.phases[cavity] == Phase::Ejection && time > start + window;
-    (is_ejecting && slope > SPIKE * mean).then_some(time)
 }

@@ -42,7 +42,12 @@ fn a_wall_that_buckles_in_ejection_is_told() {
     );
     assert_mentions(
         &warnings(&desk, &[]),
-        &["spike in ejection", "second-piola"],
+        &["jolts in ejection", "second-piola"],
+    );
+    let stiffer = r#"material={ kind = "holzapfel-ogden", a = 1.25, b = 7, a_f = 8, b_f = 12 }"#;
+    assert_mentions(
+        &warnings(&desk, &[stiffer, "contraction.tension=98"]),
+        &["jolts in ejection"],
     );
     assert_eq!(warnings(&desk, &["contraction.measure=second-piola"]), "[]");
 }
