@@ -131,35 +131,49 @@ impl Recovery {
             sum = std::array::from_fn(|k| sum[k] + term[k]);
             keep_loop_scalar();
         }
-        sum
+        // Callers take the sum apart, and the compiler would then split the loop's vectors too.
+        std::hint::black_box(sum)
     }
 
     /// Finds the `fluxes` of a `potential`.
     pub fn project(&self, potential: impl Fn(usize) -> f32 + Sync, fluxes: &mut Fluxes) {
         let wanted = (&fluxes.blocks[..], &fluxes.nodes[..]);
         let inverse_mass = |row: usize| 1.0 / self.sums[row][3].max(1e-30);
-        let lumped = |row: usize| {
-            let own = potential(row);
-            let sum = self.sum(row, &self.gradients, |column, entry| {
-                let rise = potential(column) - own;
-                entry.map(|weight| weight * rise)
-            });
-            let [x, y, z, _] = sum.map(|sum| sum * inverse_mass(row));
-            [x, y, z, if self.sharpens { 1.0 } else { own }]
+        let target = match self.sharpens {
+            true => &mut fluxes.lumped,
+            false => &mut fluxes.projected,
         };
+        each_node(
+            target,
+            wanted,
+            #[inline(always)]
+            |row| {
+                let own = potential(row);
+                let sum = self.sum(row, &self.gradients, |column, entry| {
+                    let rise = potential(column) - own;
+                    entry.map(|weight| weight * rise)
+                });
+                let [x, y, z, _] = sum.map(|sum| sum * inverse_mass(row));
+                [x, y, z, if self.sharpens { 1.0 } else { own }]
+            },
+        );
         if !self.sharpens {
-            return each_node(&mut fluxes.projected, wanted, lumped);
+            return;
         }
-        each_node(&mut fluxes.lumped, wanted, lumped);
         let lumped = fluxes.lumped.as_flattened();
-        each_node(&mut fluxes.projected, wanted, |row| {
-            let sum = self.sum(row, &self.gradients, |column, entry| {
-                lumped[column].map(|value| value * entry[3])
-            });
-            let (own, mean) = (lumped[row], sum.map(|sum| sum * inverse_mass(row)));
-            let [x, y, z] = [0, 1, 2].map(|k| own[k] * (1.0 + mean[3]) - mean[k]);
-            [x, y, z, potential(row)]
-        });
+        each_node(
+            &mut fluxes.projected,
+            wanted,
+            #[inline(always)]
+            |row| {
+                let sum = self.sum(row, &self.gradients, |column, entry| {
+                    lumped[column].map(|value| value * entry[3])
+                });
+                let (own, mean) = (lumped[row], sum.map(|sum| sum * inverse_mass(row)));
+                let [x, y, z] = [0, 1, 2].map(|k| own[k] * (1.0 + mean[3]) - mean[k]);
+                [x, y, z, potential(row)]
+            },
+        );
     }
 
     /// −K v in one of the blocks for which the `fluxes` were found.
