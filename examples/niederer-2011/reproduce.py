@@ -9,7 +9,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import papers
 from papers import Paper, Run
 
-SIZES = [0.095, 0.07, 0.05]
+SIZES = [0.095, 0.07]
 # The front is this much wider along the fibres than across them.
 STRETCH = [2.7, 1, 1]
 # A box's cells share a diagonal. The slab's mirror image sends the front across it.
