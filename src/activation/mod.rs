@@ -87,6 +87,15 @@ impl Activation {
         Wave::new(self, probes)
     }
 
+    /// When a beat's first tissue is stimulated or activated.
+    pub fn first_time(&self) -> f64 {
+        let first = match &self.propagation {
+            Propagation::Monodomain(_) => self.stimuli.iter().map(|own| own.start).reduce(f64::min),
+            Propagation::Known(times) => times.iter().copied().reduce(f64::min),
+        };
+        first.filter(|time| time.is_finite()).unwrap_or(0.0)
+    }
+
     fn membranes(&self) -> &[Membrane] {
         match &self.propagation {
             Propagation::Monodomain(model) => &model.membranes,

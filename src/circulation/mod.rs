@@ -2,9 +2,11 @@
 
 pub mod closed;
 mod open;
+mod prescribed;
 mod windkessel;
 
 pub use open::{OpenCircuit, Outlet};
+pub use prescribed::Prescribed;
 pub use windkessel::{Windkessel, WindkesselCircuit};
 
 use serde::{Deserialize, Serialize};
@@ -60,6 +62,11 @@ pub trait Circuit: Send + Sync {
 
     /// What a step to `time` asks of each cavity.
     fn relations(&self, time: f64) -> Vec<Relation>;
+
+    /// The share of the boundaries' full pressures and displacements at `time`.
+    fn boundary(&self, _time: f64) -> f64 {
+        1.0
+    }
 
     /// Each rises through zero where a valve switches. Within ±1 of zero is near enough.
     fn events(&self, time: f64, cavities: &[Cavity]) -> Vec<f64>;

@@ -54,7 +54,7 @@ fn mechanics(model: &MechanicsModel) -> Vec<(String, String)> {
 fn tests(specimens: &Specimens) -> Vec<(String, String)> {
     let tests = specimens.tests.iter();
     tests
-        .map(|test| (format!("test {:?}", test.name), test.load.describe()))
+        .map(|test| (format!("test {:?}", test.name), test.describe()))
         .chain([("steps in each".into(), specimens.steps.to_string())])
         .collect()
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::follower::Follower;
-use super::{Chamber, ML_PER_MM3, Solid, State, add_vector, vector};
+use super::{Chamber, ML_PER_MM3, Rates, Solid, State, add_vector, vector};
 use crate::fem::SurfacePoint;
 use crate::linalg::{Balance, Jacobian, Problem, SLOTS, add_scaled, dot};
 use crate::math::Vec3;
-use crate::tissue::{Drive, History, Signal};
+use crate::tissue::{Drive, Signal, Trial};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Loads {
@@ -19,35 +19,12 @@ pub struct Loads {
     pub cavities: Vec<Relation>,
     /// What the electrics tell each quadrature point, if there are any.
     pub signals: Option<Arc<[Signal]>>,
-    /// That of each quadrature point when the step began, if the tissue has memory.
-    pub history: Option<Arc<[History]>>,
-}
-
-impl Loads {
-    #[inline(always)]
-    pub(super) fn drive_at(&self, point: usize) -> Drive {
-        match (self.drive, &self.signals, &self.history) {
-            (
-                Drive::Clock {
-                    time,
-                    previous_beat,
-                },
-                signals,
-                history,
-            ) if signals.is_some() || history.is_some() => {
-                let mut signal = signals
-                    .as_ref()
-                    .map_or_else(Signal::default, |all| all[point]);
-                signal.past = history.as_ref().map_or(signal.past, |all| all[point]);
-                Drive::Wave {
-                    time,
-                    previous_beat,
-                    signal,
-                }
-            }
-            (drive, ..) => drive,
-        }
-    }
+    /// What each point's twitch makes of the step, if the tissue has memory.
+    pub trials: Option<Arc<[Trial]>>,
+    /// Nothing without a clock, and then dampers, viscosity and inertia do nothing.
+    pub rates: Option<Arc<Rates>>,
+    /// The state at the end of the first filling, once that is over, if some springs count from it.
+    pub filled: Option<Arc<State>>,
 }
 
 /// What the circulation asks of a cavity: `by_pressure` p + `by_volume` V = `value`, in kPa and ml.
@@ -91,24 +68,14 @@ impl Relation {
     }
 }
 
-/// The velocity at the end of a step, by a backward difference: `rate` x + `history`.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-pub struct Velocity {
-    pub rate: f64,
-    pub history: Vec<f64>,
-}
-
-impl Velocity {
-    pub(super) fn of(&self, x: &[f64], node: usize) -> Vec3 {
-        vector(x, node) * self.rate + vector(&self.history, node)
-    }
-}
-
 /// What shows whether a state is sound.
 pub struct Audit {
-    /// The nodal forces with which the tissue resists, those of the springs and the boundaries'
-    /// pressures, and those that the cavities' pressures would put on the fans over their openings.
-    pub forces: [Vec<f64>; 3],
+    /// The nodal forces with which the tissue resists, but for its viscosity; those of the supports
+    /// and the boundaries' pressures; those that the cavities' pressures would put on the fans over
+    /// their openings; and those of the viscosity.
+    pub forces: [Vec<f64>; 4],
+    /// In mJ.
+    pub kinetic_energy: f64,
     /// The least and the greatest J.
     pub volume_ratios: [f64; 2],
 }
@@ -118,8 +85,6 @@ pub struct Equilibrium<'a> {
     pub loads: &'a Loads,
     /// The state before, if the change from it must be accurate too.
     pub since: Option<&'a State>,
-    /// Nothing without a clock, and then dampers do nothing.
-    pub velocity: Option<&'a Velocity>,
 }
 
 impl Equilibrium<'_> {
@@ -127,14 +92,8 @@ impl Equilibrium<'_> {
         self.solid.body.volume.cbrt()
     }
 
-    /// The root mean square of the displacements.
     fn motion(&self, x: &[f64]) -> f64 {
-        let nodes = self.solid.body.space.nodes();
-        ((0..nodes)
-            .map(|node| vector(x, node).norm_squared())
-            .sum::<f64>()
-            / nodes as f64)
-            .sqrt()
+        self.solid.motion(x)
     }
 
     /// About how far the tissue is from its stress-free state.
@@ -150,6 +109,9 @@ impl Equilibrium<'_> {
         let surfaces = || {
             let (positions, mut forces) = (solid.positions(x), vec![0.0; solid.interior()]);
             self.add_surroundings(x, &positions, &mut forces);
+            if let Some((mass, rates)) = solid.body.mass.as_ref().zip(loads.rates.as_ref()) {
+                mass.add_product(&rates.acceleration(x), &mut forces);
+            }
             for (row, &multiplier) in solid.rigid.rows.iter().zip(multipliers) {
                 add_scaled(&mut forces, multiplier, row);
             }
@@ -170,7 +132,7 @@ impl Equilibrium<'_> {
 
     fn add_surroundings(&self, x: &[f64], positions: &[Vec3], forces: &mut [f64]) {
         for springs in &self.solid.supports.springs {
-            springs.add_forces(x, positions, self.velocity, forces);
+            springs.add_forces(x, positions, self.loads, forces);
         }
         for (load, pressure) in &self.solid.pressures {
             load.add_forces(positions, pressure * self.loads.boundary, forces);
@@ -181,16 +143,34 @@ impl Equilibrium<'_> {
         let Self { solid, loads, .. } = self;
         let (positions, mut forces) = (
             solid.positions(x),
-            [0; 3].map(|_| vec![0.0; solid.interior()]),
+            [0; 4].map(|_| vec![0.0; solid.interior()]),
         );
-        let [tissue, supports, openings] = &mut forces;
-        let volume_ratios = solid.body.forces(x, loads, tissue).volume_ratios;
-        tissue
-            .iter_mut()
-            .skip(3)
-            .step_by(SLOTS)
-            .for_each(|value| *value = 0.0);
+        let [tissue, supports, openings, viscous] = &mut forces;
+        let elastic = Loads {
+            rates: None,
+            ..Loads::clone(loads)
+        };
+        let volume_ratios = solid.body.forces(x, &elastic, tissue).volume_ratios;
+        if solid.body.is_viscous() {
+            solid.body.forces(x, loads, viscous);
+            add_scaled(viscous, -1.0, tissue);
+        }
         self.add_surroundings(x, &positions, supports);
+        let mut holds = solid.supports.holds.values();
+        if holds.any(|hold| hold.displacement != Vec3::zeros()) {
+            let mut left = vec![0.0; solid.interior()];
+            self.forces(x, &mut left);
+            for (&node, hold) in &solid.supports.holds {
+                add_vector(supports, node, -hold.directions * vector(&left, node));
+            }
+        }
+        (tissue.iter_mut().skip(3).step_by(SLOTS)).for_each(|value| *value = 0.0);
+        let moving = solid.body.mass.as_ref().zip(loads.rates.as_ref());
+        let kinetic_energy = moving.map_or(0.0, |(mass, rates)| {
+            let (velocity, mut momentum) = (rates.velocity(x), vec![0.0; x.len()]);
+            mass.add_product(&velocity, &mut momentum);
+            0.5 * ML_PER_MM3 * dot(&velocity, &momentum)
+        });
         for (cavity, &pressure) in solid.cavities.iter().zip(&x[solid.interior()..]) {
             cavity.load.add_forces(&positions, pressure, openings);
             let add = |node, slope: Vec3| add_vector(openings, node, slope * pressure);
@@ -198,6 +178,7 @@ impl Equilibrium<'_> {
         }
         Audit {
             forces,
+            kinetic_energy,
             volume_ratios,
         }
     }
@@ -285,7 +266,10 @@ impl Problem for Equilibrium<'_> {
         let positions = solid.positions(x);
         solid.body.stiffness(x, loads, damping, jacobian);
         for springs in &solid.supports.springs {
-            springs.add_stiffness(&positions, self.velocity, &mut jacobian.symmetric);
+            springs.add_stiffness((x, &positions), loads, &mut jacobian.symmetric);
+        }
+        if let Some((mass, rates)) = solid.body.mass.as_ref().zip(loads.rates.as_ref()) {
+            mass.add_to(rates.rate * rates.rate, &mut jacobian.symmetric);
         }
         jacobian.skew_entries.clear();
         for (load, pressure) in &solid.pressures {

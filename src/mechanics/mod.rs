@@ -6,7 +6,9 @@
 mod body;
 mod equilibrium;
 mod follower;
+mod mass;
 mod prestrain;
+mod rates;
 mod rigid;
 mod springs;
 mod supports;
@@ -14,9 +16,10 @@ mod supports;
 mod tests;
 
 pub use body::{Body, PointState, Weakness};
-pub use equilibrium::{Audit, Equilibrium, Loads, Relation, Velocity};
+pub use equilibrium::{Audit, Equilibrium, Loads, Relation};
 pub use prestrain::{Prestrain, pack as pack_prestrain};
-pub use springs::{Graded, Resisted, Spring};
+pub use rates::{Earlier, Past, Rates};
+pub use springs::{Graded, Resisted, Spring, Stage};
 pub use supports::{Boundary, Condition, Conflict};
 
 use serde::{Deserialize, Serialize};
@@ -123,9 +126,38 @@ impl Solid {
         self.rigid.rows.len()
     }
 
-    /// Whether any support resists a velocity.
-    pub fn is_damped(&self) -> bool {
-        self.supports.springs.iter().any(Springs::is_damped)
+    /// Whether the tissue resists a velocity or an acceleration, so that it cannot jump.
+    pub fn is_dynamic(&self) -> bool {
+        self.body.is_viscous() || self.body.mass.is_some()
+    }
+
+    /// Whether anything in it or its supports does.
+    pub fn feels_rates(&self) -> bool {
+        self.is_dynamic() || self.supports.springs.iter().any(Springs::is_damped)
+    }
+
+    /// Whether some springs count from the end of the first filling.
+    pub fn has_staged_springs(&self) -> bool {
+        self.supports.springs.iter().any(Springs::is_staged)
+    }
+
+    /// Gives the `loads` of a step of the clock what they need to know of its `past`.
+    pub fn look_back(&self, past: &Past, loads: &mut Loads) {
+        loads.trials = self.body.trials(past, loads);
+        if self.feels_rates() {
+            let rates = Rates {
+                strains: self.body.strain_history(past, loads),
+                ..Rates::new(past, self.body.mass.is_some())
+            };
+            loads.rates = Some(rates.into());
+        }
+    }
+
+    /// The root mean square of the displacements in `x`.
+    pub fn motion(&self, x: &[f64]) -> f64 {
+        let nodes = self.body.space.nodes();
+        let squares = (0..nodes).map(|node| vector(x, node).norm_squared());
+        (squares.sum::<f64>() / nodes as f64).sqrt()
     }
 
     fn interior(&self) -> usize {

@@ -1,6 +1,6 @@
 //! A surface on springs and dampers, such as the pericardium.
 
-use super::{Velocity, add_block, add_vector};
+use super::{Loads, add_block, add_vector, vector};
 use crate::fem::{FacetBasis, Patch};
 use crate::fibres::LongAxis;
 use crate::linalg::BlockMatrix;
@@ -16,6 +16,17 @@ pub struct Spring {
     pub resisted: Resisted,
     /// Needed for a grading, and for radial springs.
     pub axis: Option<LongAxis>,
+    pub stage: Stage,
+}
+
+/// When a spring acts.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Stage {
+    Always,
+    /// It holds the wall during the prestress and the first filling, and then keeps its force.
+    Filling,
+    /// It is slack at the end of that filling, and acts from then on.
+    Filled,
 }
 
 /// The motion that a spring resists.
@@ -87,7 +98,10 @@ impl Springs {
             damping,
             resisted,
             axis,
+            stage,
         } = self.spring;
+        // Those that act in the filled heart have the normals of the mesh as given.
+        let rest = if stage == Stage::Filled { given } else { rest };
         let pairs = self
             .patch
             .all_points(given)
@@ -117,9 +131,18 @@ impl Springs {
         }
     }
 
-    /// Each point, with its stiffness at rest.
+    /// The points that act before the first filling is over.
+    fn early_points(&self) -> impl Iterator<Item = &SpringPoint> {
+        (self.points.iter()).filter(|_| self.spring.stage != Stage::Filled)
+    }
+
+    pub fn is_staged(&self) -> bool {
+        self.spring.stage != Stage::Always
+    }
+
+    /// Each of those points, with its stiffness at rest.
     pub fn stiffnesses(&self) -> impl Iterator<Item = (Vec3, Mat3)> {
-        (self.points.iter()).map(|point| (point.rest, point.projector * point.stiffness))
+        (self.early_points()).map(|point| (point.rest, point.projector * point.stiffness))
     }
 
     pub fn is_damped(&self) -> bool {
@@ -143,11 +166,29 @@ impl Springs {
     }
 
     /// The elastic force at a point, and its derivative.
-    fn pull(&self, point: &SpringPoint, nodes: &[usize], positions: &[Vec3]) -> (Vec3, Mat3) {
+    fn pull(
+        &self,
+        (point, nodes): (&SpringPoint, &[usize]),
+        (x, positions): (&[f64], &[Vec3]),
+        loads: &Loads,
+    ) -> (Vec3, Mat3) {
         let position = point.interpolate(nodes, |node| positions[node]);
         if self.spring.resisted != Resisted::Radial {
             let stiffness = point.projector * point.stiffness;
-            return (stiffness * (position - point.rest), stiffness);
+            let since = |filled: &[f64]| {
+                point.interpolate(nodes, |node| vector(x, node) - vector(filled, node))
+            };
+            return match (self.spring.stage, &loads.filled) {
+                (Stage::Always, _) | (Stage::Filling, None) => {
+                    (stiffness * (position - point.rest), stiffness)
+                }
+                (Stage::Filling, Some(filled)) => {
+                    let stretch = position - since(&filled.0) - point.rest;
+                    (stiffness * stretch, Mat3::zeros())
+                }
+                (Stage::Filled, Some(filled)) => (stiffness * since(&filled.0), stiffness),
+                (Stage::Filled, None) => Default::default(),
+            };
         }
         let (radius, outward) = self.radius(position);
         let (stretch, along) = (
@@ -163,7 +204,7 @@ impl Springs {
 
     /// Each sprung point, with the projector onto the motions that meet resistance there.
     pub fn restraints(&self) -> impl Iterator<Item = (Vec3, Mat3)> {
-        let sprung = self.points.iter().filter(|point| point.stiffness > 0.0);
+        let sprung = (self.points.iter()).filter(|point| point.stiffness > 0.0 && !self.is_staged());
         sprung.map(|point| (point.rest, point.projector))
     }
 
@@ -171,14 +212,14 @@ impl Springs {
         &self,
         x: &[f64],
         positions: &[Vec3],
-        velocity: Option<&Velocity>,
+        loads: &Loads,
         residual: &mut [f64],
     ) {
         for (nodes, points) in self.facets() {
             for point in points {
-                let (mut force, _) = self.pull(point, nodes, positions);
-                if let Some(velocity) = velocity {
-                    let speed = point.interpolate(nodes, |node| velocity.of(x, node));
+                let (mut force, _) = self.pull((point, nodes), (x, positions), loads);
+                if let Some(rates) = loads.rates.as_ref().filter(|_| point.damping > 0.0) {
+                    let speed = point.interpolate(nodes, |node| rates.velocity_of(x, node));
                     force += point.projector * speed * point.damping;
                 }
                 for (&node, basis) in nodes.iter().zip(point.bases) {
@@ -190,16 +231,16 @@ impl Springs {
 
     pub fn add_stiffness(
         &self,
-        positions: &[Vec3],
-        velocity: Option<&Velocity>,
+        (x, positions): (&[f64], &[Vec3]),
+        loads: &Loads,
         matrix: &mut BlockMatrix,
     ) {
-        let rate = velocity.map_or(0.0, |velocity| velocity.rate);
+        let rate = loads.rates.as_ref().map_or(0.0, |rates| rates.rate);
         let mut slopes = Vec::new();
         for (nodes, points) in self.facets() {
             slopes.clear();
             slopes.extend(points.iter().map(|point| {
-                self.pull(point, nodes, positions).1 + point.projector * (point.damping * rate)
+                self.pull((point, nodes), (x, positions), loads).1 + point.projector * (point.damping * rate)
             }));
             for (a, &row) in nodes.iter().enumerate() {
                 for (b, &column) in nodes.iter().enumerate().filter(|(_, node)| **node <= row) {

@@ -1,6 +1,7 @@
 //! The assembled Jacobian against central differences of the residual.
 
-use super::{Equilibrium, Loads, Relation, Velocity};
+use super::{Equilibrium, Loads, Relation};
+use super::{Earlier, Past};
 use crate::linalg::{Problem, SLOTS, add_scaled, dot};
 use crate::math::{LANES, Mat3, tensor};
 use crate::model::{MechanicsModel, Model, Purpose};
@@ -42,9 +43,7 @@ fn check(tables: &str) {
         time: 130.0,
         previous_beat: None,
     };
-    let loads = Loads {
-        signals: None,
-        history: None,
+    let mut loads = Loads {
         drive,
         boundary: 0.7,
         cavities: vec![Relation {
@@ -54,16 +53,27 @@ fn check(tables: &str) {
             by_jet: 0.4,
             still_volume: 0.1,
         }],
+        ..Loads::default()
     };
-    let velocity = Velocity {
-        rate: 0.2,
-        history: vec![0.1; solid.rest().0.len()],
+    let (rest, speed) = (solid.rest(), vec![0.01; solid.rest().0.len()]);
+    let earlier = |age| Earlier {
+        age,
+        state: &rest,
+        velocity: &speed,
     };
+    let mut past = Past {
+        states: vec![earlier(7.0), earlier(12.0)],
+        history: &[],
+        cells: None,
+    };
+    let history = solid.body.commit(&past, &rest, &Loads::default());
+    past.history = &history;
+    solid.look_back(&past, &mut loads);
+    loads.filled = Some(rest.clone().into());
     let problem = Equilibrium {
         solid: &solid,
         loads: &loads,
         since: None,
-        velocity: Some(&velocity),
     };
     let mut random = noise(1.0);
     let mut x: Vec<f64> = solid.rest().0.iter().map(|_| 2.0 * random()).collect();
@@ -198,11 +208,8 @@ fn a_prestrained_block_is_free_of_stress_when_it_follows_its_active_strain() {
     assert!(solid.set_prestrain(super::Prestrain::Pointwise, &values));
     let active = Mat3::from_diagonal(&[0.81, 1.0 / 0.9, 1.0 / 0.9].into());
     let loads = Loads {
-        signals: None,
-        history: None,
         drive: Drive::Level(1.0),
-        boundary: 0.0,
-        cavities: Vec::new(),
+        ..Loads::default()
     };
     let forces = |f: Mat3| {
         let mut x = solid.rest().0;

@@ -6,7 +6,7 @@ use crate::document::{Locate, Located, Location};
 use crate::error::{Error, Result};
 use crate::fibres::LongAxis;
 use crate::math::Vec3;
-use crate::mechanics::{Boundary, Condition, Conflict, Graded, Resisted, Spring};
+use crate::mechanics::{Boundary, Condition, Conflict, Graded, Resisted, Spring, Stage};
 use crate::mesh::{Face, Surface};
 use crate::results::HeldSurface;
 use crate::spec::{self, Coefficient, Displacement, Fix};
@@ -48,13 +48,7 @@ pub fn boundaries(
         let edge = entry.edge.as_ref();
         let edge = (edge.map(|edge| meeting(surface, edge, geometry))).transpose()?;
         let mut add = |key: &Location, condition| {
-            boundaries.conditions.push(Boundary {
-                faces: surface.faces.clone(),
-                edge: edge.clone(),
-                condition,
-            });
-            boundaries.keys.push(key.clone());
-            boundaries.surfaces.push(surface.name.clone());
+            boundaries.add(key, (surface, edge.clone()), condition);
         };
         if let Some(fix) = &entry.fix {
             let condition = match fix.value {
@@ -70,7 +64,6 @@ pub fn boundaries(
                 Displacement::Normal(distance) => Condition::Slide(distance),
             };
             add(&displacement.location, condition);
-            boundaries.moves_any = true;
         }
         if let Some(pressure) = &entry.pressure {
             add(&pressure.location, Condition::Pressure(pressure.value));
@@ -81,6 +74,7 @@ pub fn boundaries(
                 notes.unread(&[&table.damping]);
             }
         }
+        boundaries.moves_any |= entry.displacement.is_some();
     }
     notes.extend(boundaries.loads_on_clamps());
     Ok(boundaries)
@@ -121,6 +115,7 @@ fn spring(spring: &spec::Spring, geometry: &Geometry) -> Result<Spring> {
         damping: spring.damping.as_ref().map_or(Ok(uniform(0.0)), graded)?,
         resisted,
         axis: geometry.axis,
+        stage: Stage::Always,
     })
 }
 
@@ -147,6 +142,30 @@ fn meeting(own: &Surface, edge: &Located<String>, geometry: &Geometry) -> Result
 }
 
 impl Boundaries {
+    /// Adds a condition on a surface, or on the line where it meets the faces of an `edge`.
+    pub fn add(&mut self, key: &Location, (surface, edge): (&Surface, Option<Vec<Face>>), condition: Condition) {
+        self.conditions.push(Boundary {
+            faces: surface.faces.clone(),
+            edge,
+            condition,
+        });
+        self.keys.push(key.clone());
+        self.surfaces.push(surface.name.clone());
+    }
+
+    /// Whether any has a pressure or a displacement.
+    pub fn has_loads(&self) -> bool {
+        self.moves_any || self.pressures().next().is_some()
+    }
+
+    /// The key that keeps these faces from moving along their normal, if one does.
+    pub fn hold_on(&self, faces: &[Face]) -> Option<&Location> {
+        let holds = |own: &Boundary| {
+            matches!(own.condition, Condition::Clamp(_) | Condition::Slide(_)) && own.faces == faces
+        };
+        Some(&self.keys[self.conditions.iter().position(holds)?])
+    }
+
     fn pressures(&self) -> impl Iterator<Item = (usize, &[Face], f64)> {
         self.conditions
             .iter()

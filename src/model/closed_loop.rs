@@ -61,12 +61,13 @@ fn sides(tables: &ClosedLoop) -> [SideTables<'_>; 2] {
     [left, right]
 }
 
-/// A right ventricle that the mesh lacks beats for as long as the wall's `twitch`.
+/// A right ventricle that the mesh lacks beats for as long as the wall's `twitch`, from the wall's
+/// `first` activation if there is an `av_delay`.
 pub fn ring(
     tables: &ClosedLoop,
     geometry: &Geometry,
     boundaries: &Boundaries,
-    [period, twitch]: [f64; 2],
+    [period, twitch, first]: [f64; 3],
     notes: &mut Notes,
 ) -> Result<Ring> {
     let scale = Scale {
@@ -81,16 +82,32 @@ pub fn ring(
         Some(endo) => boundaries.leave_to_protocol(&endo.faces).map(|()| None)?,
         None => {
             let half = 0.5 * twitch.min(0.75 * period);
-            Some(scale.chamber(&tables.rv, RIGHT_VENTRICLE, [0.0, half, half], notes)?)
+            let times = [tables.av_delay.as_ref().map_or(0.0, |_| first), half, half];
+            Some(scale.chamber(&tables.rv, RIGHT_VENTRICLE, (times, None), notes)?)
         }
     };
+    let atrial_onset = tables.av_delay.as_ref().map(|delay| first - delay.value);
+    if let Some(delay) = &tables.av_delay {
+        if delay.value >= period || (delay.value > 0.0 && delay.value < 1e-3 * period) {
+            return Err(delay.error(
+                format!("a delay of {} ms does not suit a period of {period} ms", delay.value),
+                "bare times are in ms, and a human's delay is 120 to 200 ms",
+            ));
+        }
+        if let Some(onset) = [&tables.la, &tables.ra].iter().find_map(|own| own.onset.stated.as_ref()) {
+            return Err(onset.error(
+                "`av_delay` already sets when the atria contract",
+                "remove one of the two keys",
+            ));
+        }
+    }
     let mut side = |index: usize, ventricle: Option<Chamber>| -> Result<Side> {
         let (own, times) = (
             &sides(tables)[index],
             ATRIAL_TIMES.map(|share| share * period),
         );
         Ok(Side {
-            atrium: scale.chamber(own.atrium, ATRIA[index], times, notes)?,
+            atrium: scale.chamber(own.atrium, ATRIA[index], (times, atrial_onset), notes)?,
             ventricle,
             valves: [
                 scale.valve(own.valves[0], notes)?,
@@ -173,18 +190,22 @@ impl Scale {
         self.elastance() * self.second
     }
 
+    /// `times` are the defaults of its twitch, and an `onset` leaves no choice of the first.
     fn chamber(
         self,
         table: &Located<spec::Chamber>,
         human: [f64; 3],
-        times: [f64; 3],
+        (times, onset): ([f64; 3], Option<f64>),
         notes: &mut Notes,
     ) -> Result<Chamber> {
         let chamber = Chamber {
             active_elastance: *notes.or(&table.active_elastance, human[0] * self.elastance())?,
             passive_elastance: *notes.or(&table.passive_elastance, human[1] * self.elastance())?,
             rest_volume: *notes.or(&table.rest_volume, human[2] * self.volume)?,
-            onset: *notes.or(&table.onset, times[0])?,
+            onset: match onset {
+                Some(onset) => onset,
+                None => *notes.or(&table.onset, times[0])?,
+            },
             contraction: *notes.or(&table.contraction, times[1])?,
             relaxation: *notes.or(&table.relaxation, times[2])?,
         };

@@ -18,17 +18,12 @@ pub fn excitation(
     scales: &mut Scales,
     notes: &mut Notes,
 ) -> Result<Option<Excitation>> {
-    let (mut reads_calcium, mut lag) = (false, None);
+    let (mut reads_calcium, mut reads_potential) = (false, false);
     for (contraction, signal) in &scales.signals {
         let twitch = contraction.twitch.as_ref().unwrap_or(&contraction.location);
         let (needs, is_met) = match *signal {
-            CellSignal::Potential(rates) => {
-                if lag.replace(rates).is_some_and(|other| other != rates) {
-                    return Err(twitch.error(
-                        "the `voltage` twitch has the same rates everywhere",
-                        "let regions change only its `gain`",
-                    ));
-                }
+            CellSignal::Potential => {
+                reads_potential = true;
                 if let ContractionKind::ActiveStress { tension, .. } = &contraction.kind {
                     let why = "has no effect, since the `voltage` twitch has its own `gain`";
                     notes.warn(tension, why);
@@ -67,7 +62,7 @@ pub fn excitation(
         period,
         frame_interval: *interval(&output.every, period, notes)?,
         reads_calcium,
-        lag,
+        reads_potential,
         cells: None,
     }))
 }

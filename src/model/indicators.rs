@@ -17,7 +17,7 @@ pub fn indicators(
     (geometry, wall): (&Geometry, Option<Arc<Wall>>),
     space: &Space,
     fibres: Option<&Fibres>,
-    probes: &[Probe],
+    (probes, first_activation): (&[Probe], f64),
     notes: &mut Notes,
 ) -> Result<Indicators> {
     let sections = [&spec.output.sections.base, &spec.output.sections.apex];
@@ -43,6 +43,7 @@ pub fn indicators(
         reference: spec.output.reference.as_deref().copied(),
         sections: heights,
         probes,
+        first_activation: spec.protocol.period().map(|_| first_activation),
     };
     let indicators = Indicators::new(space, request);
     if let Some((section, given)) = indicators.missing_section().zip(given) {

@@ -5,13 +5,15 @@ use super::boundary::Boundaries;
 use super::geometry::Geometry;
 use super::myocardium::Scales;
 use super::notes::Notes;
-use super::{RIGHT_AFTERLOAD, RIGHT_PRELOAD, below, closed_loop, windkessel};
+use super::{RIGHT_AFTERLOAD, RIGHT_PRELOAD, below, closed_loop, timed, windkessel};
 use crate::circulation::Circuit;
 use crate::circulation::closed::{ClosedLoop, Readings};
 use crate::document::{Defaulted, Locate, Located};
 use crate::error::Result;
-use crate::protocol::{Beats, Loading, Pacing, PvLoop, Ramp, Spacing};
+use crate::mechanics::Body;
+use crate::protocol::{Beats, Loading, MotionScale, Pacing, PvLoop, Ramp, Spacing};
 use crate::spec::{self, Circulation, Spec};
+use crate::tissue::twitch::Curve;
 
 /// The most steps or frames that a scenario may ask for.
 const MOST_STEPS: f64 = 1e6;
@@ -24,14 +26,16 @@ pub enum Schedule<'a> {
     Ramp(&'a spec::Ramp),
     PvLoop(&'a spec::PvLoop),
     Beats(&'a spec::Beats),
+    Timed(&'a spec::Timed),
 }
 
 /// What a protocol needs to know of the rest of the model.
 pub struct Heart<'a> {
     pub geometry: &'a Geometry,
     pub scales: &'a Scales,
-    /// The shear modulus at rest.
-    pub stiffness: f64,
+    pub body: &'a Body,
+    /// When the ventricles are first activated in a beat.
+    pub first_activation: f64,
     /// The cavities' pressures in a prestressed state.
     pub start: &'a [f64],
     /// A closed loop's state at the end of the run that this one starts from.
@@ -50,7 +54,10 @@ pub fn loading(
 ) -> Result<Loading> {
     let (geometry, cavities) = (heart.geometry, heart.geometry.cavities());
     if !spec.protocol.is_timed() {
-        notes.unread(&[&spec.circulation, &spec.output.every, &spec.start]);
+        notes.unread(&[&spec.output.every]);
+    }
+    if spec.protocol.period().is_none() {
+        notes.unread(&[&spec.circulation, &spec.start]);
     }
     // The keys that load each cavity.
     let kind = spec.protocol.location.of_kind();
@@ -58,6 +65,10 @@ pub fn loading(
         Schedule::Ramp(ramp) => {
             let right = ramp.pressure.as_ref().and_then(|both| both.rv.locate());
             (ramp.pressure.locate(), right)
+        }
+        Schedule::Timed(timed) => {
+            let right = timed.pressure.as_ref().and_then(|both| both.rv.locate());
+            (timed.pressure.locate(), right)
         }
         Schedule::PvLoop(loads) => (Some(&kind), loads.right()),
         Schedule::Beats(_) => (Some(&kind), None),
@@ -71,14 +82,14 @@ pub fn loading(
         boundaries.leave_to_protocol(&endo.faces)?;
     }
     let contracts_in_parts = spec.regions.iter().any(|own| own.contraction.is_some());
-    if !matches!(schedule, Schedule::Ramp(_)) && !contracts_in_parts {
+    if matches!(schedule, Schedule::PvLoop(_) | Schedule::Beats(_)) && !contracts_in_parts {
         spec.require(&spec.contraction.stated, "contraction")?;
     }
     // A wall's stress is a few times the pressure on it.
     let elsewhere = boundaries.largest_pressure();
     let spacing = |pressure: f64, tension: f64| {
         let stress = (3.0 * pressure.abs().max(elsewhere)).max(tension);
-        Spacing::new(stress, heart.stiffness).starting_at(heart.start)
+        Spacing::new(stress, heart.body.stiffness).starting_at(heart.start)
     };
     Ok(match schedule {
         Schedule::Ramp(ramp) => {
@@ -95,8 +106,25 @@ pub fn loading(
             let circulation = spec.require(&spec.circulation, "circulation")?;
             let circuit = circuit(circulation, *beats.period, heart, boundaries, notes)?;
             let spacing = spacing(circuit.preloads()[0], 0.0);
-            let pacing = pacing(beats, &spec.output.every, heart, notes)?;
+            let pacing = beat_pacing(beats, &spec.output.every, heart, notes)?;
             Loading::Beats(Beats::new(pacing, circuit, spacing))
+        }
+        Schedule::Timed(table) => {
+            let loads = timed::loads(table, heart, boundaries, notes)?;
+            let largest = |values: Vec<f64>| values.iter().fold(0.0, |most, p| p.abs().max(most));
+            let spacing = spacing(largest(loads.preloads()), 0.0);
+            let pressure = largest(loads.pressures.iter().flat_map(Curve::range).collect());
+            let pressure = pressure.max(elsewhere * largest(loads.boundary.range().into()));
+            let steps = (&table.time_step, &spec.output.every);
+            let mut pacing = pacing(*table.duration, 1, steps, heart, notes)?;
+            let pace = heart.scales.shortest_twitch.min(pacing.period);
+            let stress = pressure.max(heart.scales.tension);
+            pacing.motion = Some(MotionScale::new(heart.body, stress, pace));
+            let turns = loads.curves().flat_map(Curve::turns);
+            pacing.corners = turns.map(|time| [time, 0.0]).collect();
+            pacing.corners.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            pacing.is_prescribed = true;
+            Loading::Beats(Beats::new(pacing, Box::new(loads), spacing))
         }
     })
 }
@@ -161,7 +189,7 @@ fn circuit(
             Box::new(windkessel::open_circuit(left, geometry, boundaries, notes)?)
         }
         Circulation::ClosedLoop(tables) => {
-            let times = [period, heart.scales.shortest_twitch];
+            let times = [period, heart.scales.shortest_twitch, heart.first_activation];
             let ring = closed_loop::ring(tables, geometry, boundaries, times, notes)?;
             let kind = circulation.location.of_kind();
             closed_loop::check(&ring, tables, &kind, geometry, notes)?;
@@ -177,13 +205,19 @@ pub fn interval(key: &Defaulted<f64>, period: f64, notes: &mut Notes) -> Result<
     notes.or(key, period / 40.0)
 }
 
-fn pacing(
+fn beat_pacing(
     beats: &spec::Beats,
     every: &Defaulted<f64>,
     heart: &Heart,
     notes: &mut Notes,
 ) -> Result<Pacing> {
     let (period, until_steady, scales) = (*beats.period, beats.until_steady, heart.scales);
+    if scales.shortest_twitch.is_infinite() {
+        return Err(beats.period.error(
+            "the calcium is constant, so nothing beats",
+            "give the twitch a transient, or use the protocol `timed`",
+        ));
+    }
     if scales.twitches_end > 2.0 * period
         || scales.shortest_twitch > period
         || scales.shortest_twitch < 1e-3 * period
@@ -198,6 +232,25 @@ fn pacing(
         ));
     }
     let count = *notes.or(&beats.count, if until_steady.is_some() { 30 } else { 1 })?;
+    let pacing = pacing(period, count, (&beats.time_step, every), heart, notes)?;
+    let (body, pace) = (heart.body, scales.shortest_twitch.min(period));
+    let is_dynamic = body.density > 0.0 || body.is_viscous();
+    Ok(Pacing {
+        until_steady,
+        motion: is_dynamic.then(|| MotionScale::new(body, f64::MAX, pace)),
+        ..pacing
+    })
+}
+
+/// For a `count` of beats, with the keys for the time between steps and between frames.
+fn pacing(
+    period: f64,
+    count: usize,
+    (time_step, every): (&Defaulted<f64>, &Defaulted<f64>),
+    heart: &Heart,
+    notes: &mut Notes,
+) -> Result<Pacing> {
+    let scales = heart.scales;
     check_step_count(heart.electrical_step.as_ref(), count as f64 * period)?;
     let mut interval = |key| {
         let interval = interval(key, period, notes)?;
@@ -209,7 +262,7 @@ fn pacing(
         }
         Ok(interval.value)
     };
-    let (longest_step, frame_interval) = (interval(&beats.time_step)?, interval(every)?);
+    let (longest_step, frame_interval) = (interval(time_step)?, interval(every)?);
     let (mut corners, mut twitch_step) = (Vec::new(), scales.shortest_twitch / STEPS_IN_TWITCH);
     for (table, onset) in &scales.tables {
         match onset {
@@ -227,7 +280,9 @@ fn pacing(
         twitch_step,
         period,
         count,
-        until_steady,
+        until_steady: None,
+        is_prescribed: false,
+        motion: None,
         longest_step,
         frame_interval,
         shortest_twitch: scales.shortest_twitch,

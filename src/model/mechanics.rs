@@ -9,7 +9,7 @@ use super::geometry::{Geometry, least_bytes_a_cell};
 use super::loading::{Heart, Schedule, loading};
 use super::myocardium::myocardium;
 use super::notes::Notes;
-use super::{Purpose, fibres, indicators, mesh, prestress, probe, start, wall};
+use super::{Purpose, anatomy, fibres, indicators, mesh, pericardium, prestress, probe, start, wall};
 use crate::document::Named;
 use crate::error::Result;
 use crate::fem::Space;
@@ -21,7 +21,7 @@ use crate::mechanics::{Body, Solid};
 use crate::mesh::CAVITIES;
 use crate::protocol::{Excitation, Loading, Prestress};
 use crate::results::indicators::Indicators;
-use crate::results::{FIELDS, HeldSurface, Probe, WAVE_FIELDS};
+use crate::results::{ANATOMY_FIELDS, FIELDS, Field, HeldSurface, Probe, WAVE_FIELDS};
 use crate::spec::{self, Spec};
 use crate::tissue::Symmetry;
 
@@ -43,6 +43,8 @@ pub struct MechanicsModel {
     /// The arrays in the frames of the wall, and in those of the wave.
     pub fields: Vec<&'static str>,
     pub wave_fields: Vec<&'static str>,
+    /// Those among the wall's that never change.
+    pub anatomy: Vec<Field>,
     /// About how much memory the run will take.
     pub bytes: f64,
 }
@@ -86,6 +88,7 @@ pub fn model(
     let fibres = needed_fibres(spec, &geometry, symmetry, notes)?;
     let probes = probe::probes(&spec.probes, &geometry, fibres.as_ref())?;
     let mut boundaries = boundaries(&spec.boundaries, &geometry, spec.protocol.is_timed(), notes)?;
+    pericardium::add(spec, &geometry, &mut boundaries, notes)?;
     let frame = |site| (fibres.as_ref()).map_or(Mat3::identity(), |fibres| fibres.frame(site));
     let body = Body::new(space, frame, tissue);
     if !body.stiffness.is_normal() || body.stiffness < 0.0 {
@@ -98,11 +101,16 @@ pub fn model(
         .map(|table| prestress::prestress(table, spec.stated_fibres(), &geometry, &body))
         .transpose()?;
 
-    let (mut excitation, electrical_step) = match schedule {
-        Schedule::Ramp(_) | Schedule::PvLoop(_) => (None, None),
-        Schedule::Beats(beats) => {
+    let period = match schedule {
+        Schedule::Ramp(_) | Schedule::PvLoop(_) => None,
+        Schedule::Beats(beats) => Some(*beats.period),
+        Schedule::Timed(timed) => Some(*timed.duration),
+    };
+    let (mut excitation, electrical_step) = match period {
+        None => (None, None),
+        Some(period) => {
             let wall = Beating {
-                period: *beats.period,
+                period,
                 has_fibres: fibres.is_some(),
             };
             let (wave, step) = activation::of_wall(spec, &geometry, wall, purpose, notes)?;
@@ -110,10 +118,12 @@ pub fn model(
             (joined, step)
         }
     };
+    let first_activation = (excitation.as_ref()).map_or(0.0, |own| own.activation.first_time());
     let heart = Heart {
         geometry: &geometry,
         scales: &scales,
-        stiffness: body.stiffness,
+        body: &body,
+        first_activation,
         start: match &prestress {
             Some(Prestress::Loaded { pressures, .. }) => pressures,
             Some(Prestress::Residual(_)) | None => &[],
@@ -131,13 +141,19 @@ pub fn model(
     let (structure, space) = (solid.structure(), &solid.body.space);
     let bytes = too_large(
         solid.solver_bytes(&structure) as f64
-            + 300.0 * (space.points() * LANES) as f64
+            + point_bytes(&solid.body) * (space.points() * LANES) as f64
             + 10e6
             + excitation.as_ref().map_or(0.0, |own| own.activation.bytes),
     )?;
+    let names = spec.output.fields_among(ANATOMY_FIELDS);
+    let arrays = anatomy::arrays(spec, &geometry, &space.mesh, &names, notes)?;
+    for name in names.iter().filter(|&&name| arrays.iter().all(|own| own.0 != name)) {
+        let why = "has no effect, since the mesh has no ventricle, or the scenario no region";
+        notes.warn(&spec.output.field(name), why);
+    }
     let anatomy = (&geometry, wall);
     Ok(MechanicsModel {
-        indicators: indicators::indicators(spec, anatomy, space, fibres.as_ref(), &probes, notes)?,
+        indicators: indicators::indicators(spec, anatomy, space, fibres.as_ref(), (&probes, first_activation), notes)?,
         geometry,
         fibres,
         solid: Arc::new(solid),
@@ -148,10 +164,16 @@ pub fn model(
         excitation,
         structure: Arc::new(structure),
         tolerance: spec.solver.tolerance,
-        fields: spec.output.fields_among(FIELDS),
+        fields: [spec.output.fields_among(FIELDS), names].concat(),
+        anatomy: arrays,
         wave_fields: spec.output.fields_among(WAVE_FIELDS),
         bytes,
     })
+}
+
+/// What a quadrature point takes, with the copies that steps and results keep of its past.
+fn point_bytes(body: &Body) -> f64 {
+    300.0 + 350.0 * f64::from(u8::from(body.is_viscous()) + u8::from(body.has_memory()))
 }
 
 /// An isotropic tissue does without, unless the scenario gives fibres or stretches them.

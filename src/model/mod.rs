@@ -3,6 +3,7 @@
 //! A builder takes the parts of the [`Spec`] that it needs, and changes nothing but the [`Notes`].
 
 mod activation;
+mod anatomy;
 mod arrays;
 mod boundary;
 mod closed_loop;
@@ -16,6 +17,7 @@ mod mesh;
 mod mesh_file;
 mod myocardium;
 mod notes;
+mod pericardium;
 mod prestress;
 mod probe;
 mod region;
@@ -23,12 +25,14 @@ mod selector;
 mod shapes;
 mod specimen;
 mod start;
+mod timed;
 mod tissue;
 mod values;
 mod wall;
 mod windkessel;
 
 pub use activation::{ActivationModel, CellModel};
+pub use anatomy::anatomical_arrays;
 pub use fibres::any_fibres;
 pub use geometry::Geometry;
 pub use mechanics::MechanicsModel;
@@ -75,6 +79,7 @@ impl Model {
             Protocol::Ramp(ramp) => Self::Mechanics(wall(Schedule::Ramp(ramp))?),
             Protocol::PvLoop(loads) => Self::Mechanics(wall(Schedule::PvLoop(loads))?),
             Protocol::Beats(beats) => Self::Mechanics(wall(Schedule::Beats(beats))?),
+            Protocol::Timed(timed) => Self::Mechanics(wall(Schedule::Timed(timed))?),
             Protocol::Specimen(tests) => {
                 Self::Specimens(specimen::specimens(spec, tests, notes)?.into())
             }

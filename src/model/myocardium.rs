@@ -5,14 +5,14 @@ use rayon::prelude::*;
 use super::geometry::Geometry;
 use super::notes::Notes;
 use super::region::Regions;
-use super::tissue;
+use super::tissue::{self, Clock};
 use super::values::Domain;
 use super::wall::wall;
 use crate::document::{Locate, Located, Location};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::math::Lanes;
-use crate::spec::{Contraction, Region, Spec, TIMING};
+use crate::spec::{Contraction, Material, Region, Spec, TIMING};
 use crate::tissue::twitch::{CellSignal, Curve};
 use crate::tissue::{Myocardium, Parameter, Symmetry};
 
@@ -40,6 +40,10 @@ pub fn myocardium(
     let materials = regions.each_part(|regions| spec.material_in(regions))?;
     let contractions = regions.each_part(|regions| spec.contraction_in(regions))?;
     let (domain, is_timed) = (Domain::Mesh { geometry, space }, spec.protocol.is_timed());
+    let clock = match is_timed {
+        true => Clock::Running(spec.protocol.period()),
+        false => Clock::None,
+    };
     let (mut tissues, mut symmetry) = (Vec::new(), Symmetry::Isotropic);
     let mut scales = Scales {
         tension: 0.0,
@@ -49,7 +53,10 @@ pub fn myocardium(
         signals: Vec::new(),
     };
     for (material, contraction) in materials.iter().zip(contractions) {
-        let mut part = tissue::tissue(material, contraction.as_ref(), is_timed, domain)?;
+        let mut part = tissue::tissue(material, contraction.as_ref(), clock, domain)?;
+        if !is_timed {
+            warn_of_rates(material, notes);
+        }
         if let (Some(active), Some(contraction)) = (&mut part.tissue.contraction, contraction)
             && let Some(twitch) = &active.twitch
         {
@@ -64,6 +71,7 @@ pub fn myocardium(
                 scales.shortest_twitch = scales.shortest_twitch.min(shortest);
                 scales.twitches_end = scales.twitches_end.max(last + longest);
             }
+            notes.extend(twitch.warnings.clone());
             if let Some(table) = &twitch.table {
                 notes.extend(table.warnings.clone());
                 let onset = (last - first < 1e-9 * (1.0 + last)).then_some(first);
@@ -89,7 +97,14 @@ pub fn myocardium(
     Ok((Myocardium::new(tissues, labels.collect()), symmetry, scales))
 }
 
-/// Warns of the keys of a `contraction` that only timed beats read.
+/// Warns of the keys of a `material` that only a clock gives an effect.
+pub fn warn_of_rates(material: &Material, notes: &mut Notes) {
+    let why = "has no effect, since this protocol has no clock; use the protocol `timed` or `beats`, or remove this key";
+    notes.warn(&material.density, why);
+    notes.warn(&material.viscosity, why);
+}
+
+/// Warns of the keys of a `contraction` that only a clock reads.
 pub fn warn_of_timing(contraction: Option<&Location>, notes: &mut Notes) {
     for key in TIMING {
         notes.unread(&[&contraction.and_then(|table| table.entry(key))]);

@@ -32,7 +32,7 @@ impl Domain<'_> {
                 if node.get("array").is_some() =>
             {
                 let value = self.sample(node, range)?;
-                values.0.insert(node.key().to_owned(), value);
+                values.arrays.insert(node.key().to_owned(), value);
                 return Ok(());
             }
             Type::Either(types) => {

@@ -32,6 +32,9 @@ pub fn write_results(folder: &Folder, title: &str, results: &Results) -> Result<
         )?;
     }
     folder.write("trace.csv", &trace::csv(&trace::columns(results)))?;
+    if !results.indicators.strains.is_empty() {
+        folder.write("strains.csv", &trace::csv(&results.indicators.strains))?;
+    }
     let text = format!("{summary:#}\n");
     let reported =
         report::Saved::with_summary(folder.path(), title, summary).and_then(|mut saved| {
@@ -50,6 +53,7 @@ pub const FILES: &[&str] = &[
     "resolved.toml",
     "fields.pvd",
     "activation.csv",
+    "strains.csv",
     "potential.pvd",
     "maps.pvd",
     "unloaded.vtu",

@@ -1,7 +1,8 @@
-//! Timed beats against a circuit, after a passive filling to its preload.
+//! Timed beats against a circuit, after a passive filling to its preload. With loads from tables
+//! for a circuit, one such beat is the `timed` protocol.
 
 use super::error_control::Timescale;
-use super::{Continuity, Moment, Protocol, Ramp, Spacing, StepBounds};
+use super::{Continuity, Moment, MotionScale, Protocol, Ramp, Spacing, StepBounds};
 use crate::circulation::closed::Tally;
 use crate::circulation::{Circuit, Elastance, Phase};
 use crate::mechanics::{Cavity, Loads};
@@ -24,6 +25,10 @@ pub struct Pacing {
     pub corners: Vec<[f64; 2]>,
     /// The longest step in a twitch that misses none of its features that `corners` lacks.
     pub twitch_step: f64,
+    /// Whether the loads are given, so that there are no valves and no beats to count.
+    pub is_prescribed: bool,
+    /// What the error of the wall's own motion is measured against, if it has to be.
+    pub motion: Option<MotionScale>,
 }
 
 #[derive(Clone)]
@@ -55,7 +60,7 @@ const INSTANT: f64 = 1e-6;
 
 impl Beats {
     pub fn new(pacing: Pacing, circuit: Box<dyn Circuit>, spacing: Spacing) -> Self {
-        let filling = Ramp::new(circuit.preloads(), 0.0, spacing, 1);
+        let filling = Ramp::filling(circuit.preloads(), circuit.boundary(0.0), spacing);
         Self {
             pacing,
             circuit,
@@ -162,11 +167,15 @@ impl Protocol for Beats {
             from: self.state.time,
             stop: self.next_stop(),
             longest,
-            needs_rates: self.circuit.needs_rates() || phases.iter().any(is_sealed),
+            needs_rates: self.circuit.needs_rates()
+                || phases.iter().any(is_sealed)
+                || self.pacing.motion.is_some(),
             timescale: Some(Timescale {
                 twitch: shortest_twitch.min(period),
                 reads_flow: self.circuit.needs_rates(),
                 jump: self.jump(),
+                is_prescribed: self.pacing.is_prescribed,
+                motion: self.pacing.motion,
             }),
         })
     }
@@ -181,11 +190,10 @@ impl Protocol for Beats {
             previous_beat: (self.state.beat > 1).then_some(self.pacing.period),
         };
         Loads {
-            signals: None,
-            history: None,
             drive,
-            boundary: 1.0,
+            boundary: self.circuit.boundary(time),
             cavities: self.circuit.relations(time),
+            ..Loads::default()
         }
     }
 
@@ -272,7 +280,7 @@ impl Protocol for Beats {
                 activation: None,
                 readings,
                 time: at,
-                beat,
+                beat: if self.pacing.is_prescribed { 0 } else { beat },
                 phases,
                 frame: on_frame || self.state.finished,
                 done,
@@ -287,10 +295,12 @@ impl Protocol for Beats {
 
     fn describe(&self, at: f64) -> String {
         match self.state.beat {
+            0 if self.pacing.is_prescribed => format!("{} at time 0", self.state.filling.describe(at)),
             0 => format!(
                 "{} in the filling to the preload",
                 self.state.filling.describe(at)
             ),
+            _ if self.pacing.is_prescribed => format!("{at:.1} ms"),
             beat => format!(
                 "{:.1} ms into beat {beat}, in {}",
                 self.since_beat(at),

@@ -21,6 +21,9 @@ const PERSISTENT_CUTBACK: f64 = 0.25;
 const UNSTABLE_ITERATIONS: usize = 8;
 /// When this many persistent attempts have failed to pass one load, there is no equilibrium beyond it.
 const MOST_PERSISTENT_FAILURES: usize = 4;
+/// A wall with viscosity or inertia follows its instabilities in time, so its steps are cut back
+/// down to this share of the longest.
+const SHORTEST_DYNAMIC_STEP: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Continuation {
@@ -48,6 +51,16 @@ impl Continuation {
 
     pub fn set_length(&mut self, length: f64) {
         self.length = Some(length);
+    }
+
+    /// Cuts back a failed step of a wall that cannot jump, and tells whether that is worth trying.
+    pub fn shorten_dynamic(&mut self, at: f64, bounds: StepBounds) -> bool {
+        let length = at - bounds.from;
+        let is_long = self.effort() == Effort::Quick && length > SHORTEST_DYNAMIC_STEP * bounds.longest;
+        if is_long {
+            self.set_length(CUTBACK * length);
+        }
+        is_long
     }
 
     /// Notes a step to `at` that found no equilibrium, and tells whether another may.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::error_control::ErrorControl;
+use super::error_control::{ErrorControl, Reached};
 use super::observer::{Attempt, Outcome};
 use super::path::Knot;
 use super::stepping::StepControl;
@@ -12,8 +12,8 @@ use super::{Continuity, Moment, Observer, Protocol, Solver, Step, StepBounds, el
 use crate::circulation::Elastance;
 use crate::error::{Error, Result};
 use crate::fibres::LongAxis;
-use crate::linalg::{Effort, Request};
-use crate::mechanics::{Cavity, Equilibrium, Loads, Solid, State, Velocity};
+use crate::linalg::{Effort, Request, add_scaled};
+use crate::mechanics::{Cavity, Equilibrium, Loads, Past, Rates, Solid, State};
 use crate::tissue::{Drive, History};
 
 /// All that changes from step to step, but for the solver and the protocol.
@@ -26,10 +26,13 @@ pub struct Driver {
     /// Telling a new protocol of these brings it to the same state.
     accepted: Vec<AcceptedStep>,
     /// That of the quadrature points at the last of them.
-    history: Option<Arc<[History]>>,
+    history: Vec<History>,
+    /// The state at the end of the first filling, and the farthest that the wall has moved from it.
+    filled: Option<Arc<State>>,
+    extent: f64,
     rejections: usize,
     /// The loads under which the solver's factors were made.
-    factored: Option<(Loads, Option<Velocity>)>,
+    factored: Option<Loads>,
 }
 
 /// What a driver works on.
@@ -45,6 +48,7 @@ pub struct Wall<'a> {
 struct AcceptedStep {
     at: f64,
     cavities: Vec<Cavity>,
+    motion_step: f64,
     met_event: bool,
     elastance: Option<Elastance>,
 }
@@ -59,7 +63,11 @@ impl AcceptedStep {
     ) -> (Moment, Continuity) {
         let timed = |bounds: StepBounds| Some((bounds.from, bounds.timescale?));
         if let Some((from, scale)) = protocol.bounds().and_then(timed) {
-            error.accept([from, self.at], &self.cavities, scale, noise);
+            let reached = Reached {
+                cavities: &self.cavities,
+                motion_step: self.motion_step,
+            };
+            error.accept([from, self.at], reached, scale, noise);
         }
         if let Some(elastance) = &self.elastance {
             protocol.take_elastance(self.at, elastance);
@@ -76,6 +84,8 @@ impl AcceptedStep {
 
 /// The share of the tolerance for a state that very short steps may follow. They would turn its error into a rate.
 const TOLERANCE_AT_KINK: f64 = 0.03;
+/// The solver's error is at most this share of the one that a step's motion may have.
+const NOISE: f64 = 0.1;
 /// After more iterations than this, the wall may have snapped away from the path that it was on.
 const SNAP_ITERATIONS: usize = 20;
 
@@ -86,7 +96,9 @@ impl Driver {
             control: StepControl::new(state),
             error: ErrorControl::default(),
             accepted: Vec::new(),
-            history: None,
+            history: Vec::new(),
+            filled: None,
+            extent: 0.0,
             rejections: 0,
             factored: None,
         }
@@ -116,12 +128,11 @@ impl Driver {
             }
             step.pass_to(protocol, &mut self.error, wall.solver.tolerance);
         }
-        if let Some((loads, velocity)) = &self.factored {
+        if let Some(loads) = &self.factored {
             wall.solver.newton.refactor(&Equilibrium {
                 solid: wall.solid,
                 loads,
                 since: None,
-                velocity: velocity.as_ref(),
             });
         }
         true
@@ -141,29 +152,28 @@ impl Driver {
     ) -> Result<Vec<Step>> {
         let (at, guess) = self.control.propose(bounds, &self.error);
         protocol.prepare(at, observer)?;
-        let (loads, last) = (self.loads(protocol, at), self.state().clone());
-        let is_timed = !matches!(loads.drive, Drive::Level(_));
-        let velocity = (is_timed && solid.is_damped()).then(|| self.control.path.velocity(at));
+        let (loads, last) = (self.loads(solid, protocol, at), self.state().clone());
+        let motion = bounds.timescale.and_then(|scale| scale.motion);
         let problem = Equilibrium {
             solid,
             loads: &loads,
             since: bounds.needs_rates.then_some(&last),
-            velocity: velocity.as_ref(),
         };
         let (effort, tolerance) = (self.control.effort(), solver.tolerance);
+        let aim = match bounds.needs_rates && at == bounds.stop {
+            true => (TOLERANCE_AT_KINK * tolerance).max(tolerance.min(1e-8)),
+            false => tolerance,
+        };
         let request = Request {
             guess: guess.0,
             fallback: Some(&last.0),
-            tolerance: match bounds.needs_rates && at == bounds.stop {
-                true => (TOLERANCE_AT_KINK * tolerance).max(tolerance.min(1e-8)),
-                false => tolerance,
-            },
+            tolerance: motion.map_or(aim, |motion| aim.min(NOISE * motion.tolerance)),
             effort,
         };
         let factorisations = solver.newton.statistics.factorisations.count;
         let solved = solver.solve(&problem, request, observer)?;
         if solver.newton.statistics.factorisations.count > factorisations {
-            self.factored = Some((loads.clone(), velocity.clone()));
+            self.factored = Some(loads.clone());
         }
         let attempt = |outcome| Attempt {
             from: bounds.from,
@@ -175,7 +185,8 @@ impl Driver {
             Ok(solution) => solution,
             Err(tried) => {
                 self.reject(attempt(Outcome::NoEquilibrium), observer);
-                if self.control.cut_back(at, bounds) {
+                let is_dynamic = bounds.timescale.is_some() && solid.is_dynamic();
+                if self.control.cut_back(at, bounds, is_dynamic) {
                     return Ok(Vec::new());
                 }
                 return Err(Error::NoEquilibrium(format!(
@@ -188,8 +199,18 @@ impl Driver {
         self.control.solved(at - bounds.from, solution.iterations);
         let state = State(solution.x);
         let cavities = solid.cavity_states(&state);
+        let past = self.past(protocol, at);
+        let mut moved = state.0.clone();
+        add_scaled(&mut moved, -1.0, &self.filled.as_deref().unwrap_or(&state).0);
+        let extent = self.extent.max(solid.motion(&moved));
+        let allowed = motion.map(|own| own.allowed_step(solid, &past.states, &state, extent));
+        let reached = Reached {
+            cavities: &cavities,
+            motion_step: allowed.unwrap_or(f64::INFINITY),
+        };
         let knot = Knot {
             at,
+            velocity: motion.map_or(Vec::new(), |_| Rates::new(&past, false).velocity(&state.0)),
             events: protocol.events(at, &cavities),
             state: state.clone(),
         };
@@ -201,7 +222,7 @@ impl Driver {
         }
         // After a persistent attempt, a shorter step would only creep up to the instability that it has passed.
         let timescale = bounds.timescale.filter(|_| effort == Effort::Quick);
-        let veto = |scale| (self.error).veto([bounds.from, at], &cavities, scale, tolerance);
+        let veto = |scale| (self.error).veto([bounds.from, at], reached, scale, tolerance);
         if let Some(length) = timescale.and_then(veto) {
             self.control.shorten(length);
             self.reject(attempt(Outcome::Inaccurate), observer);
@@ -209,18 +230,23 @@ impl Driver {
         }
         observer.attempt(&attempt(Outcome::Accepted));
 
+        let history = solid.body.commit(&past, &state, &loads);
         let has_snapped = solution.iterations > SNAP_ITERATIONS;
         let frames = self.frames(solid, protocol, (&knot, &loads), has_snapped, observer)?;
         let measure = || elastance::measure(&problem, &mut solver.newton, &state);
         let accepted = AcceptedStep {
             at,
             cavities: cavities.clone(),
+            motion_step: reached.motion_step,
             met_event: knot.event() >= -1.0,
             elastance: protocol.wants_elastance(at).then(measure).flatten(),
         };
         let (moment, continuity) = accepted.pass_to(protocol, &mut self.error, tolerance);
         self.accepted.push(accepted);
-        self.history = solid.body.commit(&state.0, &loads);
+        (self.history, self.extent) = (history, extent);
+        if continuity == Continuity::Rescaled {
+            self.filled = Some(state.clone().into());
+        }
         let restart = (continuity != Continuity::Smooth || has_snapped)
             .then(|| protocol.bounds().map_or(at, |next| next.from));
         self.control.accept(knot, restart, continuity, bounds);
@@ -232,18 +258,27 @@ impl Driver {
             moment,
             loads,
             state,
-            velocity,
             cavities,
             residual: solution.imbalance,
         });
         Ok(steps)
     }
 
-    fn loads(&self, protocol: &dyn Protocol, at: f64) -> Loads {
-        Loads {
-            history: self.history.clone(),
-            ..protocol.loads(at)
+    fn past<'a>(&'a self, protocol: &'a dyn Protocol, at: f64) -> Past<'a> {
+        Past {
+            states: self.control.path.earlier(at),
+            history: &self.history,
+            cells: protocol.cells(),
         }
+    }
+
+    fn loads(&self, solid: &Solid, protocol: &dyn Protocol, at: f64) -> Loads {
+        let mut loads = protocol.loads(at);
+        loads.filled = self.filled.clone().filter(|_| solid.has_staged_springs());
+        if let Drive::Clock { .. } = loads.drive {
+            solid.look_back(&self.past(protocol, at), &mut loads);
+        }
+        loads
     }
 
     fn reject(&mut self, attempt: Attempt, observer: &mut dyn Observer) {
@@ -267,7 +302,7 @@ impl Driver {
         for time in protocol.frames_before(next.at) {
             protocol.prepare(time, observer)?;
             let state = self.control.path.interpolate(next, 3, time);
-            let loads = self.loads(protocol, time);
+            let loads = self.loads(solid, protocol, time);
             // No state lies between the two sides of a snap.
             frames.push(match !has_snapped && solid.admits(&state, &loads) {
                 true => (time, state, loads),

@@ -1,11 +1,20 @@
 //! Controls the error in time of timed beats.
 //!
-//! The wall has no inertia, so each state is exact for its pressure and its volume. What a long step
-//! gets wrong are their rates: the flow that a circuit reads from a parabola through the volumes,
-//! and the dp/dt that the results read from a cubic through the pressures. One more state gives the
-//! next derivative, and with it the step at which each rate has its tolerance.
+//! A long step gets the cavities' rates wrong: the flow that a circuit reads from a parabola through
+//! the volumes, and the dp/dt that the results read from a cubic through the pressures. One more
+//! state gives the next derivative, and with it the step at which each rate has its tolerance.
+//! The wall's own error comes from [`super::motion_error`].
 
+use super::MotionScale;
 use crate::mechanics::Cavity;
+
+/// What the control sees of a state.
+#[derive(Clone, Copy)]
+pub struct Reached<'a> {
+    pub cavities: &'a [Cavity],
+    /// The step that the error of the wall's motion allows. It may be infinite.
+    pub motion_step: f64,
+}
 
 /// What a timed protocol tells the control.
 #[derive(Debug, Clone, Copy)]
@@ -16,6 +25,10 @@ pub struct Timescale {
     pub reads_flow: bool,
     /// How far the contraction's rate has just jumped, as a share of its steepest.
     pub jump: f64,
+    /// Whether the cavities' pressures are given, so that their rates have no error.
+    pub is_prescribed: bool,
+    /// Nothing if the cavities tell enough of the wall's error.
+    pub motion: Option<MotionScale>,
 }
 
 impl Timescale {
@@ -127,7 +140,10 @@ pub struct ErrorControl {
 
 impl ErrorControl {
     /// The step that the states up to this one suggest. `noise` is the solver's tolerance.
-    fn allowed_step(&self, at: f64, cavities: &[Cavity], scale: Timescale, noise: f64) -> f64 {
+    fn allowed_step(&self, at: f64, reached: Reached, scale: Timescale, noise: f64) -> f64 {
+        if scale.is_prescribed {
+            return reached.motion_step;
+        }
         let flow = match scale.reads_flow {
             true => FLOW_TOLERANCE,
             false => CURVE_TOLERANCE,
@@ -148,19 +164,20 @@ impl ErrorControl {
             );
             by_pressure.min(by_volume)
         };
-        let all = self.series.iter().zip(cavities).map(allowed);
-        all.fold(f64::INFINITY, f64::min).max(scale.shortest_step())
+        let all = self.series.iter().zip(reached.cavities).map(allowed);
+        let by_cavities = all.fold(f64::INFINITY, f64::min).max(scale.shortest_step());
+        by_cavities.min(reached.motion_step)
     }
 
     /// A shorter step to take in place of the one from `from` to `at`, if that was too long.
     pub fn veto(
         &self,
         [from, at]: [f64; 2],
-        cavities: &[Cavity],
+        reached: Reached,
         scale: Timescale,
         noise: f64,
     ) -> Option<f64> {
-        let (allowed, step) = (self.allowed_step(at, cavities, scale, noise), at - from);
+        let (allowed, step) = (self.allowed_step(at, reached, scale, noise), at - from);
         (step > EXCESS * allowed).then(|| allowed.max(0.25 * step))
     }
 
@@ -186,13 +203,13 @@ impl ErrorControl {
     pub fn accept(
         &mut self,
         [from, at]: [f64; 2],
-        cavities: &[Cavity],
+        reached: Reached,
         scale: Timescale,
         noise: f64,
     ) {
         // A step that was shortened to land somewhere says little about longer ones.
         let grown = (GROWTH * (at - from)).max(self.next.unwrap_or(0.0));
-        let allowed = self.allowed_step(at, cavities, scale, noise);
+        let allowed = self.allowed_step(at, reached, scale, noise);
         // An estimate lags behind a derivative that grows, so its trend goes on (Gustafsson 1994).
         let trend = self
             .allowed
@@ -200,11 +217,11 @@ impl ErrorControl {
         self.next = Some(
             (allowed * trend.min(1.0))
                 .min(grown)
-                .max(scale.shortest_step().min(grown)),
+                .max(scale.shortest_step().min(grown).min(allowed)),
         );
         self.steps += 1;
         self.allowed = Some(allowed).filter(|step| step.is_finite() && self.steps >= LEAST_STEPS);
-        self.push(at, cavities);
+        self.push(at, reached.cavities);
     }
 
     /// Starts anew from a state at which the path turns, and after which the protocol has this `scale`.
@@ -241,7 +258,16 @@ mod tests {
         twitch: 500.0,
         reads_flow: false,
         jump: 0.0,
+        is_prescribed: false,
+        motion: None,
     };
+
+    fn reached(cavities: &[Cavity]) -> Reached<'_> {
+        Reached {
+            cavities,
+            motion_step: f64::INFINITY,
+        }
+    }
 
     /// The times that the control chooses for a pressure, until `end`.
     fn steps(pressure: impl Fn(f64) -> f64, end: f64) -> Vec<f64> {
@@ -255,10 +281,10 @@ mod tests {
         control.restart(0.0, &state(0.0), SCALE);
         while let Some(&from) = times.last().filter(|&&time| time < end) {
             let mut at = from + control.longest_step(SCALE, f64::INFINITY).min(20.0);
-            while let Some(step) = control.veto([from, at], &state(at), SCALE, 1e-4) {
+            while let Some(step) = control.veto([from, at], reached(&state(at)), SCALE, 1e-4) {
                 at = from + step;
             }
-            control.accept([from, at], &state(at), SCALE, 1e-4);
+            control.accept([from, at], reached(&state(at)), SCALE, 1e-4);
             times.push(at);
         }
         times

@@ -3,7 +3,6 @@
 //! The wave does not feel the motion, so it runs just ahead of the mechanics. Only what it has done
 //! since the last accepted step is kept, at the quadrature points, for steps that are cut back.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -17,7 +16,7 @@ use crate::fem::Space;
 use crate::math::{LANES, Lanes};
 use crate::mechanics::{Cavity, Loads};
 use crate::mesh::Site;
-use crate::tissue::twitch::{Lag, Relaxation};
+use crate::tissue::twitch::{CellCourse, CellSample};
 use crate::tissue::{Drive, Signal};
 
 /// The electrics of a beat, and what the tissue reads of them.
@@ -27,8 +26,8 @@ pub struct Excitation {
     pub frame_interval: f64,
     /// Whether a tension reads the cell's calcium.
     pub reads_calcium: bool,
-    /// The rates of a tension that reads its potential.
-    pub lag: Option<Lag>,
+    /// Whether one reads its potential.
+    pub reads_potential: bool,
     /// The cells at the end of another run, to start from.
     pub cells: Option<Cells>,
 }
@@ -44,20 +43,10 @@ const NOT_YET: f64 = 1e9;
 /// What the wave has told the wall since its last accepted step.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Coupling {
-    /// The cells at rising times. The first is not after the last `accepted` step.
-    window: VecDeque<(f64, Vec<CellSample>)>,
-    accepted: f64,
+    /// Its first sample is not after that step.
+    cells: CellCourse,
     /// The wave's frames so far.
     frames: usize,
-    /// The start of the beat that was last prepared.
-    beat_start: f64,
-}
-
-/// The cells at one quadrature point.
-#[derive(Clone, Serialize, Deserialize)]
-struct CellSample {
-    potential: Lanes,
-    calcium: Lanes,
 }
 
 pub struct Excited<'a> {
@@ -68,8 +57,6 @@ pub struct Excited<'a> {
     /// Where the quadrature points, lane by lane, and the mesh's nodes lie in the electrics.
     points: Vec<Stencil>,
     nodes: Vec<Stencil>,
-    /// The cells' resting potentials at those points, if a tension reads the potential.
-    rests: Vec<Lanes>,
     /// The signals that were last prepared.
     signals: Option<Arc<[Signal]>>,
 }
@@ -91,16 +78,17 @@ impl<'a> Excited<'a> {
             .node_sites()
             .for_each(|(node, site)| nodes[node] = site);
         let points = activation.locate(&points);
-        let rests = excitation
-            .lag
-            .map_or(Vec::new(), |_| activation.resting_potentials(&points));
+        let mut coupling = Coupling::default();
+        if excitation.reads_potential {
+            let rests = activation.resting_potentials(&points);
+            coupling.cells.rests = rests.as_chunks().0.iter().copied().map(Lanes).collect();
+        }
         let mut excited = Self {
             beats,
             excitation,
             wave: activation.wave(&activation.locate(probes)),
-            coupling: Coupling::default(),
+            coupling,
             points,
-            rests: rests.as_chunks().0.iter().copied().map(Lanes).collect(),
             nodes: activation.locate(&nodes),
             signals: None,
         };
@@ -109,6 +97,16 @@ impl<'a> Excited<'a> {
         }
         excited.look_at_cells();
         excited
+    }
+
+    /// What the cells tell the points before the clock starts, if a tension reads their calcium.
+    pub fn resting_signals(&self) -> Option<Arc<[Signal]>> {
+        let signal = |sample: &CellSample| Signal {
+            calcium: sample.calcium,
+            ..Signal::default()
+        };
+        let (_, first) = self.coupling.cells.samples.front()?;
+        (self.excitation.reads_calcium).then(|| first.iter().map(signal).collect())
     }
 
     pub fn snapshot(&self) -> (WaveSnapshot, Coupling) {
@@ -122,7 +120,7 @@ impl<'a> Excited<'a> {
     }
 
     fn reads_cells(&self) -> bool {
-        self.excitation.reads_calcium || self.excitation.lag.is_some()
+        self.excitation.reads_calcium || self.excitation.reads_potential
     }
 
     fn look_at_cells(&mut self) {
@@ -136,30 +134,13 @@ impl<'a> Excited<'a> {
             .chunks(LANES)
             .map(sample)
             .collect();
-        self.coupling.window.push_back((self.wave.time(), samples));
-    }
-
-    /// What the potential at a point does to its tension, from the last accepted step until `at`.
-    fn relaxation(&self, point: usize, at: f64) -> Relaxation {
-        let Some(lag) = self.excitation.lag else {
-            return Relaxation::default();
-        };
-        let window = &self.coupling.window;
-        let intervals = window.iter().zip(window.iter().skip(1));
-        (intervals.take_while(|((from, _), _)| *from < at)).fold(
-            Relaxation::default(),
-            |so_far, ((from, before), (to, after))| {
-                let potential = 0.5 * (before[point].potential + after[point].potential);
-                let step = to.min(at) - from.max(self.coupling.accepted);
-                lag.advance(so_far, potential, self.rests[point], step)
-            },
-        )
+        self.coupling.cells.samples.push_back((self.wave.time(), samples));
     }
 
     fn advance_to(&mut self, time: f64, observer: &mut dyn Observer) -> Result<()> {
         while self.wave.time() < time - 1e-6 {
             let due = self.coupling.frames as f64 * self.excitation.frame_interval;
-            let beat_end = self.coupling.beat_start + self.excitation.period;
+            let beat_end = self.coupling.cells.beat_start + self.excitation.period;
             self.wave
                 .advance_to((self.wave.time() + INTERVAL).min(due).min(beat_end))?;
             let is_due = self.wave.time() >= due - 1e-6;
@@ -167,7 +148,7 @@ impl<'a> Excited<'a> {
             // A cell that never repolarises has nothing more to show once its front has passed.
             let shown = is_due
                 && (self.excitation.activation.repolarises()
-                    || (self.coupling.beat_start == 0.0 && !self.wave.front_has_finished()));
+                    || (self.coupling.cells.beat_start == 0.0 && !self.wave.front_has_finished()));
             if self.reads_cells() {
                 self.look_at_cells();
             }
@@ -194,31 +175,15 @@ impl Protocol for Excited<'_> {
             return Ok(());
         };
         let period = self.excitation.period;
-        self.coupling.beat_start = ((at - time) / period).round() * period;
-        self.advance_to((at + LEAD).min(self.coupling.beat_start + period), observer)?;
+        self.coupling.cells.beat_start = ((at - time) / period).round() * period;
+        self.advance_to((at + LEAD).min(self.coupling.cells.beat_start + period), observer)?;
 
-        let next = self
-            .coupling
-            .window
-            .partition_point(|(then, _)| *then < at)
-            .min(self.coupling.window.len() - 1);
-        let ((from, before), (to, after)) = (
-            &self.coupling.window[next.saturating_sub(1)],
-            &self.coupling.window[next],
-        );
-        let share = if to > from {
-            (at - from) / (to - from)
-        } else {
-            0.0
-        };
         let readings = self.wave.sample(&self.points);
         let signal = |(point, readings): (usize, &[Reading])| Signal {
             activation: Lanes::from_fn(|lane| {
-                (readings[lane].activation).map_or(NOT_YET, |time| time - self.coupling.beat_start)
+                (readings[lane].activation).map_or(NOT_YET, |time| time - self.coupling.cells.beat_start)
             }),
-            calcium: before[point].calcium + share * (after[point].calcium - before[point].calcium),
-            relaxation: self.relaxation(point, at),
-            ..Signal::default()
+            calcium: self.coupling.cells.calcium(point, time),
         };
         self.signals = Some(readings.chunks(LANES).enumerate().map(signal).collect());
         Ok(())
@@ -229,6 +194,10 @@ impl Protocol for Excited<'_> {
             signals: self.signals.clone(),
             ..self.beats.loads(at)
         }
+    }
+
+    fn cells(&self) -> Option<&CellCourse> {
+        Some(&self.coupling.cells)
     }
 
     fn frames_before(&self, at: f64) -> Vec<f64> {
@@ -253,24 +222,22 @@ impl Protocol for Excited<'_> {
 
     fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity) {
         let (mut moment, continuity) = self.beats.accept(at, cavities, met_event);
-        self.coupling.accepted = moment.time;
         while self
-            .coupling
-            .window
+            .coupling.cells.samples
             .get(1)
             .is_some_and(|(then, _)| *then <= moment.time)
         {
-            self.coupling.window.pop_front();
+            self.coupling.cells.samples.pop_front();
         }
         let in_beat = |reading: Reading| {
             reading
                 .activation
-                .filter(|time| (self.coupling.beat_start..=moment.time).contains(time))
+                .filter(|time| (self.coupling.cells.beat_start..=moment.time).contains(time))
         };
         let times = self.wave.sample(&self.nodes).into_iter().map(in_beat);
         // A stimulus at the start of a beat has fired again by its last moment.
         let period = self.excitation.activation.period.unwrap_or(f64::MAX) as f32;
-        let since = |time: f64| (time - self.coupling.beat_start) as f32 % period;
+        let since = |time: f64| (time - self.coupling.cells.beat_start) as f32 % period;
         moment.activation = Some(times.map(|time| time.map_or(-1.0, since)).collect());
         (moment, continuity)
     }

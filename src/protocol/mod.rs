@@ -6,6 +6,7 @@ mod driver;
 mod elastance;
 mod error_control;
 mod excited;
+mod motion_error;
 pub mod observer;
 mod path;
 mod prestress;
@@ -19,6 +20,7 @@ mod trouble;
 pub use beats::{Beats, Pacing};
 pub use driver::{Driver, Wall};
 pub use excited::{Coupling, Excitation, Excited};
+pub use motion_error::MotionScale;
 pub use observer::Observer;
 pub use prestress::Prestress;
 pub use pv_loop::PvLoop;
@@ -29,8 +31,9 @@ pub use trouble::place;
 use crate::circulation::closed::{Readings, Tally};
 use crate::circulation::{Elastance, Phase};
 use crate::error::Result;
-use crate::mechanics::{Cavity, Equilibrium, Loads, Solid, State, Velocity};
+use crate::mechanics::{Cavity, Equilibrium, Loads, Solid, State};
 use crate::tissue::Drive;
+use crate::tissue::twitch::CellCourse;
 use error_control::Timescale;
 
 /// An accepted state, as observers see it.
@@ -39,7 +42,6 @@ pub struct Step {
     pub moment: Moment,
     pub loads: Loads,
     pub state: State,
-    pub velocity: Option<Velocity>,
     pub cavities: Vec<Cavity>,
     /// The residual against the forces that act.
     pub residual: f64,
@@ -52,7 +54,6 @@ impl Step {
             moment,
             loads,
             state,
-            velocity: None,
             residual: 0.0,
         }
     }
@@ -63,7 +64,6 @@ impl Step {
             solid,
             loads: &self.loads,
             since: None,
-            velocity: self.velocity.as_ref(),
         }
     }
 }
@@ -97,7 +97,7 @@ pub struct Moment {
     /// then goes on to 2 at its peak and 3 at its end.
     pub time: f64,
     /// The beat, from 1, and the phase of each cavity during the step that led here.
-    /// Beat 0 is the loading before them.
+    /// Beat 0 is the loading before them, or a clock with no beats.
     pub beat: usize,
     pub phases: Vec<Phase>,
     /// Whether to write a frame.
@@ -164,6 +164,11 @@ pub trait Protocol: Send {
 
     /// The loads at the end of a step to `at`.
     fn loads(&self, at: f64) -> Loads;
+
+    /// What the cells of the electrics have done, as far as the last call of [`Self::prepare`].
+    fn cells(&self) -> Option<&CellCourse> {
+        None
+    }
 
     /// The frames that are due within a step to `at`, short of its end. No step lands on a frame for its sake.
     fn frames_before(&self, _at: f64) -> Vec<f64> {

@@ -4,13 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::linalg::{add_scaled, dot};
 use crate::math::{bisect, lagrange_weights};
-use crate::mechanics::{State, Velocity};
+use crate::mechanics::{Earlier, State};
 
 /// A solved state.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Knot {
     pub at: f64,
     pub state: State,
+    /// Laid out as the state is. It is empty at rest, and where nothing needs it.
+    pub velocity: Vec<f64>,
     /// The protocol's event functions there.
     pub events: Vec<f64>,
 }
@@ -64,18 +66,16 @@ impl Path {
         through(&knots, at)
     }
 
-    /// The backward difference at `at`, of second order once the path has two states.
-    pub fn velocity(&self, at: f64) -> Velocity {
-        let knots = self.newest(2);
-        let times: Vec<f64> = knots.iter().map(|knot| knot.at).collect();
-        let mut history = vec![0.0; self.last().state.0.len()];
-        for (weight, knot) in lagrange_weights(&times, at).into_iter().zip(&knots) {
-            add_scaled(&mut history, weight / (knot.at - at), &knot.state.0);
-        }
-        Velocity {
-            rate: times.iter().map(|time| 1.0 / (at - time)).sum(),
-            history,
-        }
+    /// The last state and the one before, as a step to `at` sees them.
+    pub fn earlier(&self, at: f64) -> Vec<Earlier<'_>> {
+        let knots = self.knots.iter().rev().take(2);
+        knots
+            .map(|knot| Earlier {
+                age: at - knot.at,
+                state: &knot.state,
+                velocity: &knot.velocity,
+            })
+            .collect()
     }
 
     /// Adds a state. The next prediction takes the degree that would have predicted this one best,
@@ -160,7 +160,7 @@ mod tests {
         let knot = |at: f64| Knot {
             at,
             state: State(vec![at.powi(3) - at]),
-            events: Vec::new(),
+            ..Knot::default()
         };
         let mut path = Path::new(knot(0.0));
         [1.0, 2.5, 3.0]
@@ -168,18 +168,5 @@ mod tests {
             .for_each(|at| path.push(knot(at)));
         let between = path.interpolate(&knot(5.0), 3, 4.0);
         assert!((between.0[0] - 60.0).abs() < 1e-12);
-    }
-
-    #[test]
-    fn the_velocity_is_exact_for_a_parabola() {
-        let knot = |at: f64| Knot {
-            at,
-            state: State(vec![at * at - at]),
-            events: Vec::new(),
-        };
-        let mut path = Path::new(knot(1.0));
-        path.push(knot(3.0));
-        let Velocity { rate, history } = path.velocity(3.5);
-        assert!((rate * knot(3.5).state.0[0] + history[0] - 6.0).abs() < 1e-12);
     }
 }

@@ -83,14 +83,12 @@ impl Search<'_> {
             drive: Drive::Level(0.0),
             boundary: 0.0,
             cavities: pressures.iter().copied().map(Relation::pressure).collect(),
-            signals: None,
-            history: None,
+            ..Loads::default()
         };
         let problem = Equilibrium {
             solid: self.solid,
             loads: &loads,
             since: None,
-            velocity: None,
         };
         let request = Request {
             guess: guess.0,

@@ -111,11 +111,10 @@ impl Protocol for PvLoop {
             return self.filling.loads(at);
         }
         Loads {
-            signals: None,
-            history: None,
             drive: Drive::Level(level(at)),
             boundary: 1.0,
             cavities: self.ventricles.iter().map(Ventricle::relation).collect(),
+            ..Loads::default()
         }
     }
 

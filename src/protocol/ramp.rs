@@ -82,13 +82,18 @@ impl Ramp {
         }
     }
 
+    /// Raises the cavities of a passive wall to `pressures`, and the boundaries' loads to a share of theirs.
+    pub(super) fn filling(pressures: Vec<f64>, boundary: f64, spacing: Spacing) -> Self {
+        Self {
+            boundary,
+            ..Self::new(pressures, 0.0, spacing, 1)
+        }
+    }
+
     /// Takes all load off a passive wall, for whose `pressures` the spacing was made.
     pub(super) fn deflation(pressures: &[f64], spacing: Spacing) -> Self {
         let spacing = Spacing::new(0.0, spacing.stiffness).starting_at(pressures);
-        Self {
-            boundary: 0.0,
-            ..Self::new(vec![0.0; pressures.len()], 0.0, spacing, 1)
-        }
+        Self::filling(vec![0.0; pressures.len()], 0.0, spacing)
     }
 
     fn next_stop(&self) -> (f64, f64) {
@@ -149,11 +154,10 @@ impl Protocol for Ramp {
             .map(|(full, start)| Relation::pressure(share * full + (1.0 - share) * start))
             .collect();
         Loads {
-            signals: None,
-            history: None,
             drive: Drive::Level(share * self.contraction),
             boundary: share * self.boundary,
             cavities,
+            ..Loads::default()
         }
     }
 

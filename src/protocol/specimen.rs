@@ -1,8 +1,10 @@
 //! Homogeneous tests of a tissue, with no mesh.
 
 mod balance;
+mod twitch;
 
 pub use balance::State;
+pub use twitch::{Hold, TwitchCourse, TwitchTest};
 
 use crate::math::LANES;
 use crate::tissue::{Drive, Tissue};
@@ -29,6 +31,8 @@ pub enum Load {
         axis: usize,
         stretch: f64,
     },
+    /// A nominal stress along f.
+    Weight(f64),
     Free,
 }
 
@@ -51,6 +55,7 @@ impl Load {
                 axis,
                 stretch: partly(stretch),
             },
+            Self::Weight(nominal) => Self::Weight(share * nominal),
             Self::Free => Self::Free,
         }
     }
@@ -61,7 +66,7 @@ impl Load {
             Self::Shear { mode, .. } => mode.contains(&i).then_some(1.0),
             Self::Biaxial(stretches) => stretches.get(i).copied(),
             Self::Uniaxial { axis, stretch } => (i == axis).then_some(stretch),
-            Self::Free => None,
+            Self::Weight(_) | Self::Free => None,
         })
     }
 
@@ -75,6 +80,7 @@ impl Load {
             Self::Uniaxial { axis, stretch } => {
                 format!("stretch of {stretch} along {}", AXES[axis])
             }
+            Self::Weight(nominal) => format!("load of {nominal} kPa along f"),
             Self::Free => "no load".into(),
         }
     }
@@ -83,12 +89,25 @@ impl Load {
 #[derive(Debug, Clone)]
 pub struct Test {
     pub name: String,
+    /// For a twitch, that at time 0.
     pub load: Load,
+    pub twitch: Option<TwitchTest>,
+}
+
+impl Test {
+    pub fn describe(&self) -> String {
+        match &self.twitch {
+            Some(twitch) => format!("twitch for {} ms, from a {}", twitch.duration, self.load.describe()),
+            None => self.load.describe(),
+        }
+    }
 }
 
 /// The tests of one tissue.
 pub struct Specimens {
     pub tissue: Tissue,
+    /// The same with its twitch, if a test has a clock.
+    pub twitching: Option<Tissue>,
     pub tests: Vec<Test>,
     pub steps: usize,
 }
@@ -102,11 +121,16 @@ pub struct Curve {
     pub limit: Option<f64>,
     /// The reason for that limit, if the law knows it.
     pub cause: Option<String>,
+    /// What a test with a clock adds. Its shares are those of its duration.
+    pub twitch: Option<TwitchCourse>,
 }
 
 impl Specimens {
     /// Raises the load and the contraction together.
     pub fn run(&self, test: &Test) -> Curve {
+        if let Some((twitch, tissue)) = test.twitch.as_ref().zip(self.twitching.as_ref()) {
+            return twitch.run(tissue, test, self.steps);
+        }
         let mut path = Path::new(&self.tissue, test.load, 1.0);
         let mut states = vec![(0.0, path.state)];
         let reached = (1..=self.steps).all(|step| {
@@ -116,12 +140,13 @@ impl Specimens {
                 .is_some()
         });
         let c = path.state.gradient.transpose() * path.state.gradient;
-        let cause = || self.tissue.limit_ahead(0, 0, c, Drive::Level(path.share));
+        let cause = || self.tissue.limit_ahead(0, 0, c, Drive::Level(path.share).into());
         Curve {
             test: test.clone(),
             states,
             limit: (!reached).then_some(path.share),
             cause: (!reached).then(cause).flatten(),
+            twitch: None,
         }
     }
 }
@@ -132,7 +157,7 @@ pub fn passive_states<'a>(
     loads: &'a [Load],
 ) -> impl Iterator<Item = Option<State>> + 'a {
     loads.chunks(LANES).flat_map(move |batch| {
-        let direct = balance::solve(tissue, batch, 0.0, [0.0; 3]);
+        let direct = balance::solve(tissue, batch, (Drive::Level(0.0).into(), None), [0.0; 3]);
         batch.iter().zip(direct).map(move |(&load, state)| {
             // Only with a choice of stretches can a better guess get around a pole.
             let has_choice = tissue.bulk.is_some() || matches!(load, Load::Uniaxial { .. });
@@ -174,7 +199,8 @@ impl<'a> Path<'a> {
             let guess =
                 std::array::from_fn(|i| from[i] + (length * self.slope[i]).clamp(-0.1, 0.1));
             let load = [self.load.scaled(share)];
-            if let Some(state) = balance::solve(self.tissue, &load, self.level * share, guess)[0] {
+            let drive = (Drive::Level(self.level * share).into(), None);
+            if let Some(state) = balance::solve(self.tissue, &load, drive, guess)[0] {
                 self.slope = std::array::from_fn(|i| (state.stretch[i].ln() - from[i]) / length);
                 (self.share, self.state) = (share, state);
                 if share == goal {

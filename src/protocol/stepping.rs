@@ -57,7 +57,11 @@ impl StepControl {
     }
 
     /// Notes a step to `at` that found no equilibrium, and tells whether another may.
-    pub fn cut_back(&mut self, at: f64, bounds: StepBounds) -> bool {
+    pub fn cut_back(&mut self, at: f64, bounds: StepBounds, is_dynamic: bool) -> bool {
+        if is_dynamic && self.continuation.shorten_dynamic(at, bounds) {
+            self.beyond = None;
+            return true;
+        }
         if self.effort() == Effort::Persistent {
             self.beyond = None;
         }
@@ -121,7 +125,7 @@ mod tests {
         let lands = (0..40).any(|_| {
             let (at, state) = control.propose(bounds, &ErrorControl::default());
             if control.effort() == Effort::Quick {
-                assert!(control.cut_back(at, bounds));
+                assert!(control.cut_back(at, bounds, false));
                 return false;
             }
             control.solved(at, 1);
@@ -129,6 +133,7 @@ mod tests {
                 at,
                 state,
                 events: vec![2.0],
+                ..Knot::default()
             });
             at < 0.1
         });

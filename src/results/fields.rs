@@ -25,6 +25,9 @@ pub const FIELDS: &[&str] = &[
     "J",
 ];
 
+/// Those that tell where a node lies in the heart, and never change.
+pub const ANATOMY_FIELDS: &[&str] = &["segment", "depth", "height", "angle", "wall", "region"];
+
 /// A field's name, its number of components, and its values node by node.
 pub type Field = (&'static str, usize, Vec<f32>);
 

@@ -15,7 +15,7 @@ mod verdict;
 
 pub use activation::{Electrics, Spread, WAVE_FIELDS};
 pub use beat::Beat;
-pub use fields::{FIELDS, Field, Fields};
+pub use fields::{ANATOMY_FIELDS, FIELDS, Field, Fields};
 pub use row::Row;
 pub use trace::{HeldSurface, Probe, Trace};
 

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::activation::{ActivationFigures, CellFigures, ElectricalWork, ProbeTimes};
 use super::cavities::{CavityFigures, Stroke};
 use super::circulation::{self, CirculationFigures, LoopFigures};
-use super::indicators::{IndicatorFigures, ProbeStrains};
+use super::indicators::{ClinicalFigures, IndicatorFigures, ProbeStrains};
 use super::trace::evidence::EvidenceFigures;
 use super::{Electrics, MeshFigures, Named, Preloading, Probe, Results, Row, Status};
 use crate::math::Vec3;
@@ -36,6 +36,8 @@ pub struct Summary<'a> {
     prestress: Option<&'a Preloading>,
     #[serde(skip_serializing_if = "Option::is_none")]
     circulation: Option<LoopFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clinical: Option<&'a ClinicalFigures>,
     #[serde(skip_serializing_if = "Option::is_none")]
     indicators: Option<&'a IndicatorFigures>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +74,16 @@ struct SpecimenFigures {
     stress_kpa: Named<f64>,
     stretch: Named<f64>,
     progress: f64,
+    #[serde(flatten)]
+    twitch: Option<TwitchFigures>,
+}
+
+#[derive(Serialize)]
+struct TwitchFigures {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peak_tension_kpa: Option<f64>,
+    time_to_peak_ms: f64,
+    least_stretch: f64,
 }
 
 #[derive(Serialize)]
@@ -133,6 +145,7 @@ impl Results {
             evidence: self.trace.evidence(),
             prestress: self.prestress.as_ref(),
             circulation: LoopFigures::new(&self.trace.rows, last_whole_beat),
+            clinical: self.indicators.clinical.as_ref(),
             indicators: self.indicators.figures.as_ref(),
             activation: self.spread().map(|spread| &spread.figures),
             cell: match &self.electrics {
@@ -223,6 +236,11 @@ fn specimen_figures(curve: &Curve) -> (String, SpecimenFigures) {
         stress_kpa: named(&COMPONENTS, PAIRS.map(|[i, j]| state.cauchy[(i, j)] + 0.0)),
         stretch: named(AXES, state.stretch),
         progress,
+        twitch: curve.twitch.as_ref().map(|own| TwitchFigures {
+            peak_tension_kpa: own.peak_tension,
+            time_to_peak_ms: own.time_to_peak,
+            least_stretch: own.least_stretch,
+        }),
     };
     (curve.test.name.clone(), figures)
 }

@@ -79,19 +79,25 @@ impl Results {
     }
 
     fn work_warning(&self) -> Option<String> {
-        let ([stroke, tissue, supports, openings], rows) =
-            (self.trace.works()?, self.trace.beats().last()?);
+        let works = self.trace.works()?;
+        let (taken, given) = (works.taken, works.given);
+        let Some(rows) = self.trace.beats().last() else {
+            return ((given - taken).abs() > IMBALANCE * works.scale + 1e-12).then(|| {
+                format!(
+                    "the work does not balance: the tissue and its loads give {given:.4e} mJ, and the cavities, the viscosity \
+                     and the wall's motion take up {taken:.4e} mJ. The steps may damp a vibration: lower \
+                     `protocol.time_step`, or give the material a `viscosity`"
+                )
+            });
+        };
         // A heart that barely ejects is held to a small share of the work that it could do.
         let beat = Beat::measure(rows, 0);
-        let scale = stroke
-            .abs()
-            .max(0.05 * beat.peak_pressure * beat.end_diastolic_volume);
-        let done = tissue + supports + openings;
-        ((done - stroke).abs() > IMBALANCE * scale).then(|| {
+        let scale = (works.scale.abs()).max(0.05 * beat.peak_pressure * beat.end_diastolic_volume);
+        ((given - taken).abs() > IMBALANCE * scale).then(|| {
             format!(
-                "the work does not balance in the last beat: the blood takes up {stroke:.4} mJ, and the tissue \
-                 and its supports give {done:.4} mJ. Lower `protocol.time_step` or `solver.tolerance`; if that \
-                 does not help, the wall snaps between shapes, and needs a weaker tension or a stiffer matrix"
+                "the work does not balance in the last beat: the blood and any viscosity take up {taken:.4} mJ, and the tissue \
+                 and its supports give {given:.4} mJ. Lower `protocol.time_step` or `solver.tolerance`; if that \
+                 does not help, the wall snaps between shapes, and needs a `viscosity`, a weaker tension or a stiffer matrix"
             )
         })
     }
@@ -152,7 +158,7 @@ impl Results {
                     "the {name} empties to {least:.3} ml, so its walls pass through each other"
                 ));
             }
-            let Some(rows) = self.trace.beats().last() else {
+            let Some(rows) = self.trace.last_course() else {
                 continue;
             };
             let pressures = rows.iter().map(|row| row.cavities[cavity].pressure);

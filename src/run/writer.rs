@@ -55,6 +55,7 @@ fn write_wall(
     let write = |step: &Step| {
         series.as_ref().map_or(Ok(()), |(frames, fields)| {
             let mut arrays = fields.evaluate(step);
+            arrays.extend(model.anatomy.iter().cloned());
             let times = step.moment.activation.clone().filter(|_| with_activation);
             arrays.extend(times.map(|times| ("activation_time", 1, times)));
             frames.write(step.moment.time, &arrays)

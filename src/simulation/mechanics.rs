@@ -65,18 +65,23 @@ impl<'m> Mechanics<'m> {
             protocol.corners(),
         );
         let sites: Vec<_> = model.probes.iter().map(|probe| probe.site).collect();
+        let mut solid = solid.clone();
+        let loading = match &model.excitation {
+            Some(excitation) => {
+                let excited = Excited::new(protocol, excitation, &solid.body.space, &sites);
+                if let Some(signals) = excited.resting_signals().filter(|_| solid.body.has_memory()) {
+                    Arc::make_mut(&mut solid).body.resting = Some(signals);
+                }
+                Loading::Excited(Box::new(excited))
+            }
+            None => Loading::Plain(protocol),
+        };
         Self {
             model,
-            solid: solid.clone(),
             unloaded: Some(solid.rest()),
-            solver: Solver::new(solid, model.structure.clone(), model.tolerance),
-            loading: match &model.excitation {
-                Some(excitation) => {
-                    let excited = Excited::new(protocol, excitation, &solid.body.space, &sites);
-                    Loading::Excited(Box::new(excited))
-                }
-                None => Loading::Plain(protocol),
-            },
+            solver: Solver::new(&solid, model.structure.clone(), model.tolerance),
+            solid,
+            loading,
             driver: None,
             trace,
             log: Log::default(),
@@ -236,6 +241,8 @@ fn report_progress(step: &Step, timed: bool, observer: &mut dyn Observer) {
             format!("beat {}, {phase}", moment.beat),
             format!(", {:.0} ms", moment.time),
         )
+    } else if timed && moment.time > 0.0 {
+        (phase.to_owned(), format!(", {:.0} ms", moment.time))
     } else {
         (phase.to_owned(), String::new())
     };

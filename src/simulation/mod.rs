@@ -167,10 +167,11 @@ fn next_test(specimens: &Specimens, results: &mut Results) -> Result<bool> {
                        test, limit, cause, ..
                    }: &Curve| {
         Some(format!(
-            "the test {:?} ({}) has no equilibrium beyond {:.1} % of its load{}\n",
+            "the test {:?} ({}) has no equilibrium beyond {:.1} % of its {}{}\n",
             test.name,
-            test.load.describe(),
+            test.describe(),
             100.0 * (*limit)?,
+            if test.twitch.is_some() { "duration" } else { "load" },
             (cause.as_ref()).map_or(String::new(), |cause| format!("; {cause}"))
         ))
     };

@@ -3,12 +3,12 @@
 use super::values::{POINT, SHARE};
 use crate::document::Type::{Either, Number, Table, Tuple};
 use crate::document::{
-    ANY, FromNode, Key, Located, NON_NEGATIVE, Node, Type, choice, either, tables,
+    ANY, FromNode, Key, Located, NON_NEGATIVE, Node, Range, Type, choice, either, tables,
 };
 use crate::error::Result;
 use crate::math::Vec3;
 use crate::mechanics::Graded;
-use crate::units::{DAMPING, LENGTH, PRESSURE, SPRING};
+use crate::units::{DAMPING, LENGTH, NONE, PRESSURE, SPRING};
 
 /// The type of a [`Coefficient`] with this dimension.
 macro_rules! graded {
@@ -28,6 +28,8 @@ macro_rules! graded {
     }};
 }
 
+const FACTOR: Type = Number(NONE, Range::closed(0.0, 1e3));
+
 tables! {
     pub struct Boundary {
         /// The name of a surface of the mesh.
@@ -45,10 +47,19 @@ tables! {
         spring: Option<Located<Spring>>,
     }
 
+    pub struct Pericardium {
+        /// A factor on the springs along the normal of the epicardium's apex.
+        apex: f64 = FACTOR => "1",
+        /// One on those of the rest of the epicardium.
+        wall: f64 = FACTOR => "1",
+        /// One on those of the base, which act in all directions.
+        base: f64 = Number(NONE, Range::closed(0.01, 1e3)) => "1",
+    }
+
     pub struct Spring {
         /// Per area at rest.
         stiffness: Located<Coefficient> = graded!(SPRING),
-        /// Against the velocity, per area at rest. It acts in timed beats.
+        /// Against the velocity, per area at rest. It acts under a clock.
         damping: Option<Located<Coefficient>> = graded!(DAMPING),
         /// Resist only motion along the normal at rest, as a pericardium does.
         normal_only: bool => "false",
@@ -62,6 +73,11 @@ choice! {
 }
 
 either! {
+    pub enum Surroundings {
+        Standard(bool),
+        Scaled(Pericardium),
+    }
+
     pub enum Displacement {
         Vector(Vec3) = POINT,
         Normal(f64) = Number(LENGTH, ANY),

@@ -20,6 +20,8 @@ tables! {
         /// The blood in the four chambers, and the vessels' stressed volume. The systemic veins make
         /// up the difference. The default follows from the first pressures.
         blood_volume: Option<Located<f64>> = Number(VOLUME, POSITIVE),
+        /// From the atria's activation to the ventricles' first. It replaces each atrium's `onset`.
+        av_delay: Option<Located<f64>> = Number(TIME, NON_NEGATIVE),
         /// The left atrium.
         la: Located<Chamber> => EMPTY,
         /// The right atrium.

@@ -1,14 +1,14 @@
 //! `[contraction]`
 
 use crate::document::{
-    Kinds, Located, Location, NON_NEGATIVE, Node, Preset, Range, Type, choice, kinds, tables,
+    FRACTION, Kinds, Located, Location, NON_NEGATIVE, Node, Preset, Range, Type, choice, kinds, tables,
 };
 use crate::tissue::Measure;
 use crate::tissue::twitch::TWITCHES;
 use crate::tissue::variant::{self, varying};
 use crate::units::{NONE, PRESSURE, TIME};
 
-/// The keys that only timed beats read.
+/// The keys that only a protocol with a clock reads.
 pub const TIMING: &[&str] = &["twitch", "delay"];
 pub const CONTRACTION: Type =
     Type::Kinds((ContractionKind::KINDS.common(Contraction::KEYS)).kept_under_preset(TIMING));
@@ -25,11 +25,13 @@ kinds! {
         /// A tension along the fibres adds to the passive stress. The material's `dispersion`
         /// spreads it.
         "active-stress" => ActiveStress {
-            /// The full tension: T_max for the `elastance` twitch, and T_ref for `calcium`. Only the
+            /// The full tension: T_max for the `elastance` twitch, and T_ref for `calcium` and `land`. Only the
             /// `voltage` twitch does without it.
             tension: Option<Located<Node>> = varying!(PRESSURE, NON_NEGATIVE),
             /// The stress in which the tension is measured.
             measure: Measure => "\"cauchy\"",
+            /// The tension along f, s and n, as shares of T. The default is [1, 0, 0].
+            shares: Option<Located<[Node; 3]>> = Type::Tuple(&varying!(NONE, FRACTION), 3),
         } with ACTIVE_STRESS,
     }
 }
@@ -41,7 +43,7 @@ choice! {
 tables! {
     /// A twitch reads its own keys. Any other `Node` is a number or an array, for `Values`.
     pub struct Contraction(kind: ContractionKind) {
-        /// The level over time, which timed beats need.
+        /// The level over time, which a protocol with a clock needs.
         twitch: Option<Location> = Type::Kinds(TWITCH),
         /// The time from activation to the start of the twitch, interpolated linearly in depth.
         delay: Option<Located<Delay>>,
@@ -96,5 +98,15 @@ const ACTIVE_STRESS: &[Preset] = &[
         "land-2015",
         "Land et al. (2015), problem 3",
         "tension = 60\nmeasure = 'second-piola'",
+    ),
+    Preset::new(
+        "land-2017-intact",
+        "Land et al. (2017): intact human muscle",
+        "tension = 120\nmeasure = 'first-piola'\ntwitch = { kind = 'land', preset = 'land-2017-intact' }",
+    ),
+    Preset::new(
+        "land-2017-skinned",
+        "Land et al. (2017): isolated, skinned human cells",
+        "tension = 40.5\nmeasure = 'first-piola'\ntwitch = { kind = 'land', preset = 'land-2017-skinned' }",
     ),
 ];

@@ -69,6 +69,9 @@ tables! {
         regions as "region": Located<Vec<Located<Region>>> => EMPTY,
         /// Supports and loads on surfaces.
         boundaries as "boundary": Located<Vec<Boundary>> => EMPTY,
+        /// Holds a heart on springs that suit its size: the apex stays, and the base descends. They
+        /// fit the heart at the end of its first filling. `true` takes each factor as 1.
+        pericardium: Option<Located<Surroundings>>,
         /// The stress in the mesh as given. Without it, the mesh is free of stress.
         prestress: Option<Located<Prestress>>,
         /// The electrical wave. Without it, all tissue activates at the start of each beat.

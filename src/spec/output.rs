@@ -5,12 +5,14 @@ use crate::document::Type::{Choice, List, Number};
 use crate::document::{ANY, Defaulted, EMPTY, Located, POSITIVE, either, readable, tables};
 use crate::math::Vec3;
 use crate::results::indicators::Reference;
-use crate::results::{FIELDS, WAVE_FIELDS};
+use crate::results::{ANATOMY_FIELDS, FIELDS, WAVE_FIELDS};
 use crate::units::{ANGLE, TIME};
 
-const ALL_FIELDS: [&str; FIELDS.len() + WAVE_FIELDS.len()] = {
+const ALL_FIELDS: [&str; FIELDS.len() + ANATOMY_FIELDS.len() + WAVE_FIELDS.len()] = {
     let mut all = [""; _];
-    let (mechanical, electrical) = all.split_at_mut(FIELDS.len());
+    let (mechanical, rest) = all.split_at_mut(FIELDS.len());
+    let (anatomical, electrical) = rest.split_at_mut(ANATOMY_FIELDS.len());
+    anatomical.copy_from_slice(ANATOMY_FIELDS);
     mechanical.copy_from_slice(FIELDS);
     electrical.copy_from_slice(WAVE_FIELDS);
     all
@@ -26,7 +28,8 @@ tables! {
         /// The time between frames. The default is a fortieth of the period. Without a clock, each
         /// step is a frame.
         every: Defaulted<f64> = Number(TIME, POSITIVE),
-        /// The arrays in each frame. `[]` writes no frames.
+        /// The arrays in each frame. `[]` writes no frames. `mesh build` writes those of the
+        /// anatomy, from `segment` to `region`, if they are named here.
         fields: Located<Vec<Located<String>>> = List(&Choice(&ALL_FIELDS)) => USUAL_FIELDS,
         /// The state that the indicators' strains and rotations count from. The default is
         /// `end-diastole`, and `unloaded` in a ramp.

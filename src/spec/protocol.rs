@@ -1,8 +1,8 @@
 //! `[protocol]`
 
 use super::specimen::Specimens;
-use super::values::{ByCavity, SPAN};
-use crate::document::Type::{Either, Integer, Number, Table};
+use super::values::{ByCavity, Course, SPAN, course};
+use crate::document::Type::{Either, Integer, Number, Path, Table};
 use crate::document::{
     ANY, Defaulted, Key, Locate, Located, Location, NON_NEGATIVE, POSITIVE, Range, Type, kinds,
     tables,
@@ -25,6 +25,14 @@ macro_rules! by_cavity {
 const ANY_PRESSURES: Type = by_cavity!(ANY);
 const PRELOADS: Type = by_cavity!(NON_NEGATIVE);
 const AFTERLOADS: Type = by_cavity!(POSITIVE);
+const PRESSURE_COURSES: Type = Either(&[
+    Number(PRESSURE, ANY),
+    Path,
+    Table(&[
+        Key::required("lv", course!(PRESSURE, ANY), "In the left ventricle."),
+        Key::optional("rv", course!(PRESSURE, ANY), "In the right ventricle."),
+    ]),
+]);
 
 kinds! {
     pub enum Protocol {
@@ -35,7 +43,10 @@ kinds! {
         "pv-loop" => PvLoop(PvLoop),
         /// Timed beats against `[circulation]`.
         "beats" => Beats(Beats),
-        /// Homogeneous tests with no mesh. Each raises its load and the contraction together.
+        /// Loads that follow a clock, on any mesh and with no circulation. The wall starts at rest
+        /// under those of time 0.
+        "timed" => Timed(Timed),
+        /// Homogeneous tests with no mesh. Each but a twitch raises its load and the contraction together.
         "specimen" => Specimen(Specimens),
         /// The electrics alone.
         "activation" => Activation {
@@ -66,6 +77,20 @@ tables! {
         afterload: ByCavity = AFTERLOADS,
     }
 
+    pub struct Timed {
+        /// The time to follow.
+        duration: Located<f64> = SPAN,
+        /// A number, or a CSV file of time and pressure. One of those alone is the left ventricle's.
+        /// A cavity that gets none takes that of its `[[boundary]]`, or else 0.
+        pressure: Option<Located<ByCavity<Course>>> = PRESSURE_COURSES,
+        /// A CSV file of time and a factor on the `pressure` and the `displacement` of each
+        /// `[[boundary]]`. Without it, they are constant.
+        boundary_level: Option<Located<std::path::PathBuf>>,
+        /// An upper bound on the steps, which follow their own error. The default is a fortieth of
+        /// the duration.
+        time_step: Defaulted<f64> = Number(TIME, POSITIVE),
+    }
+
     pub struct Beats {
         /// The length of a beat.
         period: Located<f64> = Number(TIME, POSITIVE),
@@ -88,14 +113,23 @@ impl PvLoop {
 }
 
 impl Protocol {
-    /// Whether a wall beats by a clock.
+    /// Whether a wall follows a clock.
     pub fn is_timed(&self) -> bool {
-        matches!(self, Self::Beats(_))
+        matches!(self, Self::Beats(_) | Self::Timed(_))
+    }
+
+    /// That of timed beats.
+    pub fn period(&self) -> Option<f64> {
+        match self {
+            Self::Beats(beats) => Some(*beats.period),
+            _ => None,
+        }
     }
 
     pub fn has_mesh(&self) -> bool {
         match self {
-            Self::Ramp(_) | Self::PvLoop(_) | Self::Beats(_) | Self::Activation { .. } => true,
+            Self::Ramp(_) | Self::PvLoop(_) | Self::Beats(_) | Self::Timed(_) => true,
+            Self::Activation { .. } => true,
             Self::Specimen(_) | Self::Cell { .. } => false,
         }
     }

@@ -1,9 +1,10 @@
 //! `[protocol]` of the kind `specimen`
 
 use crate::document::Type::{Choice, Integer, Number, Tuple};
-use crate::document::{Located, Range, kinds, readable, tables};
+use crate::document::{ANY, Defaulted, Located, Range, kinds, readable, tables};
 use crate::protocol::specimen::{AXES, MODES, mode_axes};
-use crate::units::NONE;
+use super::values::{Course, SPAN, course};
+use crate::units::{NONE, PRESSURE};
 
 /// Wide for tissue, but narrow enough to catch most percentages.
 pub const STRETCHES: Range = Range::closed(0.1, 5.0);
@@ -21,8 +22,8 @@ tables! {
     pub struct Specimens {
         /// The tests, each from rest.
         tests as "test": Located<Vec<Located<Test>>>,
-        /// The number of equal increments in each curve.
-        steps: usize = Integer(1, 10_000) => "50",
+        /// The number of equal increments in each curve. The default is 50, or 400 with a twitch.
+        steps: Defaulted<usize> = Integer(1, 10_000),
     }
 
     pub struct Test(kind: TestKind) {
@@ -54,5 +55,32 @@ kinds! {
         },
         /// Contraction with no load.
         "free" => Free,
+        /// One twitch, at a given length or under a given load.
+        "twitch" => Twitch {
+            /// The time to follow.
+            duration: f64 = SPAN,
+            /// The fibre's length over that at rest: a number, or a CSV file of time and stretch.
+            stretch: Option<Located<Course>> = course!(NONE, STRETCHES),
+            /// A constant force along the fibre, per area at rest, in place of a `stretch`.
+            load: Option<Located<f64>> = Number(PRESSURE, ANY),
+        },
+    }
+}
+
+impl Test {
+    /// That of a twitch.
+    pub fn duration(&self) -> Option<f64> {
+        match self.kind {
+            TestKind::Twitch { duration, .. } => Some(duration),
+            _ => None,
+        }
+    }
+}
+
+impl Specimens {
+    /// Whether all tests are twitches of one duration, so that the trace runs over their time.
+    pub fn share_a_clock(&self) -> bool {
+        let first = self.tests.first().and_then(|test| test.duration());
+        first.is_some() && self.tests.iter().all(|test| test.duration() == first)
     }
 }

@@ -33,13 +33,31 @@ either! {
     }
 }
 
-/// A number for the left ventricle, or a table of `lv` and perhaps `rv`.
-pub struct ByCavity {
-    pub lv: Located<f64>,
-    pub rv: Option<Located<f64>>,
+/// The type of a [`Course`].
+macro_rules! course {
+    ($dimension:expr, $range:expr) => {{
+        use $crate::document::Type;
+        Type::Either(&[Type::Number($dimension, $range), Type::Path])
+    }};
+}
+pub(super) use course;
+
+/// A number, or else a CSV file of it over time, whose path is at its location.
+pub struct Course(pub Option<f64>);
+
+impl FromNode for Course {
+    fn read(node: &Node) -> Result<Self> {
+        Ok(Self(node.as_number()))
+    }
 }
 
-impl FromNode for ByCavity {
+/// A value for the left ventricle, or a table of `lv` and perhaps `rv`.
+pub struct ByCavity<T = f64> {
+    pub lv: Located<T>,
+    pub rv: Option<Located<T>>,
+}
+
+impl<T: FromNode> FromNode for ByCavity<T> {
     fn read(node: &Node) -> Result<Self> {
         Ok(Self {
             lv: Located::read(node.get("lv").unwrap_or(node))?,

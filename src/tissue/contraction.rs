@@ -2,19 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::twitch::{History, Share, Signal};
+use super::twitch::{Course, Memory, Share, Signal, Trial};
 use super::{Measure, Parameter, Response, Spread, Strain, Twitch};
 use crate::math::Lanes;
 use crate::math::tensor::Symmetric;
 
 /// What sets the level of contraction.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "one is made for each point, where a box would allocate"
-)]
 pub enum Drive {
-    /// This share of the full level, everywhere.
+    /// This share of the full level, everywhere. A twitch with memory adds its tension at rest.
     Level(f64),
     /// Each point follows its twitch.
     Clock {
@@ -23,17 +19,34 @@ pub enum Drive {
         /// The length of the beat before, whose twitches may not have ended.
         previous_beat: Option<f64>,
     },
-    /// The same, at a point that the electrical wave drives or that has a history.
-    Wave {
-        time: f64,
-        previous_beat: Option<f64>,
-        signal: Signal,
-    },
 }
 
 impl Default for Drive {
     fn default() -> Self {
         Self::Level(0.0)
+    }
+}
+
+/// The drive, with what is one point's own.
+#[derive(Debug, Clone, Copy)]
+pub struct PointDrive<'a> {
+    pub drive: Drive,
+    pub signal: &'a Signal,
+    /// For a twitch with memory.
+    pub trial: &'a Trial,
+}
+
+impl From<Drive> for PointDrive<'_> {
+    #[inline(always)]
+    fn from(drive: Drive) -> Self {
+        Self {
+            drive,
+            signal: &Signal {
+                activation: Lanes::ZERO,
+                calcium: Lanes::ZERO,
+            },
+            trial: &[Lanes::ZERO; _],
+        }
     }
 }
 
@@ -60,38 +73,53 @@ pub enum Effect {
 impl Contraction {
     /// The share of the full level, in a fibre whose squared stretch is `i4`.
     #[inline(always)]
-    fn share(&self, point: usize, drive: Drive, i4: Lanes) -> Share {
-        let (time, previous_beat, signal) = match drive {
-            Drive::Level(level) => return Share::fixed(Lanes::splat(level)),
-            Drive::Clock {
-                time,
-                previous_beat,
-            } => (time, previous_beat, Signal::default()),
-            Drive::Wave {
-                time,
-                previous_beat,
-                signal,
-            } => (time, previous_beat, signal),
-        };
-        let Some(twitch) = &self.twitch else {
-            return Share::fixed(Lanes::ZERO);
-        };
-        let since = time - self.onset.at(point) - signal.activation;
-        let since_previous = since + previous_beat.unwrap_or(0.0);
-        let since = if twitch.never_ends {
-            since_previous
-        } else {
-            (-since).if_positive(since_previous, since)
-        };
-        (twitch.share)(point, since, &signal, i4)
+    fn share(&self, point: usize, own: PointDrive, i4: Lanes) -> Share {
+        let twitch = self.twitch.as_ref();
+        match (own.drive, twitch.map(|own| (&own.course, own.never_ends))) {
+            (Drive::Level(level), Some((Course::Remembered(memory), _))) => {
+                let mut share = memory.resting_share(point, own.signal.calcium, i4);
+                share.value += Lanes::splat(level);
+                share.unstretched += Lanes::splat(level);
+                share
+            }
+            (Drive::Level(level), _) => Share::fixed(Lanes::splat(level)),
+            (Drive::Clock { .. }, None) => Share::fixed(Lanes::ZERO),
+            (Drive::Clock { .. }, Some((Course::Remembered(memory), _))) => {
+                memory.share(point, own.trial, i4)
+            }
+            (
+                Drive::Clock {
+                    time,
+                    previous_beat,
+                },
+                Some((Course::Prescribed(share), never_ends)),
+            ) => {
+                let since = time - self.onset.at(point) - own.signal.activation;
+                let since_previous = since + previous_beat.unwrap_or(0.0);
+                let since = match never_ends {
+                    true => since_previous,
+                    false => (-since).if_positive(since_previous, since),
+                };
+                share(point, since, own.signal, i4)
+            }
+        }
     }
 
-    /// A point's history at the end of a step, if its twitch has one.
-    pub(super) fn trial(&self, point: usize, drive: Drive, i4: Lanes) -> Option<History> {
-        let (Drive::Wave { signal, .. }, Some(twitch)) = (drive, &self.twitch) else {
-            return None;
-        };
-        Some(twitch.trial.as_ref()?(point, &signal, i4))
+    pub fn memory(&self) -> Option<&dyn Memory> {
+        match &self.twitch.as_ref()?.course {
+            Course::Remembered(memory) => Some(memory.as_ref()),
+            Course::Prescribed(_) => None,
+        }
+    }
+
+    /// The tension T of an active stress, in a fibre whose squared stretch is `i4`.
+    pub fn tension(&self, point: usize, drive: PointDrive, i4: Lanes) -> Option<Lanes> {
+        match &self.effect {
+            Effect::Stress { tension, .. } => {
+                Some(tension.at(point) * self.share(point, drive, i4).value)
+            }
+            Effect::Strain { .. } => None,
+        }
     }
 
     /// A stress across the fibres that depends on the stretch along them has no energy.
@@ -102,8 +130,10 @@ impl Contraction {
                 spread: Spread::Aligned,
                 ..
             } => true,
-            Effect::Stress { measure, .. } => {
-                *measure != Measure::FirstPiola
+            Effect::Stress {
+                measure, spread, ..
+            } => {
+                (*measure != Measure::FirstPiola || matches!(spread, Spread::Shares(_)))
                     && !self.twitch.as_ref().is_some_and(|it| it.feels_stretch)
             }
         }
@@ -111,7 +141,7 @@ impl Contraction {
 
     /// For active strain, the stretch of the fibres.
     #[inline(always)]
-    pub(super) fn stretch(&self, point: usize, drive: Drive) -> Option<Lanes> {
+    pub(super) fn stretch(&self, point: usize, drive: PointDrive) -> Option<Lanes> {
         let Effect::Strain { shortening } = &self.effect else {
             return None;
         };
@@ -120,7 +150,7 @@ impl Contraction {
 
     /// For active strain, the factors that turn the components of C into those of F_a⁻ᵀ C F_a⁻¹.
     #[inline(always)]
-    pub(super) fn elastic_factors(&self, point: usize, drive: Drive) -> Option<Symmetric> {
+    pub(super) fn elastic_factors(&self, point: usize, drive: PointDrive) -> Option<Symmetric> {
         let stretch = self.stretch(point, drive)?;
         let inverse = 1.0 / stretch;
         let shear = inverse.sqrt();
@@ -133,7 +163,7 @@ impl Contraction {
     pub(super) fn add_tension(
         &self,
         strain: &Strain,
-        drive: Drive,
+        drive: PointDrive,
         response: &mut Response,
     ) -> Lanes {
         let Effect::Stress {

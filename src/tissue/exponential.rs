@@ -10,6 +10,8 @@ use crate::math::Lanes;
 pub struct Exponential {
     pub a: Parameter,
     pub b: Parameter,
+    /// k of the switch 1 / (1 + exp(−k x)), if that replaces ⟨x⟩.
+    steepness: Option<Parameter>,
 }
 
 /// A fibre this near to its rest length counts as taut, so that rounding does not decide the
@@ -33,6 +35,7 @@ impl Exponential {
             (Some(a), Some(b)) => Ok(Some(Self {
                 a: values.of(a),
                 b: values.of(b),
+                steepness: node.get("switch_steepness").map(|k| values.of(k)),
             })),
             (Some(given), None) | (None, Some(given)) => Err(given.error(
                 format!("`{a}` and `{b}` go together"),
@@ -63,9 +66,28 @@ impl Exponential {
         }
     }
 
+    /// H(x) g(x²), with the smooth switch H.
+    #[inline(always)]
+    fn switched(&self, point: usize, x: Lanes, k: Lanes) -> Slopes {
+        let (Slopes { first, second }, power) = (self.of_square(point, x), self.b.at(point) * x * x);
+        // (exp(p) − 1) / p, which is 1 + p/2 near 0.
+        let growth = (power - 1e-6)
+            .if_positive((power.exp() - 1.0) / power.at_least(1e-6), 1.0 + 0.5 * power);
+        let energy = 0.5 * self.a.at(point) * x * x * growth;
+        let on = 1.0 / (1.0 + (-k * x).exp());
+        let slope = k * on * (1.0 - on);
+        Slopes {
+            first: on * first + slope * energy,
+            second: on * second + slope * (2.0 * first + k * (1.0 - 2.0 * on) * energy),
+        }
+    }
+
     /// g(⟨x⟩²), for what bears no compression.
     #[inline(always)]
     pub fn in_tension(&self, point: usize, x: Lanes) -> Slopes {
+        if let Some(steepness) = &self.steepness {
+            return self.switched(point, x, steepness.at(point));
+        }
         let Slopes { first, second } = self.of_square(point, x.at_least(0.0));
         Slopes {
             first,

@@ -13,15 +13,17 @@ mod response;
 mod tension;
 pub mod twitch;
 pub mod variant;
+mod viscosity;
 mod volume;
 
-pub use contraction::{Contraction, Drive, Effect};
+pub use contraction::{Contraction, Drive, Effect, PointDrive};
 pub use myocardium::Myocardium;
 pub use parameter::Parameter;
 pub use response::Response;
 pub use tension::{Measure, Spread};
-pub use twitch::{History, Signal, Twitch};
+pub use twitch::{History, Signal, Trial, Twitch};
 pub use variant::Values;
+pub use viscosity::StrainRate;
 pub use volume::{Bulk, Volumetric};
 
 use crate::math::tensor::{self, Symmetric};
@@ -71,6 +73,9 @@ pub struct Tissue {
     /// Nothing for an exactly incompressible tissue.
     pub bulk: Option<Bulk>,
     pub contraction: Option<Contraction>,
+    /// In kPa·ms and g/ml. Only a clock gives them an effect.
+    pub viscosity: Parameter,
+    pub density: Parameter,
 }
 
 impl Tissue {
@@ -92,14 +97,14 @@ impl Tissue {
         };
         let mut stress = Stress::default();
         stress.response.with_moduli = true;
-        self.respond(&strain, Drive::Level(0.0), 0.0, &mut stress);
+        self.respond(&strain, Drive::Level(0.0).into(), 0.0, &mut stress);
         let moduli = stress.response.moduli;
         (moduli[3][3] + moduli[4][4] + moduli[5][5]) / 3.0
     }
 
     /// Words for the end of the energy's domain, if it lies a little further along the strain `c`.
     /// A solver that stalls there could not tell that from a lack of equilibrium.
-    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: Drive) -> Option<String> {
+    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: PointDrive) -> Option<String> {
         let active = self.contraction.as_ref();
         let elastic = match active.and_then(|active| active.elastic_factors(point, drive)) {
             Some(factors) => c.component_mul(&tensor::symmetric_lane(&factors, lane)),
@@ -119,7 +124,7 @@ impl Tissue {
     /// Sets `stress`, with its moduli if `stress.response` asks for them. `augmentation` is a
     /// modulus that resists changes of volume which the pressure's space cannot see; the active
     /// tension adds to it.
-    pub fn respond(&self, strain: &Strain, drive: Drive, augmentation: f64, stress: &mut Stress) {
+    pub fn respond(&self, strain: &Strain, drive: PointDrive, augmentation: f64, stress: &mut Stress) {
         vectorised(
             #[inline(always)]
             || {

@@ -1,6 +1,7 @@
 //! Several tissues, each at its own quadrature points.
 
-use super::{Drive, History, Strain, Stress, Tissue};
+use super::twitch::{Memory, PointStep};
+use super::{History, PointDrive, Strain, Stress, Tissue, Trial};
 use crate::math::{LANES, Lanes, Mat3, vectorised};
 
 pub struct Myocardium {
@@ -25,12 +26,36 @@ impl Myocardium {
     }
 
     /// What each lane's own tissue gives.
-    fn of_tissues(&self, point: usize, value: impl Fn(&Tissue) -> Lanes) -> Lanes {
+    #[inline(always)]
+    fn each_of_tissues<const N: usize>(
+        &self,
+        point: usize,
+        values: impl Fn(&Tissue) -> [Lanes; N],
+    ) -> [Lanes; N] {
         let labels = self.labels[point];
+        let mut all = values(&self.tissues[labels[0] as usize]);
         if labels == [labels[0]; LANES] {
-            return value(&self.tissues[labels[0] as usize]);
+            return all;
         }
-        Lanes::from_fn(|lane| value(&self.tissues[labels[lane] as usize]).0[lane])
+        for lane in (1..LANES).filter(|&lane| !labels[..lane].contains(&labels[lane])) {
+            let own = Lanes(labels.map(|label| f64::from(label == labels[lane])));
+            take(own, &values(&self.tissues[labels[lane] as usize]), &mut all);
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn of_tissues(&self, point: usize, value: impl Fn(&Tissue) -> Lanes) -> Lanes {
+        self.each_of_tissues(point, |tissue| [value(tissue)])[0]
+    }
+
+    #[inline(always)]
+    pub fn viscosity(&self, point: usize) -> Lanes {
+        self.of_tissues(point, |tissue| tissue.viscosity.at(point))
+    }
+
+    pub fn density(&self, point: usize) -> Lanes {
+        self.of_tissues(point, |tissue| tissue.density.at(point))
     }
 
     pub fn rest_stiffness(&self, point: usize) -> Lanes {
@@ -38,7 +63,7 @@ impl Myocardium {
     }
 
     /// The stretch that active strain gives the fibres.
-    pub fn active_stretch(&self, point: usize, drive: Drive) -> Lanes {
+    pub fn active_stretch(&self, point: usize, drive: PointDrive) -> Lanes {
         self.of_tissues(point, |tissue| {
             let stretch = tissue
                 .contraction
@@ -49,23 +74,48 @@ impl Myocardium {
     }
 
     pub fn has_history(&self) -> bool {
-        let mut twitches =
-            (self.tissues.iter()).filter_map(|tissue| tissue.contraction.as_ref()?.twitch.as_ref());
-        twitches.any(|twitch| twitch.trial.is_some())
+        let mut all = self.tissues.iter().flat_map(|own| &own.contraction);
+        all.any(|contraction| contraction.memory().is_some())
     }
 
-    /// A point's history at the end of a step, where its fibre's squared stretch is `i4`.
-    pub fn trial(&self, point: usize, drive: Drive, i4: Lanes) -> History {
-        let own = |tissue: &Tissue| tissue.contraction.as_ref()?.trial(point, drive, i4);
-        std::array::from_fn(|k| self.of_tissues(point, |tissue| own(tissue).unwrap_or_default()[k]))
+    /// What each lane's twitch gives, from its memory and its delay. It is zero without a memory.
+    fn of_memories<const N: usize>(
+        &self,
+        point: usize,
+        values: impl Fn(&dyn Memory, Lanes) -> [Lanes; N],
+    ) -> [Lanes; N] {
+        self.each_of_tissues(point, |tissue| {
+            let active = tissue.contraction.as_ref();
+            let own = active.and_then(|own| Some(values(own.memory()?, own.onset.at(point))));
+            own.unwrap_or([Lanes::ZERO; N])
+        })
     }
 
-    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: Drive) -> Option<String> {
+    pub fn at_rest(&self, point: usize, calcium: Lanes, stretch: Lanes) -> History {
+        self.of_memories(point, |memory, _| memory.at_rest(point, calcium, stretch))
+    }
+
+    /// The `step` has the point's activation for its onset, to which each twitch adds its delay.
+    pub fn trial(&self, step: PointStep) -> Trial {
+        self.of_memories(step.point, |memory, delay| {
+            let onset = step.onset + delay;
+            memory.trial(&PointStep { onset, ..step })
+        })
+    }
+
+    pub fn commit(&self, step: PointStep, stretch: Lanes) -> History {
+        self.of_memories(step.point, |memory, delay| {
+            let onset = step.onset + delay;
+            memory.commit(&PointStep { onset, ..step }, stretch)
+        })
+    }
+
+    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: PointDrive) -> Option<String> {
         self.tissues[self.labels[point][lane] as usize].limit_ahead(point, lane, c, drive)
     }
 
     /// Each tissue among the lanes responds in all of them, and each lane keeps its own.
-    pub fn respond(&self, strain: &Strain, drive: Drive, augmentation: f64, stress: &mut Stress) {
+    pub fn respond(&self, strain: &Strain, drive: PointDrive, augmentation: f64, stress: &mut Stress) {
         let labels = &self.labels[strain.point];
         self.tissues[labels[0] as usize].respond(strain, drive, augmentation, stress);
         for lane in (1..LANES).filter(|&lane| !labels[..lane].contains(&labels[lane])) {

@@ -20,6 +20,8 @@ pub enum Spread {
     Kappa(Parameter),
     /// Σ H_a a⊗a over f, s and n: Guan et al. (2021), eq. 11.
     Axes([Parameter; 3]),
+    /// The same, but a first Piola tension is measured against each axis's own stretch.
+    Shares([Parameter; 3]),
 }
 
 impl Spread {
@@ -34,7 +36,8 @@ impl Spread {
         response: &mut Response,
     ) {
         let (point, c) = (strain.point, &strain.c);
-        if measure == Measure::FirstPiola {
+        let by_axis = measure == Measure::FirstPiola && matches!(self, Self::Shares(_));
+        if measure == Measure::FirstPiola && !by_axis {
             let inverse = 1.0 / c[0];
             let factor = inverse.sqrt();
             slope = factor * (slope - 0.5 * tension * inverse);
@@ -52,7 +55,7 @@ impl Spread {
                 shape[0] = 1.0 - across;
                 1
             }
-            Self::Axes(shares) => {
+            Self::Axes(shares) | Self::Shares(shares) => {
                 for k in 0..3 {
                     shape[k] = shares[k].at(point);
                 }
@@ -66,6 +69,10 @@ impl Spread {
                 let inverse = 1.0 / c[k];
                 shape[k] *= inverse;
                 response.add_curvature(k, k, -0.5 * tension * shape[k] * inverse);
+            } else if by_axis {
+                let inverse = 1.0 / c[k];
+                shape[k] *= inverse.sqrt();
+                response.add_curvature(k, k, -0.25 * tension * shape[k] * inverse);
             }
             response.stress[k] += tension * shape[k];
         }

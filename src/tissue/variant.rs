@@ -31,16 +31,21 @@ pub const MODULUS: Type = varying!(PRESSURE, POSITIVE);
 pub const EXPONENT: Type = varying!(NONE, NON_NEGATIVE);
 pub const DURATION: Type = varying!(TIME, POSITIVE);
 
-/// The arrays that some tables name, at the quadrature points and by their dotted keys.
+/// What a table's keys refer to outside it.
 #[derive(Default)]
-pub struct Values(pub HashMap<String, Parameter>);
+pub struct Values {
+    /// The arrays that they name, at the quadrature points and by their dotted keys.
+    pub arrays: HashMap<String, Parameter>,
+    /// That of timed beats.
+    pub period: Option<f64>,
+}
 
 impl Values {
     /// The value at `node`, which is a number or lies in a table that has been loaded.
     pub fn of(&self, node: &Node) -> Parameter {
         match node.as_number() {
             Some(number) => number.into(),
-            None => self.0[node.key()].clone(),
+            None => self.arrays[node.key()].clone(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The part of the energy that depends on the volume.
 //!
-//! With g = ln J or J − 1, the energy K g²/2 is split. The share κ acts at each point, and the rest
+//! With g = ln J, J − 1 or the like, the energy K g²/2 is split. The share κ acts at each point, and the rest
 //! through the pressure: −p g − p² / 2(K − κ). An incompressible tissue is the limit of a large K.
 //! The term in κ leaves the continuum's solution alone. It keeps single points from collapsing,
 //! which a linear pressure cannot notice. Stresses can exceed κ a thousandfold, so a barrier adds to
@@ -22,10 +22,37 @@ pub enum Volumetric {
     Logarithmic,
     /// K/2 (J − 1)²
     Quadratic,
+    /// K/4 (J² − 1 − 2 ln J)
+    SimoMiehe,
 }
 
 /// A measure g of the change of volume, with its first two derivatives with respect to ln J.
 type Dilation = [Lanes; 3];
+
+/// g² = (J² − 1 − 2 ln J) / 2, with the sign of ln J.
+#[inline(always)]
+fn simo_miehe(j: Lanes, x: Lanes) -> Dilation {
+    /// The Taylor series of g / x, which serves below this x, where the formulas lose their digits.
+    const SERIES: [f64; 6] = [1.0, 1.0 / 3.0, 1.0 / 9.0, 4.0 / 135.0, 1.0 / 162.0, 17.0 / 17010.0];
+    const NEAR: f64 = 0.01;
+    let mut near = [Lanes::ZERO; 3];
+    for k in (0..SERIES.len()).rev() {
+        near[0] = (near[0] + SERIES[k]) * x;
+        near[1] = near[1] * x + SERIES[k] * (k + 1) as f64;
+        if k > 0 {
+            near[2] = near[2] * x + SERIES[k] * ((k + 1) * k) as f64;
+        }
+    }
+    let square = j * j;
+    let size = (0.5 * (square - 1.0) - x).at_least(1e-30).sqrt();
+    let g = x.if_positive(size, -size);
+    let slope = 0.5 * (square - 1.0) / g;
+    let (far, is_far) = ([g, slope, (square - slope * slope) / g], x.magnitude() - NEAR);
+    for k in 0..3 {
+        near[k] = is_far.if_positive(far[k], near[k]);
+    }
+    near
+}
 
 /// The barrier is as stiff as κ where the volume strays by this share, and grows as its fourth power.
 const LEEWAY: f64 = 0.15;
@@ -60,10 +87,10 @@ pub fn add(
         // J − 1 keeps the wall's volume exactly, and ln J is a barrier against collapse.
         None => (logarithmic, linear, augmentation, Lanes::ZERO),
         Some(Bulk { modulus, energy }) => {
-            let g = if *energy == Volumetric::Logarithmic {
-                logarithmic
-            } else {
-                linear
+            let g = match energy {
+                Volumetric::Logarithmic => logarithmic,
+                Volumetric::Quadratic => linear,
+                Volumetric::SimoMiehe => simo_miehe(j, log_j),
             };
             let modulus = modulus.at(strain.point);
             let share = augmentation * modulus / (augmentation + modulus);

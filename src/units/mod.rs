@@ -43,6 +43,9 @@ dimensions! {
     INERTANCE = Dimension::new("an inertance", "kPa·ms²/ml", "0.005 mmHg*s^2/ml");
     SPRING = Dimension::new("a stiffness per area", "kPa/mm", "1e8 Pa/m");
     DAMPING = Dimension::new("a damping per area", "kPa·ms/mm", "5e3 Pa*s/m");
+    VISCOSITY = Dimension::new("a viscosity", "Pa·s", "0.1 kPa*s");
+    // It is also 1 kPa·ms²/mm².
+    DENSITY = Dimension::new("a density", "g/ml", "1050 kg/m^3");
     RATE = Dimension::new("a rate", "1/ms", "100 /s");
     VELOCITY = Dimension::new("a velocity", "mm/ms", "60 cm/s");
     DIFFUSIVITY = Dimension::new("a diffusivity", "mm²/ms", "1 cm^2/s");

@@ -131,6 +131,9 @@ impl ClosedLoop {
             let span = [index, index + 1].map(|k| from + k as f64 * step);
             let after = with_instant(span[1], self.ring.advance(before.0, span, f64::MAX, &pumps));
             tally.add(step, [&before, &after]);
+            let is_atrial = (self.ring.sides[0].atrium).is_active(span[1], self.ring.period);
+            let peak = &mut tally.mitral_peaks[usize::from(is_atrial)];
+            *peak = peak.max(after.1.flows[0]);
             before = after;
         }
     }

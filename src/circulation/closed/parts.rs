@@ -25,6 +25,10 @@ impl Chamber {
         self.passive_elastance + self.active_elastance * 0.5 * (1.0 - (PI * turn).cos())
     }
 
+    pub fn is_active(&self, time: f64, period: f64) -> bool {
+        self.elastance(time, period) > self.passive_elastance
+    }
+
     pub fn peak_elastance(&self) -> f64 {
         self.passive_elastance + self.active_elastance
     }

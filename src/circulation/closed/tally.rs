@@ -39,6 +39,8 @@ pub struct Tally {
     /// The drop of pressure while blood flows forward, and the time for which it does.
     pub gradients: [Statistic; 8],
     pub open: [f64; 8],
+    /// The greatest mitral flow while the left atrium rests, and while it contracts.
+    pub mitral_peaks: [f64; 2],
 }
 
 impl Tally {

@@ -230,12 +230,17 @@ fn with_directions_on_cells(mesh: &Mesh) -> Mesh {
 fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     let write = writer(out)?;
     let scenario = Scenario::load_mesh(&source.scenario, &source.sets)?;
-    let ((fibres, geometry), warnings) = scenario.build_part(|spec, notes| {
+    let ((fibres, anatomy, geometry), warnings) = scenario.build_part(|spec, notes| {
         let geometry = model::geometry(spec, notes)?;
-        Ok((model::any_fibres(spec, &geometry, notes)?, geometry))
+        let anatomy = model::anatomical_arrays(spec, &geometry, notes)?;
+        Ok((model::any_fibres(spec, &geometry, notes)?, anatomy, geometry))
     })?;
     warn(&warnings);
     let mut mesh = Mesh::clone(&geometry.given);
+    for array in anatomy {
+        mesh.arrays.retain(|other| other.name != array.name);
+        mesh.arrays.push(array);
+    }
     match fibres {
         // A cubic cell is written as several.
         Some(fibres) if is_carp(out) && mesh.shape != Shape::Hex64 => {

@@ -4,6 +4,7 @@
 //! point keeps G, the derivative of the reference cell's coordinates ξ along f, s and n. With a
 //! prestrain P, it keeps G P.
 
+mod memory;
 mod point;
 mod survey;
 
@@ -15,12 +16,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::Loads;
+use super::mass::Mass;
 use crate::fem::{PointTangent, Sample, Space};
 use crate::linalg::{BlockMatrix, Jacobian, SLOTS};
 use crate::math::tensor::{self, PAIRS, Tensor};
 use crate::math::{LANES, Lanes, Mat3, Vec3, vectorised};
 use crate::mesh::{Shape, Site};
-use crate::tissue::{History, Myocardium, Strain, Stress};
+use crate::tissue::{Myocardium, PointDrive, Signal, Strain, StrainRate, Stress};
 use point::{QuadraturePoint, keep_part};
 
 #[derive(Clone)]
@@ -39,6 +41,13 @@ pub struct Body {
     /// The tissue's mean shear modulus at rest, in kPa.
     pub stiffness: f64,
     augmentation: f64,
+    /// Nothing if the tissue has no density.
+    pub(super) mass: Option<Arc<Mass>>,
+    /// The mean viscosity and density.
+    pub viscosity: f64,
+    pub density: f64,
+    /// What the cells tell each point before the clock starts, if a tension reads them.
+    pub resting: Option<Arc<[Signal]>>,
 }
 
 /// The pointwise bulk modulus, as a multiple of the stiffness at rest; see `tissue::volume`.
@@ -73,10 +82,15 @@ impl Body {
         };
         let points: Vec<QuadraturePoint> = (0..space.points()).into_par_iter().map(point).collect();
         let volume = points.iter().map(|point| point.volume.sum()).sum();
-        let weighted = |(index, point): (usize, &QuadraturePoint)| {
-            (tissue.rest_stiffness(index) * point.volume).sum()
+        let mean = |value: fn(&Myocardium, usize) -> Lanes| {
+            let weighted = |(index, point): (usize, &QuadraturePoint)| {
+                (value(&tissue, index) * point.volume).sum()
+            };
+            points.iter().enumerate().map(weighted).sum::<f64>() / volume
         };
-        let stiffness = points.iter().enumerate().map(weighted).sum::<f64>() / volume;
+        let stiffness = mean(Myocardium::rest_stiffness);
+        let (viscosity, density) = (mean(Myocardium::viscosity), mean(Myocardium::density));
+        let mass = (density > 0.0).then(|| Mass::new(&space, |point| tissue.density(point)).into());
         let augmentation = match space.mesh.shape {
             Shape::Tet10 => AUGMENTATION * stiffness,
             Shape::Hex64 => CUBIC_AUGMENTATION * stiffness,
@@ -92,7 +106,32 @@ impl Body {
             volume,
             stiffness,
             augmentation,
+            mass,
+            viscosity,
+            density,
+            resting: None,
         }
+    }
+
+    pub fn is_viscous(&self) -> bool {
+        self.viscosity > 0.0
+    }
+
+    /// Whether a twitch has internal variables.
+    pub fn has_memory(&self) -> bool {
+        self.tissue.has_history()
+    }
+
+    #[inline(always)]
+    fn drive<'a>(&'a self, point: usize, loads: &'a Loads) -> PointDrive<'a> {
+        let mut drive = PointDrive::from(loads.drive);
+        if let Some(signals) = loads.signals.as_ref().or(self.resting.as_ref()) {
+            drive.signal = &signals[point];
+        }
+        if let Some(trials) = &loads.trials {
+            drive.trial = &trials[point];
+        }
+        drive
     }
 
     fn given(&self) -> &[QuadraturePoint] {
@@ -124,7 +163,7 @@ impl Body {
     fn point(&self, index: usize, loads: &Loads) -> QuadraturePoint {
         let mut point = self.points[index];
         if let Some(shears) = &self.shears {
-            let stretch = self.tissue.active_stretch(index, loads.drive_at(index));
+            let stretch = self.tissue.active_stretch(index, self.drive(index, loads));
             let excess = 1.0 / (stretch * stretch.sqrt()) - 1.0;
             for row in &mut point.to_cell {
                 for k in 0..2 {
@@ -197,7 +236,13 @@ impl Body {
             pressure: sample.pressure,
         };
         self.tissue
-            .respond(&strain, loads.drive_at(point), self.augmentation, stress);
+            .respond(&strain, self.drive(point, loads), self.augmentation, stress);
+        if let Some(rates) = &loads.rates
+            && let Some(history) = rates.strains.get(point)
+        {
+            let (rate, viscosity) = (rates.rate, self.tissue.viscosity(point));
+            StrainRate { rate, history }.add_stress(viscosity, &strain.c, &mut stress.response);
+        }
         (f, volume_ratio)
     }
 
@@ -241,21 +286,6 @@ impl Body {
                 .sqrt(),
             volume_ratios: extremes.map(|bits| f64::from_bits(bits.into_inner())),
         }
-    }
-
-    /// The history that the points have once the state `x` is accepted, if the tissue has memory.
-    pub fn commit(&self, x: &[f64], loads: &Loads) -> Option<Arc<[History]>> {
-        let field = self.tissue.has_history().then(|| self.field(x))?;
-        let of_batch = |batch: usize| {
-            let samples = self.space.sample(batch, &field);
-            (batch * samples.len()..)
-                .zip(samples)
-                .map(|(index, sample)| {
-                    let f = tensor::product(&sample.gradient, &self.point(index, loads).to_cell);
-                    (self.tissue).trial(index, loads.drive_at(index), tensor::gram(&f)[0])
-                })
-        };
-        Some((0..self.space.batches()).flat_map(of_batch).collect())
     }
 
     pub fn contracts(&self) -> bool {

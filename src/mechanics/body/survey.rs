@@ -95,7 +95,7 @@ impl Body {
                     (0..LANES).find_map(|lane| {
                         let c = tensor::symmetric_lane(&c, lane);
                         self.tissue
-                            .limit_ahead(index, lane, c, loads.drive_at(index))
+                            .limit_ahead(index, lane, c, self.drive(index, loads))
                     })
                 })
         })

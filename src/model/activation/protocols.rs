@@ -36,7 +36,7 @@ pub struct CellModel {
 
 fn warn_of_mechanics(spec: &Spec, notes: &mut Notes) {
     notes.unread(&[&spec.start, &spec.material, &spec.contraction]);
-    notes.unread(&[&spec.boundaries, &spec.circulation]);
+    notes.unread(&[&spec.boundaries, &spec.pericardium, &spec.circulation]);
     notes.unread(&[&spec.prestress, &spec.solver]);
 }
 

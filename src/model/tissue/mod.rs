@@ -19,15 +19,30 @@ pub struct Described {
     pub tension: f64,
 }
 
+/// The time that a protocol gives a tissue.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Clock {
+    None,
+    /// With the period, if there are beats.
+    Running(Option<f64>),
+}
+
 /// Every twitch starts at time 0, until the caller sets the contraction's onset.
 pub fn tissue(
     material: &Located<Material>,
     contraction: Option<&Located<spec::Contraction>>,
-    timed: bool,
+    clock: Clock,
     domain: Domain,
 ) -> Result<Described> {
     let (mut values, table) = (Values::default(), material.location.node());
+    let timed = clock != Clock::None;
+    if let Clock::Running(period) = clock {
+        values.period = period;
+    }
     domain.load(&mut values, table, &MATERIAL, &[])?;
+    let in_time = |key: &Option<Located<Node>>| {
+        (key.as_ref().filter(|_| timed)).map_or(0.0.into(), |node| values.of(node))
+    };
     let passive = variant::build(LAWS, table, &values)?;
     let (law, unsplit) = match material.split {
         Split::All => (Some(passive.law), None),
@@ -39,6 +54,8 @@ pub fn tissue(
             unsplit,
             bulk: bulk(material, &values)?,
             contraction: None,
+            viscosity: in_time(&material.viscosity),
+            density: in_time(&material.density),
         },
         symmetry: passive.symmetry,
         tension: 0.0,
@@ -79,7 +96,7 @@ pub fn tissue(
 
 /// The tissue of a `[material]` table, with no contraction.
 pub fn passive_tissue(material: &Node) -> Result<Tissue> {
-    Ok(tissue(&Located::read(material)?, None, false, Domain::Specimen)?.tissue)
+    Ok(tissue(&Located::read(material)?, None, Clock::None, Domain::Specimen)?.tissue)
 }
 
 fn bulk(material: &Material, values: &Values) -> Result<Option<Bulk>> {
@@ -99,7 +116,7 @@ fn bulk(material: &Material, values: &Values) -> Result<Option<Bulk>> {
 fn twitch(contraction: &Located<spec::Contraction>, values: &Values) -> Result<Twitch> {
     let Some(table) = &contraction.twitch else {
         return Err(contraction.error(
-            "timed beats need a `twitch`",
+            "under a clock, a contraction needs a `twitch`",
             "add twitch = { kind = \"sine-squared\", duration = 500 }",
         ));
     };
@@ -129,12 +146,30 @@ fn effect(
         ContractionKind::ActiveStrain { shortening } => Effect::Strain {
             shortening: values.of(shortening),
         },
-        ContractionKind::ActiveStress { tension, measure } => Effect::Stress {
+        ContractionKind::ActiveStress { tension, measure, shares } => Effect::Stress {
             tension: (gain.or_else(|| Some(values.of(tension.as_ref()?)))).ok_or_else(lack)?,
             measure: *measure,
-            spread,
+            spread: match shares {
+                Some(shares) => shared(shares, values, spread)?,
+                None => spread,
+            },
         },
     })
+}
+
+/// `dispersed` is how the material would spread the tension.
+fn shared(shares: &Located<[Node; 3]>, values: &Values, dispersed: Spread) -> Result<Spread> {
+    let own = shares.each_ref().map(|share| values.of(share));
+    if own.each_ref().map(Parameter::bounds) == [[1.0; 2], [0.0; 2], [0.0; 2]] {
+        return Ok(dispersed);
+    }
+    match dispersed {
+        Spread::Aligned => Ok(Spread::Shares(own)),
+        _ => Err(shares.error(
+            "the material's `dispersion` already spreads the tension",
+            "remove one of the two keys",
+        )),
+    }
 }
 
 /// The delay at each point, from the points' depth.

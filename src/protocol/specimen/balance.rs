@@ -8,7 +8,7 @@ use nalgebra::{Matrix4, Vector4};
 
 use super::Load;
 use crate::math::{LANES, Lanes, Mat3, tensor};
-use crate::tissue::{Drive, Strain, Stress, Tissue};
+use crate::tissue::{PointDrive, Strain, StrainRate, Stress, Tissue};
 
 const TOLERANCE: f64 = 1e-11;
 /// The longest step in x. Tissue that is soft at rest would send a full step far up its exponential.
@@ -80,7 +80,7 @@ struct Search {
 pub fn solve(
     tissue: &Tissue,
     loads: &[Load],
-    level: f64,
+    (drive, rate): (PointDrive, Option<StrainRate>),
     guess: [f64; 3],
 ) -> [Option<State>; LANES] {
     let mut searches: Vec<_> = loads.iter().map(|&load| Search::new(load, guess)).collect();
@@ -99,7 +99,10 @@ pub fn solve(
             volume_ratio: tensor::determinant(&packed),
             pressure: Lanes::ZERO,
         };
-        tissue.respond(&strain, Drive::Level(level), 0.0, &mut stress);
+        tissue.respond(&strain, drive, 0.0, &mut stress);
+        if let Some(rate) = rate {
+            rate.add_stress(tissue.viscosity.at(0), &strain.c, &mut stress.response);
+        }
         for (lane, search) in searches.iter_mut().enumerate() {
             if search.outcome.is_some() {
                 continue;
@@ -155,11 +158,20 @@ impl Search {
         gradient
     }
 
+    /// The Kirchhoff stress of a weight that hangs on the fibre. The equations hold the rest.
+    fn pull(&self, gradient: &Mat3) -> f64 {
+        match self.load {
+            Load::Weight(nominal) => nominal * gradient[(0, 0)],
+            _ => 0.0,
+        }
+    }
+
     /// Nothing at a pole or an overflow.
     fn equations(&self, gradient: Mat3, stress: &Stress, lane: usize) -> Option<Equations> {
         let response = &stress.response;
-        let kirchhoff =
+        let mut kirchhoff =
             gradient * tensor::symmetric_lane(&response.stress, lane) * gradient.transpose();
+        kirchhoff[(0, 0)] -= self.pull(&gradient);
         if !kirchhoff.iter().all(|value| value.abs() < OVERFLOW) {
             return None;
         }
@@ -178,6 +190,7 @@ impl Search {
             matrix[(3, i)] = slope * (2.0 * slope - 1.0);
             right[3] = stress.constraint.0[lane] * slope;
         }
+        matrix[(0, 0)] += self.pull(&gradient);
         matrix[(3, 3)] = -stress.compliance.0[lane];
         Some(Equations {
             gradient,
@@ -197,6 +210,7 @@ impl Search {
         let pressure = normal.sum::<f64>() / self.free_axes().count() as f64;
         let mut cauchy = (kirchhoff - Mat3::identity() * pressure) / gradient.determinant();
         self.free_axes().for_each(|i| cauchy[(i, i)] = 0.0);
+        cauchy[(0, 0)] += self.pull(&gradient) / gradient.determinant();
         State {
             stretch: gradient.diagonal().into(),
             gradient,

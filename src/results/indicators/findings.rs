@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::clinical::{ClinicalFigures, Course};
 use super::outline::Motion;
 use super::pressure::{self, PressureFigures};
 use super::quantities::{Quantities, measure};
@@ -14,6 +15,9 @@ use crate::results::{Named, Probe, Trace, beat};
 #[derive(Default)]
 pub struct Findings {
     pub figures: Option<IndicatorFigures>,
+    pub clinical: Option<ClinicalFigures>,
+    /// The strain curves of the last beat, with its time first.
+    pub strains: Vec<(String, Vec<f64>)>,
     pub probes: Vec<ProbeStrains>,
     /// Each has a value for every row of the trace.
     pub columns: Vec<(String, Vec<f64>)>,
@@ -124,7 +128,25 @@ impl Indicators {
                 }
             }
         }
+        if let Some((course, axis)) = self.course(log, trace).zip(self.axis) {
+            (findings.clinical, findings.strains) = (course.figures(&axis), course.columns());
+        }
         findings
+    }
+
+    fn course<'a>(&self, log: &'a Log, trace: &'a Trace) -> Option<Course<'a>> {
+        let (clinic, rows) = (self.clinic.as_ref()?, trace.beats().last()?);
+        let readings = log.readings.get(trace.rows.len() - rows.len()..)?.iter();
+        let tally = trace.tallies.get(rows[rows.len() - 1].beat - 1);
+        Some(Course {
+            rows,
+            lengths: readings.map(|own| own.lengths.as_ref()).collect::<Option<_>>()?,
+            diastole: beat::instants(rows, 0)[0],
+            first_activation: clinic.first_activation,
+            mitral_peaks: tally.map(|tally| tally.mitral_peaks),
+            works: log.works,
+            volumes: clinic.segments.volumes,
+        })
     }
 }
 

@@ -38,7 +38,8 @@ pub struct Crossing {
     pub faces: [Face; 2],
     /// How far along the line they lie.
     distances: [f64; 2],
-    starts_in_cavity: bool,
+    /// The surfaces that it joins, by their numbers.
+    surfaces: [usize; 2],
 }
 
 /// Two edges of a face in its reference cell, whose cross product points outwards.
@@ -121,11 +122,11 @@ impl<'a> Lines<'a> {
         // Between two hits of one surface lies a cavity, or a papillary muscle.
         let walls = hits.array_windows().filter(|[a, b]| a.0.0 != b.0.0);
         walls
-            .map(|[((surface, first), a), ((_, second), b)]| Crossing {
+            .map(|[((surface, first), a), ((other, second), b)]| Crossing {
                 faces: [*first, *second],
                 sites: [a.1, b.1],
                 distances: [a.0, b.0],
-                starts_in_cavity: *surface == 0,
+                surfaces: [*surface, *other],
             })
             .collect()
     }
@@ -133,7 +134,13 @@ impl<'a> Lines<'a> {
     /// The left ventricle's wall on the way out from a point of its cavity.
     pub fn outwards(&self, origin: Vec3, direction: Vec3) -> Option<Crossing> {
         let mut crossings = self.crossings(origin, direction).into_iter();
-        crossings.find(|crossing| crossing.starts_in_cavity && crossing.distances[0] > 0.0)
+        crossings.find(|crossing| crossing.surfaces[0] == 0 && crossing.distances[0] > 0.0)
+    }
+
+    /// The right ventricle's free wall, on the same way.
+    pub fn right_wall(&self, origin: Vec3, direction: Vec3) -> Option<Crossing> {
+        let mut crossings = self.crossings(origin, direction).into_iter();
+        crossings.find(|crossing| crossing.surfaces == [1, 2] && crossing.distances[0] > 0.0)
     }
 
     /// The wall that holds a point, or all but holds it.

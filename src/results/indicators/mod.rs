@@ -3,14 +3,18 @@
 //! Each step adds a few material points to a [`Log`], which also keeps the states of the last
 //! end-diastole and end-systole. Whole fields are looked at once, in those, when the run is over.
 
+mod clinical;
 mod findings;
 mod lines;
 mod local;
+mod midwall;
 mod outline;
 mod pressure;
 mod quantities;
 mod tissue;
+mod work;
 
+pub use clinical::ClinicalFigures;
 pub use findings::{Findings, IndicatorFigures, ProbeStrains};
 pub use outline::point_of_wall;
 
@@ -27,8 +31,10 @@ use crate::mesh::Site;
 use crate::protocol::Step;
 use lines::Lines;
 use local::{Local, Sampler};
+use midwall::{Lengths, Midwall, SEGMENTS};
 use outline::{Landmarks, Outline, Section};
 use quantities::{Axes, Known};
+use work::Segments;
 
 /// The state that strains and rotations count from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,6 +59,8 @@ pub struct Request<'a> {
     /// The heights of the basal and the apical section.
     pub sections: [Option<f64>; 2],
     pub probes: &'a [Probe],
+    /// In timed beats, when the ventricles are first activated.
+    pub first_activation: Option<f64>,
 }
 
 impl Request<'_> {
@@ -83,6 +91,15 @@ pub struct Indicators {
     probes: Gauge,
     /// Lines of [`DEPTHS`] sites each, through the probe with that number or else around the ventricle.
     profiles: Vec<(Option<usize>, Gauge)>,
+    /// Nothing but for the timed beats of a ventricle.
+    clinic: Option<Clinic>,
+}
+
+/// What the clinical figures are read from.
+struct Clinic {
+    midwall: Midwall,
+    segments: Segments,
+    first_activation: f64,
 }
 
 impl Indicators {
@@ -124,7 +141,16 @@ impl Indicators {
             });
             profiles.extend(sites.map(|sites| (Some(index), gauge(&sites))));
         }
+        let ventricle = lines.as_ref().zip(axis.as_ref());
+        let clinic = ventricle.and_then(|(lines, axis)| {
+            Some(Clinic {
+                first_activation: request.first_activation?,
+                midwall: Midwall::find(lines, axis)?,
+                segments: Segments::new(space, axis, wall),
+            })
+        });
         Self {
+            clinic,
             known: Known {
                 fibres: fibres.is_some(),
                 sheets: fibres.is_some() && request.has_sheets,
@@ -159,6 +185,7 @@ impl Indicators {
         Reading {
             outline: (self.landmarks.as_ref().ok()).map(|marks| marks.measure(solid, state)),
             probes: self.probes.sampler.sample(solid, state, loads),
+            lengths: (self.clinic.as_ref()).map(|own| own.midwall.measure(solid, state)),
         }
     }
 
@@ -167,6 +194,16 @@ impl Indicators {
         let row = trace.rows.len() - 1;
         log.readings
             .push(self.read(solid, &step.state, &step.loads));
+        let is_same_beat = row > 0 && trace.rows[row - 1].beat == step.moment.beat;
+        if let Some((clinic, last)) = self.clinic.as_ref().zip(log.states.last())
+            && step.moment.beat > 0
+        {
+            let ends = [(&last.state, &last.loads), (&step.state, &step.loads)];
+            let works = clinic.segments.sum(&solid.body.works(ends));
+            for (sum, work) in log.works.iter_mut().zip(works) {
+                *sum = work + if is_same_beat { *sum } else { 0.0 };
+            }
+        }
         let instants = Instants::of_last(trace);
         let needed = [instants.start, instants.end, instants.fullest];
         log.states.retain(|kept| needed.contains(&kept.row));
@@ -175,7 +212,6 @@ impl Indicators {
             state: step.state.clone(),
             loads: step.loads.clone(),
         });
-        let is_same_beat = row > 0 && trace.rows[row - 1].beat == step.moment.beat;
         match (&mut log.activation, &step.moment.activation) {
             // The next beat's stimulus fires in the last instant of this one.
             (Some(firsts), Some(latest)) if is_same_beat => {
@@ -195,6 +231,7 @@ impl Indicators {
 struct Reading {
     outline: Option<Outline>,
     probes: Vec<Local>,
+    lengths: Option<Lengths>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -211,6 +248,8 @@ pub struct Log {
     states: Vec<Kept>,
     /// When each node was first activated in the last beat, or −1.
     activation: Option<Vec<f32>>,
+    /// What each segment has done in that beat, in mJ.
+    works: [f64; SEGMENTS],
 }
 
 /// Rows of the trace: end-diastole and end-systole of a beat, or else the first row and the last.

@@ -19,7 +19,7 @@ pub struct Section<'a> {
     lines: &'a Lines<'a>,
     axis: &'a LongAxis,
     /// The middle of the cavity.
-    centre: Vec3,
+    pub centre: Vec3,
 }
 
 impl<'a> Section<'a> {
@@ -80,7 +80,7 @@ pub fn point_of_wall(
     Some(inner.lerp(&outer, depth))
 }
 
-fn mean(points: impl ExactSizeIterator<Item = Vec3>) -> Vec3 {
+pub fn mean(points: impl ExactSizeIterator<Item = Vec3>) -> Vec3 {
     let count = points.len() as f64;
     points.sum::<Vec3>() / count
 }
@@ -169,7 +169,7 @@ impl Landmarks {
 
 /// The distance between the deformed surfaces at a spoke's ends. It is exact for concentric spheres
 /// or cylinders, however far one end has slid along the other's surface.
-fn thickness(solid: &Solid, state: &State, spoke: &Crossing) -> f64 {
+pub fn thickness(solid: &Solid, state: &State, spoke: &Crossing) -> f64 {
     let mesh = &solid.body.space.mesh;
     let [(inner, inward), (outer, outward)] = [0, 1].map(|end| {
         let (site, [a, b]) = (spoke.sites[end], edges(mesh.shape, spoke.faces[end]));

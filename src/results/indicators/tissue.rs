@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::local::Local;
+use super::midwall::SEGMENTS;
 use super::quantities::{Axes, Kind, Known, Quantities, measure};
 use super::{DEPTHS, Gauge, Indicators, Kept};
 use crate::fibres::{WALLS, Wall};
@@ -13,7 +14,6 @@ use crate::mechanics::{Solid, State};
 use crate::mesh::{Mesh, Site};
 use crate::results::Named;
 
-const SEGMENTS: usize = 17;
 /// The cells are summed in this many parts, whatever the number of threads.
 const PARTS: usize = 8;
 

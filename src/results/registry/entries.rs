@@ -1,7 +1,7 @@
 //! The entries of the registry, in reading order. The first that fits a key describes it.
 //!
 //! The normal durations are the 95 % intervals of the Copenhagen City Heart Study (Alhakak et al.),
-//! and the ejection fraction is the NORMAL study's mean ± 2 SD. The other ranges are the customary ones.
+//! and the ejection fraction and GLS are the NORMAL study's mean ± 2 SD. The other ranges are the customary ones.
 
 use super::Display::{BloodPressure, Lengthening, Percent, PressureRate};
 use super::Prominence::{Headline, Report, Summary, Terminal};
@@ -84,6 +84,22 @@ pub const GROUPS: &[Group] = &[
         blood_pressure(Headline, "pressure_kpa", "{} final pressure").when(Beaten(false)),
     ] },
     Group { heading: "Contraction and relaxation", within: "indicators", entries: PRESSURE_COURSE },
+    Group { heading: "Clinical figures", within: "clinical", entries: &[
+        entry(Terminal, "gls_pct", "Peak longitudinal strain (GLS)", PERCENTAGE).normally(-24.8, -16.0),
+        entry(Terminal, "gcs_pct", "Peak circumferential strain (GCS)", PERCENTAGE),
+        entry(Report, "grs_pct", "Peak radial strain (GRS)", PERCENTAGE),
+        entry(Terminal, "mapse_mm", "Mitral annular descent (MAPSE)", LENGTH).normally(12.0, 15.0),
+        entry(Terminal, "tapse_mm", "Tricuspid annular descent (TAPSE)", LENGTH),
+        entry(Report, "rv_free_wall_strain_pct", "RV free-wall strain", PERCENTAGE),
+        entry(Report, "apex_motion_mm", "Motion of the apex", LENGTH),
+        entry(Report, "isovolumic_contraction_ms", "Isovolumic contraction after activation", TIME).normally(20.0, 59.0),
+        entry(Terminal, "e_over_a", "Mitral E/A", NONE).normally(1.0, 2.0),
+        entry(Report, "mechanical_dispersion_ms", "Mechanical dispersion", TIME),
+        entry(Summary, "segments.peak_strain_pct", "Peak longitudinal strain by segment", PERCENTAGE),
+        entry(Summary, "segments.time_to_peak_ms", "Time to peak strain by segment", TIME),
+        entry(Summary, "segments.work_mj", "Work by segment", WORK),
+        entry(Summary, "segments.work_density_kpa", "Work per volume by segment", PRESSURE),
+    ] },
     Group { heading: "Wall motion", within: "indicators", entries: &[
         entry(Terminal, "wall_thickening_pct.base", "Wall thickening at the base", PERCENTAGE),
         entry(Terminal, "wall_thickening_pct.apex", "Wall thickening at the apex", PERCENTAGE),
@@ -183,6 +199,9 @@ pub const GROUPS: &[Group] = &[
         entry(Summary, "fibre", "Fibre at {}", NONE),
     ] },
     Group { heading: "Specimens", within: "specimens.*", entries: &[
+        entry(Terminal, "peak_tension_kpa", "{}: peak tension", PRESSURE),
+        entry(Terminal, "time_to_peak_ms", "{}: time to peak", TIME),
+        entry(Terminal, "least_stretch", "{}: least stretch", NONE),
         entry(Terminal, "stress_kpa.*", "{}: stress", PRESSURE).when(Changed(0.0)),
         entry(Terminal, "stretch.*", "{}: stretch", NONE).when(Changed(1.0)),
         entry(Summary, "progress", "{}: share of the load", NONE),
@@ -193,6 +212,9 @@ pub const GROUPS: &[Group] = &[
         entry(Summary, "j_rms_error", "Root mean square of ln J", NONE),
         entry(Summary, "residual", "Greatest residual", NONE),
         entry(Summary, "*_work_mj", "Work:", WORK),
+        entry(Summary, "viscous_loss_mj", "Viscous loss", WORK),
+        entry(Summary, "kinetic_energy_gain_mj", "Gain of kinetic energy", WORK),
+        entry(Summary, "peak_kinetic_energy_mj", "Greatest kinetic energy", WORK),
         entry(Summary, "work_imbalance_pct", "Imbalance of the work", PERCENTAGE),
     ] },
     Group { heading: "Evidence", within: "prestress", entries: &[
@@ -207,7 +229,7 @@ pub const GROUPS: &[Group] = &[
 
 /// The columns of a trace that have a unit. They start with the name of a cavity, a probe or the like.
 pub const COLUMNS: &[(&str, Dimension)] = &[
-    ("time_ms", TIME),
+    ("*time_ms", TIME),
     ("*_kpa", PRESSURE),
     ("*_volume_ml", VOLUME),
     ("*_flow_ml_s", FLOW),

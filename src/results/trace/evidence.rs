@@ -7,18 +7,18 @@ use crate::linalg::dot;
 use crate::math::Vec3;
 use crate::mechanics::{Audit, ML_PER_MM3, Solid};
 use crate::protocol::Step;
-use crate::results::{Beat, Row};
+use crate::results::Beat;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Evidence {
     /// The least and the greatest J at any quadrature point, once there is a state.
     pub volume_ratios: Option<[f64; 2]>,
     residual: f64,
-    /// In mJ, what each of an audit's forces has done up to each row of the trace.
-    works: Vec<[f64; 3]>,
+    /// In mJ, what each of an audit's forces has done up to each row of the trace, and the kinetic energy there.
+    works: Vec<[f64; 5]>,
     /// The last state, and those forces in it.
     state: Vec<f64>,
-    forces: [Vec<f64>; 3],
+    forces: [Vec<f64>; 4],
 }
 
 /// The most that the wall has strayed.
@@ -48,6 +48,9 @@ struct WorkFigures {
     tissue_work_mj: f64,
     support_work_mj: f64,
     opening_work_mj: f64,
+    viscous_loss_mj: f64,
+    kinetic_energy_gain_mj: f64,
+    peak_kinetic_energy_mj: f64,
     /// Nothing if there is hardly any stroke work.
     #[serde(skip_serializing_if = "Option::is_none")]
     work_imbalance_pct: Option<f64>,
@@ -57,6 +60,7 @@ impl Evidence {
     pub fn record(&mut self, solid: &Solid, step: &Step, worst: &mut Worst) {
         let Audit {
             forces,
+            kinetic_energy,
             volume_ratios: [least, most],
         } = step.equilibrium(solid).audit(&step.state);
         let farthest = |[least, most]: [f64; 2]| most.max(1.0 / least);
@@ -80,44 +84,63 @@ impl Evidence {
                 *work -= 0.5 * ML_PER_MM3 * (dot(now, &moved) + dot(before, &moved));
             }
         }
+        works[4] = kinetic_energy;
         self.works.push(works);
         (self.state, self.forces) = (step.state.0.clone(), forces);
     }
 }
 
-impl Trace {
-    /// The last beat's stroke work, and the work of each of an audit's forces in it.
-    pub fn works(&self) -> Option<[f64; 4]> {
-        let (rows, works) = (self.beats().last()?, &self.evidence.works);
-        let cavities = 0..rows[0].cavities.len();
-        let stroke = cavities
-            .map(|cavity| Beat::measure(rows, cavity).stroke_work)
-            .sum();
-        let [tissue, supports, openings] =
-            [0, 1, 2].map(|k| works[works.len() - 1][k] - works[works.len() - rows.len()][k]);
-        Some([stroke, tissue, supports, openings])
-    }
+/// The balance of the last beat, or of a clock with no beats, in mJ.
+pub struct Works {
+    /// What the blood takes up, with the viscosity and the wall's own motion.
+    pub taken: f64,
+    /// What the tissue and its surroundings give.
+    pub given: f64,
+    /// What an imbalance is measured against.
+    pub scale: f64,
+    figures: WorkFigures,
+}
 
-    pub fn evidence(&self) -> Option<EvidenceFigures> {
-        let [j_min, j_max] = self.evidence.volume_ratios?;
-        let works = |(rows, [stroke, tissue, supports, openings]): (&[Row], [f64; 4])| {
-            let first = rows[0].cavities[0];
-            let pumps = stroke.abs() > 1e-3 * first.volume * first.pressure.abs() + 1e-12;
-            WorkFigures {
+impl Trace {
+    pub fn works(&self) -> Option<Works> {
+        let (rows, all) = (self.last_course()?, &self.evidence.works);
+        let cavities = 0..rows[0].cavities.len();
+        let strokes = cavities.map(|cavity| Beat::measure(rows, cavity).stroke_work);
+        let (stroke, works) = (strokes.sum::<f64>() + 0.0, &all[all.len() - rows.len()..]);
+        let since = |now: &[f64; 5]| std::array::from_fn::<f64, 5, _>(|k| now[k] - works[0][k]);
+        let [tissue, supports, openings, viscous, kinetic] = since(&works[works.len() - 1]);
+        let (taken, given) = (stroke - viscous + kinetic, tissue + supports + openings);
+        // Loads that come and go may leave no net work.
+        let (scale, least) = match (rows[rows.len() - 1].beat, rows[0].cavities.first()) {
+            (1.., Some(first)) => (stroke, 1e-3 * first.volume * first.pressure.abs()),
+            _ => (works.iter().flat_map(since).fold(0.0, |most, w| w.abs().max(most)), 0.0),
+        };
+        Some(Works {
+            taken,
+            given,
+            scale,
+            figures: WorkFigures {
                 stroke_work_mj: stroke,
                 tissue_work_mj: tissue,
                 support_work_mj: supports,
                 opening_work_mj: openings,
-                work_imbalance_pct: pumps
-                    .then(|| 100.0 * (tissue + supports + openings - stroke) / stroke),
-            }
-        };
+                viscous_loss_mj: 0.0 - viscous,
+                kinetic_energy_gain_mj: kinetic,
+                peak_kinetic_energy_mj: works.iter().fold(0.0, |most, own| own[4].max(most)),
+                work_imbalance_pct: (scale.abs() > least + 1e-12)
+                    .then(|| 100.0 * (given - taken) / scale),
+            },
+        })
+    }
+
+    pub fn evidence(&self) -> Option<EvidenceFigures> {
+        let [j_min, j_max] = self.evidence.volume_ratios?;
         Some(EvidenceFigures {
             j_min,
             j_max,
             j_rms_error: self.worst.volume_error,
             residual: self.evidence.residual,
-            last_beat: self.beats().last().zip(self.works()).map(works),
+            last_beat: self.works().map(|works| works.figures),
         })
     }
 }

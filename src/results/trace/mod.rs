@@ -99,12 +99,17 @@ impl Trace {
 
     /// The rows to show. The filling before timed beats takes no time, so only its last state is kept.
     pub fn shown(&self) -> &[Row] {
-        let first_beat = self
-            .rows
-            .iter()
-            .position(|row| row.beat > 0)
-            .filter(|_| self.timed);
-        &self.rows[first_beat.map_or(0, |first| first - 1)..]
+        let waiting = self.rows.partition_point(|row| row.time == 0.0);
+        match self.timed && waiting < self.rows.len() {
+            true => &self.rows[waiting - 1..],
+            false => &self.rows,
+        }
+    }
+
+    /// The rows of the last beat, or of a clock that has run with no beats.
+    pub fn last_course(&self) -> Option<&[Row]> {
+        let has_run = self.timed && self.rows.last().is_some_and(|row| row.time > 0.0);
+        (self.beats().last()).or_else(|| has_run.then(|| self.shown()))
     }
 
     /// The rows of each beat, from the state in which it began.

@@ -86,6 +86,12 @@ pub fn families(material: &Node, values: &Values) -> Result<Families> {
         }
         return Ok(families);
     }
+    if let Some(steepness) = material.get("switch_steepness") {
+        return Err(steepness.error(
+            "a `discrete` dispersion leaves out its compressed bundles, and has no smooth switch",
+            "remove this key, or use a dispersion of the kind `kappa`",
+        ));
+    }
     let concentrations = ["in_plane", "out_of_plane"].map(|key| values.of(&node[key]));
     families.fibre_symmetry = match concentrations.each_ref().map(Parameter::is_zero) {
         [true, true] => Symmetry::Isotropic,
@@ -163,7 +169,8 @@ pub fn tension_symmetry(spread: &Spread, measure: Measure) -> Symmetry {
         Spread::Aligned | Spread::Kappa(_) => Symmetry::Fibres,
         // Even with equal shares, ŝ⊗ŝ + n̂⊗n̂ depends on which two axes deform.
         Spread::Axes(_) if measure == Measure::Cauchy => Symmetry::Sheets,
-        Spread::Axes([_, s, n]) => {
+        Spread::Shares(_) if measure != Measure::SecondPiola => Symmetry::Sheets,
+        Spread::Axes([_, s, n]) | Spread::Shares([_, s, n]) => {
             let difference = Parameter::derived([s, n], |[s, n]| (s - n).abs());
             if difference.bounds()[1] < 1e-6 {
                 Symmetry::Fibres

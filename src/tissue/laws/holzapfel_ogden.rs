@@ -1,7 +1,7 @@
 //! Holzapfel and Ogden (2009): W = g(I₁ − 3) + g(⟨I₄f − 1⟩²) + g(⟨I₄s − 1⟩²) + g(I₈fs²).
 
 use super::Passive;
-use super::matrix::{MATRIX_AND_FIBRES, Matrix, WITH_SECOND_INVARIANT};
+use super::matrix::{MATRIX_AND_FIBRES, Matrix, WITH_SECOND_INVARIANT, WITH_SMOOTH_SWITCH};
 use crate::tissue::dispersion::{self, DISPERSION};
 use crate::tissue::exponential::Exponential;
 use crate::tissue::prelude::*;
@@ -18,6 +18,7 @@ const KEYS: Kind = Kind::new(
         Key::optional("b_fs", EXPONENT, "The exponent of fibre-sheet shear."),
         Key::optional("dispersion", DISPERSION, "Scatters the fibres about their mean direction, and an active stress with them."),
         WITH_SECOND_INVARIANT,
+        WITH_SMOOTH_SWITCH,
     ],
 )
 .presets(PRESETS);

@@ -23,6 +23,11 @@ pub const MATRIX_AND_FIBRES: &[Key] = &[
     Key::optional("a_f", STIFFNESS, "The fibres' stiffness."),
     Key::optional("b_f", EXPONENT, "The fibres' exponent."),
 ];
+pub const WITH_SMOOTH_SWITCH: Key = Key::optional(
+    "switch_steepness",
+    varying!(NONE, Range::closed(1.0, 1e6)),
+    "k in the smooth switch 1 / (1 + exp(−k (I₄ − 1))), which then turns fibres and sheets off in compression.",
+);
 pub const WITH_SECOND_INVARIANT: Key = Key::optional(
     "second_invariant",
     SECOND_INVARIANT,

@@ -2,7 +2,7 @@
 //! K = I₄f I₄s − I₈fs² is the squared stretch of a sheet's area.
 
 use super::Passive;
-use super::matrix::{MATRIX_AND_FIBRES, Matrix, WITH_SECOND_INVARIANT};
+use super::matrix::{MATRIX_AND_FIBRES, Matrix, WITH_SECOND_INVARIANT, WITH_SMOOTH_SWITCH};
 use crate::tissue::exponential::Exponential;
 use crate::tissue::prelude::*;
 
@@ -15,6 +15,7 @@ const KEYS: Kind = Kind::new(
         Key::optional("a_fs", STIFFNESS, "The stiffness of the sheets' area."),
         Key::optional("b_fs", EXPONENT, "The exponent of the sheets' area."),
         WITH_SECOND_INVARIANT,
+        WITH_SMOOTH_SWITCH,
     ],
 )
 .presets(PRESETS);

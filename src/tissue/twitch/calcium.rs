@@ -13,6 +13,14 @@ use crate::units::CONCENTRATION;
 /// How long a constant calcium's tension takes to come on, in ms.
 const RISE_TIME: f64 = 20.0;
 
+/// The cell, a constant, or a file.
+pub const SOURCE: Type = Either(&[
+    Choice(&["cell"]),
+    varying!(CONCENTRATION, NON_NEGATIVE),
+    Path,
+    Table(&[Key::required("path", Path, "The CSV file.")]),
+]);
+
 pub const KIND: Variant<Twitch> = Variant::new(KEYS, build);
 const KEYS: Kind = Kind::new(
     "calcium",
@@ -20,12 +28,7 @@ const KEYS: Kind = Kind::new(
     &[
         Key::required(
             "calcium",
-            Either(&[
-                Choice(&["cell"]),
-                varying!(CONCENTRATION, NON_NEGATIVE),
-                Path,
-                Table(&[Key::required("path", Path, "The CSV file.")]),
-            ]),
+            SOURCE,
             "`\"cell\"` for that of the ionic cell in `[activation]`, a constant, or a CSV file with the time since the onset in ms and the concentration in µM, which starts and ends at rest.",
         ),
         Key::optional(
@@ -77,12 +80,17 @@ enum Source {
     Constant(Parameter, Parameter, Option<Parameter>),
 }
 
-fn build(node: &Node, values: &Values) -> Result<Twitch> {
-    let source = &node["calcium"];
-    let file = match source.get("path") {
+/// The path of a [`SOURCE`] that is a file.
+pub fn file(source: &Node) -> Option<&Node> {
+    match source.get("path") {
         Some(path) if source.get("array").is_none() => Some(path),
         _ => source.as_path().map(|_| source),
-    };
+    }
+}
+
+fn build(node: &Node, values: &Values) -> Result<Twitch> {
+    let source = &node["calcium"];
+    let file = file(source);
     let of_cell = source.as_text().is_some();
     let source = match (file, node.get("rise_time").or(node.get("duration"))) {
         (_, Some(timing)) if of_cell || file.is_some() => {
@@ -140,19 +148,21 @@ fn constant(node: &Node, values: &Values) -> Result<Source> {
     Ok(Source::Constant(calcium, rise_time, duration))
 }
 
-fn transient(path: &Node) -> Result<Curve> {
+/// Refuses concentrations that cannot be in µM.
+pub fn plausible_table(path: &Node) -> Result<Curve> {
     let curve = Curve::read(path, &["calcium", "ca", "cai"], CONCENTRATION)?;
-    let rows = &curve.rows;
-    let values = || rows.iter().map(|row| row[1]);
-    let (rest, peak) = (
-        values().fold(f64::INFINITY, f64::min),
-        values().fold(0.0, f64::max),
-    );
+    let peak = curve.range()[1];
     if !(0.01..=100.0).contains(&peak) {
         let message = format!("the calcium peaks at {peak} µM, where a cell's peaks near 1");
         let cure = "give the concentrations in µM, or head their column as in `calcium (nM)`";
         return Err(fault(path, message, cure));
     }
+    Ok(curve)
+}
+
+fn transient(path: &Node) -> Result<Curve> {
+    let curve = plausible_table(path)?;
+    let (rows, [rest, peak]) = (&curve.rows, curve.range());
     // A measured transient only approaches its resting value.
     match [rows[0], rows[rows.len() - 1]]
         .iter()

@@ -3,12 +3,14 @@
 mod calcium;
 mod curve;
 mod elastance;
+mod land;
+mod memory;
 mod sine_squared;
 mod table;
 mod voltage;
 
 pub use curve::Curve;
-pub use voltage::{Lag, Relaxation};
+pub use memory::{CellCourse, CellSample, History, Interval, Memory, PointStep, Trial};
 
 use serde::{Deserialize, Serialize};
 
@@ -23,13 +25,10 @@ pub const TWITCHES: &[Variant<Twitch>] = &[
     elastance::KIND,
     calcium::KIND,
     voltage::KIND,
+    land::KIND,
 ];
 
 type Kernel = dyn Fn(usize, Lanes, &Signal, Lanes) -> Share + Send + Sync;
-type Trial = dyn Fn(usize, &Signal, Lanes) -> History + Send + Sync;
-
-/// The internal variables of a point. There are as many as the twitch with the most needs.
-pub type History = [Lanes; 1];
 
 /// What a point knows beside the time and its stretch.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
@@ -38,19 +37,18 @@ pub struct Signal {
     pub activation: Lanes,
     /// In µM.
     pub calcium: Lanes,
-    /// What the potential has done to the `voltage` tension during the step.
-    pub relaxation: Relaxation,
-    /// As the last accepted step has committed it.
-    pub past: History,
+}
+
+/// Where a twitch's share comes from.
+pub enum Course {
+    /// From the time since a point's onset, its signal and its fibre's squared stretch.
+    Prescribed(Box<Kernel>),
+    Remembered(Box<dyn Memory>),
 }
 
 /// A course of contraction, with what the rest of the model needs to know of it.
 pub struct Twitch {
-    /// The share at a point, from the time since its onset, its signal and its fibre's squared stretch.
-    pub share: Box<Kernel>,
-    /// For a twitch with memory: the history at the end of a step, from the same signal and stretch.
-    /// It changes nothing, since the step may be tried many times before one is committed.
-    pub trial: Option<Box<Trial>>,
+    pub course: Course,
     /// The shortest and the longest time for which it changes, unless its level comes from outside.
     pub lengths: Option<[f64; 2]>,
     /// Whether the share depends on the stretch. Only an active stress can follow such a twitch.
@@ -62,25 +60,35 @@ pub struct Twitch {
     pub reads: Option<CellSignal>,
     /// What its share multiplies, if that is not the contraction's `tension`.
     pub gain: Option<Parameter>,
+    /// What reading its files has to tell, beside that of `table`.
+    pub warnings: Vec<String>,
 }
 
 impl Twitch {
     /// `share` must be `#[inline(always)]`, so that it is compiled for each width of vectors.
     fn new(share: impl Fn(usize, Lanes, &Signal, Lanes) -> Share + Send + Sync + 'static) -> Self {
+        Self::of(Course::Prescribed(Box::new(move |point, time, signal, i4| {
+            vectorised(
+                #[inline(always)]
+                || share(point, time, signal, i4),
+            )
+        })))
+    }
+
+    fn with_memory(memory: impl Memory + 'static) -> Self {
+        Self::of(Course::Remembered(Box::new(memory)))
+    }
+
+    fn of(course: Course) -> Self {
         Self {
-            share: Box::new(move |point, time, signal, i4| {
-                vectorised(
-                    #[inline(always)]
-                    || share(point, time, signal, i4),
-                )
-            }),
-            trial: None,
+            course,
             lengths: None,
             feels_stretch: false,
             never_ends: false,
             table: None,
             reads: None,
             gain: None,
+            warnings: Vec::new(),
         }
     }
 }
@@ -89,7 +97,7 @@ impl Twitch {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum CellSignal {
     Calcium,
-    Potential(Lag),
+    Potential,
 }
 
 /// A share of the full level.
@@ -98,7 +106,7 @@ pub struct Share {
     pub value: Lanes,
     /// Its derivative with respect to I₄f.
     pub slope: Lanes,
-    /// Its value at a stretch of 1.
+    /// Its value at a stretch of 1, or another of its size that does not depend on the stretch.
     pub unstretched: Lanes,
 }
 

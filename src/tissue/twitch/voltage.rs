@@ -1,9 +1,7 @@
 //! Eriksson et al. (2013), eqs. 12 and 13: dT/dt = ε(V) (k (V − V_rest) − T), with
 //! ε = ε₀ + (ε∞ − ε₀) exp(−exp(−ζ (V − V_s))). T is linear in the gain k, so T / k is integrated.
 
-use serde::{Deserialize, Serialize};
-
-use super::{CellSignal, Share, Twitch};
+use super::{CellSignal, History, Memory, PointStep, Share, Trial, Twitch};
 use crate::document::Type::Number;
 use crate::tissue::prelude::*;
 use crate::units::{Dimension, RATE, VOLTAGE};
@@ -58,66 +56,55 @@ fn build(node: &Node, values: &Values) -> Result<Twitch> {
         threshold: node["threshold"].number(),
     };
     Ok(Twitch {
-        reads: Some(CellSignal::Potential(lag)),
+        reads: Some(CellSignal::Potential),
         gain: Some(values.of(&node["gain"])),
-        trial: Some(Box::new(|_, signal, _| {
-            [signal.relaxation.of(signal.past[0])]
-        })),
-        ..Twitch::new(
-            #[inline(always)]
-            |_, _, signal, _| Share::fixed(signal.relaxation.of(signal.past[0])),
-        )
+        ..Twitch::with_memory(lag)
     })
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Lag {
-    pub rest_rate: f64,
-    pub active_rate: f64,
-    pub steepness: f64,
-    pub threshold: f64,
-}
-
-/// The equation is linear, so over any time it takes T / k to `kept` T / k + `gained`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Relaxation {
-    kept: Lanes,
-    gained: Lanes,
-}
-
-/// That over no time.
-impl Default for Relaxation {
-    fn default() -> Self {
-        Self {
-            kept: Lanes::ONE,
-            gained: Lanes::ZERO,
-        }
-    }
-}
-
-impl Relaxation {
-    #[inline(always)]
-    fn of(self, past: Lanes) -> Lanes {
-        self.kept * past + self.gained
-    }
+struct Lag {
+    rest_rate: f64,
+    active_rate: f64,
+    steepness: f64,
+    threshold: f64,
 }
 
 impl Lag {
-    /// Goes on for a `step` at a constant `potential`. A cell below its `rest` does not push.
-    pub fn advance(
-        &self,
-        so_far: Relaxation,
-        potential: Lanes,
-        rest: Lanes,
-        step: f64,
-    ) -> Relaxation {
+    /// T / k after a `time` at a constant `potential`. A cell below its `rest` does not push.
+    #[inline(always)]
+    fn advance(&self, lagged: Lanes, potential: Lanes, rest: Lanes, time: f64) -> Lanes {
         let switch = (-(-self.steepness * (potential - self.threshold)).exp()).exp();
         let rate = self.rest_rate + (self.active_rate - self.rest_rate) * switch;
-        let (steady, decay) = ((potential - rest).at_least(0.0), (-step * rate).exp());
-        Relaxation {
-            kept: so_far.kept * decay,
-            gained: steady + (so_far.gained - steady) * decay,
+        let steady = (potential - rest).at_least(0.0);
+        steady + (lagged - steady) * (-time * rate).exp()
+    }
+
+    fn follow(&self, step: &PointStep) -> Lanes {
+        let (mut lagged, point) = (step.past[0], step.point);
+        let Some(cells) = step.interval.cells else {
+            return lagged;
+        };
+        for (time, potential) in cells.potentials(point, step.interval.times) {
+            lagged = crate::math::vectorised(
+                #[inline(always)]
+                || self.advance(lagged, potential, cells.rests[point], time),
+            );
         }
+        lagged
+    }
+}
+
+impl Memory for Lag {
+    fn trial(&self, step: &PointStep) -> Trial {
+        [self.follow(step); _]
+    }
+
+    fn share(&self, _: usize, trial: &Trial, _: Lanes) -> Share {
+        Share::fixed(trial[0])
+    }
+
+    fn commit(&self, step: &PointStep, _: Lanes) -> History {
+        [self.follow(step); _]
     }
 }
 
@@ -136,11 +123,7 @@ mod tests {
         let after = |start: f64, potential: f64| {
             let [start, potential, rest] = [start, potential, -85.0].map(Lanes::splat);
             let advance = |so_far, step| lag.advance(so_far, potential, rest, step);
-            [4.0, 6.0]
-                .into_iter()
-                .fold(Relaxation::default(), advance)
-                .of(start)
-                .0[0]
+            [4.0, 6.0].into_iter().fold(start, advance).0[0]
         };
         assert!((after(0.0, 15.0) - 100.0 * (1.0 - (-1f64).exp())).abs() < 1e-9);
         assert!((after(100.0, -85.0) - 100.0 * (-10f64).exp()).abs() < 1e-9);

@@ -33,7 +33,10 @@ fn describe(material: &str, contraction: &str, folder: &Path, domain: Domain) ->
         text += &format!("contraction = {{ {contraction} }}\n");
     }
     let document = Document::parse(&text, "test.toml", folder, &[], &TABLES)?;
-    let timed = contraction.contains("twitch");
+    let timed = match contraction.contains("twitch") {
+        true => Clock::Running(None),
+        false => Clock::None,
+    };
     let material = Located::read(&document.root()["material"])?;
     let contraction = document.get("contraction").map(Located::read).transpose()?;
     tissue(&material, contraction.as_ref(), timed, domain)
@@ -72,7 +75,7 @@ fn respond_at(tissue: &Tissue, point: usize, c: Mat3, drive: Drive, with_moduli:
     };
     let mut stress = Stress::default();
     stress.response.with_moduli = with_moduli;
-    tissue.respond(&strain, drive, 0.0, &mut stress);
+    tissue.respond(&strain, drive.into(), 0.0, &mut stress);
     stress
 }
 

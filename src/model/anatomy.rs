@@ -1,0 +1,71 @@
+//! Segments, coordinates and regions, as arrays at the nodes.
+
+use super::geometry::Geometry;
+use super::notes::Notes;
+use super::selector::selector;
+use super::wall::any_wall;
+use crate::error::Result;
+use crate::mesh::{Array, Mesh, Site, Support};
+use crate::results::{ANATOMY_FIELDS, Field};
+use crate::spec::Spec;
+
+/// The number of the right ventricle's free wall among the walls. It has no segment.
+const RIGHT_WALL: usize = 1;
+
+/// Those with these `names` that the mesh can have. `mesh` has the cells of the geometry's own.
+pub fn arrays(
+    spec: &Spec,
+    geometry: &Geometry,
+    mesh: &Mesh,
+    names: &[&'static str],
+    notes: &mut Notes,
+) -> Result<Vec<Field>> {
+    if names.is_empty() {
+        return Ok(Vec::new());
+    }
+    let location = &spec.require(&spec.mesh, "mesh")?.location;
+    let (wall, axis) = (any_wall(geometry, spec.stated_fibres(), location), geometry.axis);
+    let mut sites = vec![None; mesh.nodes.len()];
+    (mesh.node_sites()).for_each(|(node, site)| sites[node] = Some(site));
+    let each = |value: &dyn Fn(Site) -> f64| -> Vec<f32> {
+        (sites.iter().map(|site| site.map_or(0.0, value) as f32)).collect()
+    };
+    let (place, mut arrays) = (|site| mesh.position(site), Vec::new());
+    for &name in names {
+        let values = match (name, &wall, axis) {
+            ("segment", Some(wall), Some(axis)) => each(&|site| match wall.part(site) {
+                RIGHT_WALL => 0.0,
+                _ => axis.segment(place(site)).into(),
+            }),
+            ("depth", Some(wall), _) => each(&|site| wall.at(site).depth),
+            ("wall", Some(wall), Some(_)) => each(&|site| (wall.part(site) + 1) as f64),
+            ("height", _, Some(axis)) => each(&|site| axis.height(place(site))),
+            ("angle", _, Some(axis)) => each(&|site| axis.angle(place(site))),
+            ("region", ..) if !spec.regions.is_empty() => {
+                let regions = spec.regions.iter();
+                let regions = regions.map(|own| selector(&own.place, spec, geometry, notes));
+                let regions = regions.collect::<Result<Vec<_>>>()?;
+                each(&|site| {
+                    let last = regions.iter().rposition(|own| own.holds_point(site));
+                    last.map_or(0, |index| index + 1) as f64
+                })
+            }
+            _ => continue,
+        };
+        arrays.push((name, 1, values));
+    }
+    Ok(arrays)
+}
+
+/// Those of the mesh as given that `output.fields` names, for a file.
+pub fn anatomical_arrays(spec: &Spec, geometry: &Geometry, notes: &mut Notes) -> Result<Vec<Array>> {
+    let names = spec.output.fields_among(ANATOMY_FIELDS);
+    let arrays = arrays(spec, geometry, &geometry.given, &names, notes)?;
+    let array = |(name, components, values): Field| Array {
+        name: name.into(),
+        on: Support::Nodes,
+        components,
+        values: values.into_iter().map(f64::from).collect(),
+    };
+    Ok(arrays.into_iter().map(array).collect())
+}
