@@ -5,13 +5,19 @@ use nalgebra::DMatrix;
 use super::{BlockMatrix, Constraints, SLOTS, add_scaled, dot};
 use crate::math::{Mat3, Vec3};
 
-/// `[sparse, columns; rows, corner]`. The sparse matrix is factored without its `skew_entries`.
+/// Adds its product with the first argument to the second.
+pub type DensePart = Box<dyn Fn(&[f64], &mut [f64]) + Send + Sync>;
+
+/// `[sparse, columns; rows, corner]`. The sparse matrix is factored without its `skew_entries`
+/// and its `dense_parts`.
 pub struct Jacobian {
     pub symmetric: BlockMatrix,
     /// The skew part of a tissue that has no energy.
     pub skew: Option<BlockMatrix>,
     /// The skew part that a few pairs of nodes have, as row, column and displacement block.
     pub skew_entries: Vec<(usize, usize, Mat3)>,
+    /// Terms of low rank that do not fit its pattern.
+    pub dense_parts: Vec<DensePart>,
     pub columns: Vec<Vec<f64>>,
     pub rows: Vec<Vec<f64>>,
     pub corner: DMatrix<f64>,
@@ -32,6 +38,7 @@ impl Jacobian {
             symmetric,
             skew: None,
             skew_entries: Vec::new(),
+            dense_parts: Vec::new(),
             columns: empty.clone(),
             rows: empty,
             corner: DMatrix::zeros(border, border),
@@ -72,6 +79,7 @@ impl Jacobian {
                 y[SLOTS * row + i] += product[i];
             }
         }
+        self.dense_parts.iter().for_each(|add| add(x, y));
         for (k, value) in y_border.iter_mut().enumerate() {
             add_scaled(y, x_border[k], &self.columns[k]);
             let corner: f64 = self

@@ -22,7 +22,7 @@ pub use block::{Block, BlockMatrix, Pattern, SLOTS};
 pub use constraints::Constraints;
 pub use factors::{Factorisation, Structure};
 pub use graph::{Graph, ranks_in};
-pub use jacobian::Jacobian;
+pub use jacobian::{DensePart, Jacobian};
 pub use newton::{
     Balance, Effort, Failure, Iteration, Newton, Problem, Request, Snapshot, Solution,
 };

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use nalgebra::Vector6;
 use serde::{Deserialize, Serialize};
 
 use super::follower::Follower;
@@ -116,10 +117,18 @@ impl Equilibrium<'_> {
                 add_scaled(&mut forces, multiplier, row);
             }
             let load = |(cavity, &pressure): (&Chamber, &f64)| {
+                let mut resultant = Vector6::zeros();
                 let push = |nodes: &[usize], point: &SurfacePoint| {
-                    Follower::push(nodes, point, pressure, &mut forces)
+                    Follower::push(nodes, point, pressure, &mut forces);
+                    if let Some(valves) = &cavity.valves {
+                        resultant += valves.resultant(point);
+                    }
                 };
-                ML_PER_MM3 * cavity.space.volume_visiting(&positions, push, |_, _| {})
+                let volume = cavity.space.volume_visiting(&positions, push, |_, _| {});
+                if let Some(valves) = &cavity.valves {
+                    valves.balance(&positions, resultant * pressure, &mut forces);
+                }
+                ML_PER_MM3 * volume
             };
             let volumes = solid.cavities.iter().zip(pressures).map(load).collect();
             (forces, volumes)
@@ -172,7 +181,7 @@ impl Equilibrium<'_> {
             0.5 * ML_PER_MM3 * dot(&velocity, &momentum)
         });
         for (cavity, &pressure) in solid.cavities.iter().zip(&x[solid.interior()..]) {
-            cavity.load.add_forces(&positions, pressure, openings);
+            cavity.add_forces(&positions, pressure, openings);
             let add = |node, slope: Vec3| add_vector(openings, node, slope * pressure);
             cavity.space.volume_and_gradient(&positions, add);
         }
@@ -272,11 +281,16 @@ impl Problem for Equilibrium<'_> {
             mass.add_to(rates.rate * rates.rate, &mut jacobian.symmetric);
         }
         jacobian.skew_entries.clear();
+        jacobian.dense_parts.clear();
         for (load, pressure) in &solid.pressures {
             load.add_stiffness(&positions, pressure * loads.boundary, jacobian);
         }
         for (cavity, &pressure) in solid.cavities.iter().zip(&x[solid.interior()..]) {
             cavity.load.add_stiffness(&positions, pressure, jacobian);
+            if let Some(valves) = &cavity.valves {
+                let place = (cavity.load.patch.clone(), positions.clone());
+                (jacobian.dense_parts).push(valves.stiffness(place, pressure));
+            }
         }
         self.linearise_border(x, jacobian);
     }
@@ -295,9 +309,7 @@ impl Problem for Equilibrium<'_> {
         let positions = solid.positions(x);
         for (k, (cavity, relation)) in solid.cavities.iter().zip(&loads.cavities).enumerate() {
             jacobian.columns[k].fill(0.0);
-            cavity
-                .load
-                .add_forces(&positions, 1.0, &mut jacobian.columns[k]);
+            cavity.add_forces(&positions, 1.0, &mut jacobian.columns[k]);
             let row = &mut jacobian.rows[k];
             row.fill(0.0);
             if relation.by_volume != 0.0 {

@@ -52,7 +52,10 @@ impl Mass {
 
     /// Adds the mass times `motion` to the displacements' slots of `forces`.
     pub fn add_product(&self, motion: &[f64], forces: &mut [f64]) {
-        let (motion, forces) = (motion.as_chunks::<SLOTS>().0, forces.as_chunks_mut::<SLOTS>().0);
+        let (motion, forces) = (
+            motion.as_chunks::<SLOTS>().0,
+            forces.as_chunks_mut::<SLOTS>().0,
+        );
         for column in 0..self.pattern.nodes() {
             let entries = &self.entries[self.pattern.range(column)];
             let [x, y, z, _] = motion[column];

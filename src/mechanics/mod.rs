@@ -14,6 +14,7 @@ mod springs;
 mod supports;
 #[cfg(test)]
 mod tests;
+mod valve_plane;
 
 pub use body::{Body, PointState, Weakness};
 pub use equilibrium::{Audit, Equilibrium, Loads, Relation};
@@ -32,6 +33,7 @@ use follower::Follower;
 use rigid::RigidMotions;
 use springs::Springs;
 use supports::Supports;
+use valve_plane::ValvePlane;
 
 pub const ML_PER_MM3: f64 = 1e-3;
 
@@ -52,6 +54,17 @@ struct Chamber {
     name: &'static str,
     load: Follower,
     space: Enclosure,
+    /// Nothing if the pressure on the opening acts on no part of the wall.
+    valves: Option<ValvePlane>,
+}
+
+impl Chamber {
+    fn add_forces(&self, positions: &[Vec3], pressure: f64, residual: &mut [f64]) {
+        self.load.add_forces(positions, pressure, residual);
+        if let Some(valves) = &self.valves {
+            valves.add_forces(&self.load.patch, positions, pressure, residual);
+        }
+    }
 }
 
 /// The state of one cavity.
@@ -96,10 +109,22 @@ impl Solid {
             .zip(patches)
             .filter_map(pressure)
             .collect();
+        let closed = boundaries
+            .iter()
+            .find(|own| matches!(own.condition, Condition::Valves));
+        let valves = |faces: &[Face]| {
+            let (base, positions) = (patch(&closed?.faces), &space.positions);
+            let inner: f64 = cavities
+                .iter()
+                .map(|own| patch(own.1).area(positions))
+                .sum();
+            ValvePlane::new(&patch(faces), &base, positions, body.volume / inner)
+        };
         let cavity = |&(name, faces): &(&'static str, &[Face])| Chamber {
             name,
             load: Follower::new(patch(faces)),
             space: Enclosure::new(patch(faces), &space.positions),
+            valves: valves(faces),
         };
         let cavities = cavities.iter().map(cavity).collect();
         Ok(Self {

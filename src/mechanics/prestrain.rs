@@ -94,7 +94,7 @@ impl Solid {
     pub fn tauten(&mut self, pressures: &[f64]) {
         let (given, mut forces) = (&self.body.space.positions, vec![0.0; self.interior()]);
         for (cavity, &pressure) in self.cavities.iter().zip(pressures) {
-            cavity.load.add_forces(given, pressure, &mut forces);
+            cavity.add_forces(given, pressure, &mut forces);
         }
         let all = &mut self.supports.springs;
         all.iter_mut().for_each(|each| each.rest_at(given, given));

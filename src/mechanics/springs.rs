@@ -204,17 +204,12 @@ impl Springs {
 
     /// Each sprung point, with the projector onto the motions that meet resistance there.
     pub fn restraints(&self) -> impl Iterator<Item = (Vec3, Mat3)> {
-        let sprung = (self.points.iter()).filter(|point| point.stiffness > 0.0 && !self.is_staged());
+        let sprung =
+            (self.points.iter()).filter(|point| point.stiffness > 0.0 && !self.is_staged());
         sprung.map(|point| (point.rest, point.projector))
     }
 
-    pub fn add_forces(
-        &self,
-        x: &[f64],
-        positions: &[Vec3],
-        loads: &Loads,
-        residual: &mut [f64],
-    ) {
+    pub fn add_forces(&self, x: &[f64], positions: &[Vec3], loads: &Loads, residual: &mut [f64]) {
         for (nodes, points) in self.facets() {
             for point in points {
                 let (mut force, _) = self.pull((point, nodes), (x, positions), loads);
@@ -240,7 +235,8 @@ impl Springs {
         for (nodes, points) in self.facets() {
             slopes.clear();
             slopes.extend(points.iter().map(|point| {
-                self.pull((point, nodes), (x, positions), loads).1 + point.projector * (point.damping * rate)
+                self.pull((point, nodes), (x, positions), loads).1
+                    + point.projector * (point.damping * rate)
             }));
             for (a, &row) in nodes.iter().enumerate() {
                 for (b, &column) in nodes.iter().enumerate().filter(|(_, node)| **node <= row) {

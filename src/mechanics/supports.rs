@@ -28,6 +28,8 @@ pub enum Condition {
     Guide(LongAxis),
     Pressure(f64),
     Spring(Spring),
+    /// The surface bears the cavities' pressures on their openings.
+    Valves,
 }
 
 /// Two boundaries, by their numbers, that ask for different displacements of the point `at`.
@@ -126,7 +128,7 @@ impl Supports {
                 Condition::Spring(spring) => {
                     springs.push(Springs::new(spring, patch.clone(), positions))
                 }
-                Condition::Pressure(_) => {}
+                Condition::Pressure(_) | Condition::Valves => {}
             }
         }
         let hold = |(node, demands): (usize, Vec<Demand>)| match Hold::meeting(demands) {

@@ -1,7 +1,7 @@
 //! The assembled Jacobian against central differences of the residual.
 
-use super::{Equilibrium, Loads, Relation};
 use super::{Earlier, Past};
+use super::{Equilibrium, Loads, Relation};
 use crate::linalg::{Problem, SLOTS, add_scaled, dot};
 use crate::math::{LANES, Mat3, tensor};
 use crate::model::{MechanicsModel, Model, Purpose};

@@ -24,7 +24,10 @@ pub fn arrays(
         return Ok(Vec::new());
     }
     let location = &spec.require(&spec.mesh, "mesh")?.location;
-    let (wall, axis) = (any_wall(geometry, spec.stated_fibres(), location), geometry.axis);
+    let (wall, axis) = (
+        any_wall(geometry, spec.stated_fibres(), location),
+        geometry.axis,
+    );
     let mut sites = vec![None; mesh.nodes.len()];
     (mesh.node_sites()).for_each(|(node, site)| sites[node] = Some(site));
     let each = |value: &dyn Fn(Site) -> f64| -> Vec<f32> {
@@ -57,9 +60,17 @@ pub fn arrays(
     Ok(arrays)
 }
 
-/// Those of the mesh as given that `output.fields` names, for a file.
-pub fn anatomical_arrays(spec: &Spec, geometry: &Geometry, notes: &mut Notes) -> Result<Vec<Array>> {
-    let names = spec.output.fields_among(ANATOMY_FIELDS);
+/// Those of the mesh as given that `output.fields` names, for a file. With `all`, also each other
+/// one whose name the mesh does not use already.
+pub fn anatomical_arrays(
+    spec: &Spec,
+    geometry: &Geometry,
+    all: bool,
+    notes: &mut Notes,
+) -> Result<Vec<Array>> {
+    let is_free = |name: &str| geometry.given.arrays.iter().all(|own| own.name != name);
+    let is_wanted = |name: &&str| spec.output.field(name).is_some() || (all && is_free(name));
+    let names: Vec<_> = ANATOMY_FIELDS.iter().copied().filter(is_wanted).collect();
     let arrays = arrays(spec, geometry, &geometry.given, &names, notes)?;
     let array = |(name, components, values): Field| Array {
         name: name.into(),

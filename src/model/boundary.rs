@@ -143,7 +143,12 @@ fn meeting(own: &Surface, edge: &Located<String>, geometry: &Geometry) -> Result
 
 impl Boundaries {
     /// Adds a condition on a surface, or on the line where it meets the faces of an `edge`.
-    pub fn add(&mut self, key: &Location, (surface, edge): (&Surface, Option<Vec<Face>>), condition: Condition) {
+    pub fn add(
+        &mut self,
+        key: &Location,
+        (surface, edge): (&Surface, Option<Vec<Face>>),
+        condition: Condition,
+    ) {
         self.conditions.push(Boundary {
             faces: surface.faces.clone(),
             edge,

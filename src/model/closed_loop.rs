@@ -90,11 +90,17 @@ pub fn ring(
     if let Some(delay) = &tables.av_delay {
         if delay.value >= period || (delay.value > 0.0 && delay.value < 1e-3 * period) {
             return Err(delay.error(
-                format!("a delay of {} ms does not suit a period of {period} ms", delay.value),
+                format!(
+                    "a delay of {} ms does not suit a period of {period} ms",
+                    delay.value
+                ),
                 "bare times are in ms, and a human's delay is 120 to 200 ms",
             ));
         }
-        if let Some(onset) = [&tables.la, &tables.ra].iter().find_map(|own| own.onset.stated.as_ref()) {
+        if let Some(onset) = [&tables.la, &tables.ra]
+            .iter()
+            .find_map(|own| own.onset.stated.as_ref())
+        {
             return Err(onset.error(
                 "`av_delay` already sets when the atria contract",
                 "remove one of the two keys",

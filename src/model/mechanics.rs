@@ -9,7 +9,9 @@ use super::geometry::{Geometry, least_bytes_a_cell};
 use super::loading::{Heart, Schedule, loading};
 use super::myocardium::myocardium;
 use super::notes::Notes;
-use super::{Purpose, anatomy, fibres, indicators, mesh, pericardium, prestress, probe, start, wall};
+use super::{
+    Purpose, anatomy, fibres, indicators, mesh, pericardium, prestress, probe, start, wall,
+};
 use crate::document::Named;
 use crate::error::Result;
 use crate::fem::Space;
@@ -147,13 +149,23 @@ pub fn model(
     )?;
     let names = spec.output.fields_among(ANATOMY_FIELDS);
     let arrays = anatomy::arrays(spec, &geometry, &space.mesh, &names, notes)?;
-    for name in names.iter().filter(|&&name| arrays.iter().all(|own| own.0 != name)) {
+    for name in names
+        .iter()
+        .filter(|&&name| arrays.iter().all(|own| own.0 != name))
+    {
         let why = "has no effect, since the mesh has no ventricle, or the scenario no region";
         notes.warn(&spec.output.field(name), why);
     }
     let anatomy = (&geometry, wall);
     Ok(MechanicsModel {
-        indicators: indicators::indicators(spec, anatomy, space, fibres.as_ref(), (&probes, first_activation), notes)?,
+        indicators: indicators::indicators(
+            spec,
+            anatomy,
+            space,
+            fibres.as_ref(),
+            (&probes, first_activation),
+            notes,
+        )?,
         geometry,
         fibres,
         solid: Arc::new(solid),

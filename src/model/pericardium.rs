@@ -4,6 +4,7 @@
 //! the diaphragm (Pfaller et al. 2019; Strocchi et al. 2020). So the ventricles empty by drawing
 //! their base down. It fits the heart at end-diastole, so it acts only once the heart has filled.
 //! Until then the base is held in its plane, and afterwards it keeps the force of that hold.
+//! The base also bears the blood's pressure on the valves, so the springs carry no net force.
 
 use super::boundary::Boundaries;
 use super::geometry::Geometry;
@@ -35,7 +36,10 @@ pub fn add(
         Surroundings::Standard(true) => [1.0; 3],
         Surroundings::Scaled(own) => [own.apex, own.wall, own.base],
     };
-    let surfaces = geometry.mesh.surface("epi").zip(geometry.mesh.surface("base"));
+    let surfaces = geometry
+        .mesh
+        .surface("epi")
+        .zip(geometry.mesh.surface("base"));
     let Some(((epi, rim), axis)) = surfaces.zip(geometry.axis) else {
         let lack = "this needs a ventricle, with the surfaces `endo`, `epi` and `base`";
         return Err(key.error(lack, geometry.surface_advice()));
@@ -54,7 +58,12 @@ pub fn add(
         heights: HEIGHTS,
     };
     for (surface, moduli, resisted, stage) in [
-        (epi, [apex * APEX, wall * WALL], Resisted::Normal, Stage::Filled),
+        (
+            epi,
+            [apex * APEX, wall * WALL],
+            Resisted::Normal,
+            Stage::Filled,
+        ),
         (rim, [base * BASE; 2], Resisted::All, Stage::Always),
         (rim, [HOLD; 2], Resisted::Normal, Stage::Filling),
     ] {
@@ -67,5 +76,6 @@ pub fn add(
         };
         boundaries.add(&key.location, (surface, None), Condition::Spring(spring));
     }
+    boundaries.add(&key.location, (rim, None), Condition::Valves);
     Ok(())
 }

@@ -17,7 +17,12 @@ const LONGEST_TWITCH: f64 = 1e5;
 
 pub fn specimens(spec: &Spec, protocol: &spec::Specimens, notes: &mut Notes) -> Result<Specimens> {
     notes.unread(&[&spec.mesh, &spec.fibres, &spec.regions, &spec.boundaries]);
-    notes.unread(&[&spec.prestress, &spec.start, &spec.activation, &spec.pericardium]);
+    notes.unread(&[
+        &spec.prestress,
+        &spec.start,
+        &spec.activation,
+        &spec.pericardium,
+    ]);
     notes.unread(&[&spec.circulation, &spec.probes, &spec.solver, &spec.output]);
     let (material, contraction) = (spec.material_in(&[])?, spec.contraction_in(&[])?);
     let has_clock = protocol.tests.iter().any(|test| test.duration().is_some());
@@ -27,7 +32,13 @@ pub fn specimens(spec: &Spec, protocol: &spec::Specimens, notes: &mut Notes) -> 
         warn_of_timing(spec.contraction.locate(), notes);
         warn_of_rates(&material, notes);
     }
-    let tissue = tissue(&material, contraction.as_ref(), Clock::None, Domain::Specimen)?.tissue;
+    let tissue = tissue(
+        &material,
+        contraction.as_ref(),
+        Clock::None,
+        Domain::Specimen,
+    )?
+    .tissue;
     let mut tests: Vec<Test> = Vec::new();
     for test in protocol.tests.iter() {
         let name = test.name.value.clone();
@@ -58,7 +69,13 @@ fn twitching(
     contraction: Option<&Located<Contraction>>,
     notes: &mut Notes,
 ) -> Result<Tissue> {
-    let tissue = tissue(material, contraction, Clock::Running(None), Domain::Specimen)?.tissue;
+    let tissue = tissue(
+        material,
+        contraction,
+        Clock::Running(None),
+        Domain::Specimen,
+    )?
+    .tissue;
     let why = "has no effect, since a specimen has no size; use the protocol `timed` on a box, or remove this key";
     notes.warn(&material.density, why);
     let twitch = (tissue.contraction.as_ref()).and_then(|own| own.twitch.as_ref());
@@ -105,7 +122,13 @@ fn load(test: &Located<spec::Test>, notes: &mut Notes) -> Result<(Load, Option<T
             let hold = match (stretch, load) {
                 (Some(stretch), None) => {
                     let headings = ["stretch", "lambda", "length"];
-                    Hold::Stretch(curve(stretch, &headings, (NONE, STRETCHES), duration, notes)?)
+                    Hold::Stretch(curve(
+                        stretch,
+                        &headings,
+                        (NONE, STRETCHES),
+                        duration,
+                        notes,
+                    )?)
                 }
                 (None, Some(load)) => Hold::Weight(load.value),
                 _ => {

@@ -28,7 +28,11 @@ pub fn take_over(
     excitation: Option<&mut Excitation>,
     notes: &mut Notes,
 ) -> Result<Option<Readings>> {
-    let Some(start) = spec.start.as_ref().filter(|_| spec.protocol.period().is_some()) else {
+    let Some(start) = spec
+        .start
+        .as_ref()
+        .filter(|_| spec.protocol.period().is_some())
+    else {
         return Ok(None);
     };
     let (settled, mut replaced) = (end_state(&start.from)?, Vec::new());

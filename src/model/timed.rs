@@ -52,7 +52,8 @@ pub fn loads(
             None => {
                 let own = boundaries.take_pressure(&endo.faces);
                 if own.is_none() {
-                    let doubt = "loads the left ventricle alone; write { lv = …, rv = … } to load both";
+                    let doubt =
+                        "loads the left ventricle alone; write { lv = …, rv = … } to load both";
                     notes.warn(&timed.pressure, doubt);
                 }
                 boundary.scaled(own.unwrap_or(0.0))

@@ -14,7 +14,8 @@ pub fn columns(curves: &[Curve]) -> Vec<(String, Vec<f64>)> {
         let duration = curve.test.twitch.as_ref()?.duration;
         Some(Vec::from_iter(shares.iter().map(|share| share * duration)))
     };
-    let common = times(&curves[0]).filter(|own| curves.iter().all(|it| times(it).as_ref() == Some(own)));
+    let common =
+        times(&curves[0]).filter(|own| curves.iter().all(|it| times(it).as_ref() == Some(own)));
     let (steps, has_clock) = (shares.len(), common.is_some());
     let mut columns = vec![match common {
         Some(times) => ("time_ms".to_owned(), times),

@@ -295,7 +295,9 @@ impl Protocol for Beats {
 
     fn describe(&self, at: f64) -> String {
         match self.state.beat {
-            0 if self.pacing.is_prescribed => format!("{} at time 0", self.state.filling.describe(at)),
+            0 if self.pacing.is_prescribed => {
+                format!("{} at time 0", self.state.filling.describe(at))
+            }
             0 => format!(
                 "{} in the filling to the preload",
                 self.state.filling.describe(at)

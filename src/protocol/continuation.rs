@@ -56,7 +56,8 @@ impl Continuation {
     /// Cuts back a failed step of a wall that cannot jump, and tells whether that is worth trying.
     pub fn shorten_dynamic(&mut self, at: f64, bounds: StepBounds) -> bool {
         let length = at - bounds.from;
-        let is_long = self.effort() == Effort::Quick && length > SHORTEST_DYNAMIC_STEP * bounds.longest;
+        let is_long =
+            self.effort() == Effort::Quick && length > SHORTEST_DYNAMIC_STEP * bounds.longest;
         if is_long {
             self.set_length(CUTBACK * length);
         }

@@ -201,7 +201,11 @@ impl Driver {
         let cavities = solid.cavity_states(&state);
         let past = self.past(protocol, at);
         let mut moved = state.0.clone();
-        add_scaled(&mut moved, -1.0, &self.filled.as_deref().unwrap_or(&state).0);
+        add_scaled(
+            &mut moved,
+            -1.0,
+            &self.filled.as_deref().unwrap_or(&state).0,
+        );
         let extent = self.extent.max(solid.motion(&moved));
         let allowed = motion.map(|own| own.allowed_step(solid, &past.states, &state, extent));
         let reached = Reached {

@@ -200,13 +200,7 @@ impl ErrorControl {
     }
 
     /// Notes an accepted step of a timed protocol.
-    pub fn accept(
-        &mut self,
-        [from, at]: [f64; 2],
-        reached: Reached,
-        scale: Timescale,
-        noise: f64,
-    ) {
+    pub fn accept(&mut self, [from, at]: [f64; 2], reached: Reached, scale: Timescale, noise: f64) {
         // A step that was shortened to land somewhere says little about longer ones.
         let grown = (GROWTH * (at - from)).max(self.next.unwrap_or(0.0));
         let allowed = self.allowed_step(at, reached, scale, noise);

@@ -134,7 +134,10 @@ impl<'a> Excited<'a> {
             .chunks(LANES)
             .map(sample)
             .collect();
-        self.coupling.cells.samples.push_back((self.wave.time(), samples));
+        self.coupling
+            .cells
+            .samples
+            .push_back((self.wave.time(), samples));
     }
 
     fn advance_to(&mut self, time: f64, observer: &mut dyn Observer) -> Result<()> {
@@ -176,12 +179,16 @@ impl Protocol for Excited<'_> {
         };
         let period = self.excitation.period;
         self.coupling.cells.beat_start = ((at - time) / period).round() * period;
-        self.advance_to((at + LEAD).min(self.coupling.cells.beat_start + period), observer)?;
+        self.advance_to(
+            (at + LEAD).min(self.coupling.cells.beat_start + period),
+            observer,
+        )?;
 
         let readings = self.wave.sample(&self.points);
         let signal = |(point, readings): (usize, &[Reading])| Signal {
             activation: Lanes::from_fn(|lane| {
-                (readings[lane].activation).map_or(NOT_YET, |time| time - self.coupling.cells.beat_start)
+                (readings[lane].activation)
+                    .map_or(NOT_YET, |time| time - self.coupling.cells.beat_start)
             }),
             calcium: self.coupling.cells.calcium(point, time),
         };
@@ -223,7 +230,9 @@ impl Protocol for Excited<'_> {
     fn accept(&mut self, at: f64, cavities: &[Cavity], met_event: bool) -> (Moment, Continuity) {
         let (mut moment, continuity) = self.beats.accept(at, cavities, met_event);
         while self
-            .coupling.cells.samples
+            .coupling
+            .cells
+            .samples
             .get(1)
             .is_some_and(|(then, _)| *then <= moment.time)
         {

@@ -44,7 +44,13 @@ impl MotionScale {
 
     /// The step that would have had the error allowed, in place of the one that led from the
     /// `earlier` states to this `state`. The wall has moved by `extent` so far.
-    pub fn allowed_step(self, solid: &Solid, earlier: &[Earlier], state: &State, extent: f64) -> f64 {
+    pub fn allowed_step(
+        self,
+        solid: &Solid,
+        earlier: &[Earlier],
+        state: &State,
+        extent: f64,
+    ) -> f64 {
         let (last, scale) = (earlier[0], extent.max(self.least_motion));
         let (step, mut gap) = (last.age, state.0.clone());
         add_scaled(&mut gap, -1.0, &last.state.0);

@@ -97,7 +97,11 @@ pub struct Test {
 impl Test {
     pub fn describe(&self) -> String {
         match &self.twitch {
-            Some(twitch) => format!("twitch for {} ms, from a {}", twitch.duration, self.load.describe()),
+            Some(twitch) => format!(
+                "twitch for {} ms, from a {}",
+                twitch.duration,
+                self.load.describe()
+            ),
             None => self.load.describe(),
         }
     }
@@ -140,7 +144,10 @@ impl Specimens {
                 .is_some()
         });
         let c = path.state.gradient.transpose() * path.state.gradient;
-        let cause = || self.tissue.limit_ahead(0, 0, c, Drive::Level(path.share).into());
+        let cause = || {
+            self.tissue
+                .limit_ahead(0, 0, c, Drive::Level(path.share).into())
+        };
         Curve {
             test: test.clone(),
             states,

@@ -69,7 +69,10 @@ impl<'m> Mechanics<'m> {
         let loading = match &model.excitation {
             Some(excitation) => {
                 let excited = Excited::new(protocol, excitation, &solid.body.space, &sites);
-                if let Some(signals) = excited.resting_signals().filter(|_| solid.body.has_memory()) {
+                if let Some(signals) = excited
+                    .resting_signals()
+                    .filter(|_| solid.body.has_memory())
+                {
                     Arc::make_mut(&mut solid).body.resting = Some(signals);
                 }
                 Loading::Excited(Box::new(excited))

@@ -171,7 +171,11 @@ fn next_test(specimens: &Specimens, results: &mut Results) -> Result<bool> {
             test.name,
             test.describe(),
             100.0 * (*limit)?,
-            if test.twitch.is_some() { "duration" } else { "load" },
+            if test.twitch.is_some() {
+                "duration"
+            } else {
+                "load"
+            },
             (cause.as_ref()).map_or(String::new(), |cause| format!("; {cause}"))
         ))
     };

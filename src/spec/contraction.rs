@@ -1,7 +1,8 @@
 //! `[contraction]`
 
 use crate::document::{
-    FRACTION, Kinds, Located, Location, NON_NEGATIVE, Node, Preset, Range, Type, choice, kinds, tables,
+    FRACTION, Kinds, Located, Location, NON_NEGATIVE, Node, Preset, Range, Type, choice, kinds,
+    tables,
 };
 use crate::tissue::Measure;
 use crate::tissue::twitch::TWITCHES;

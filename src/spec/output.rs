@@ -28,8 +28,7 @@ tables! {
         /// The time between frames. The default is a fortieth of the period. Without a clock, each
         /// step is a frame.
         every: Defaulted<f64> = Number(TIME, POSITIVE),
-        /// The arrays in each frame. `[]` writes no frames. `mesh build` writes those of the
-        /// anatomy, from `segment` to `region`, if they are named here.
+        /// The arrays in each frame. `[]` writes no frames.
         fields: Located<Vec<Located<String>>> = List(&Choice(&ALL_FIELDS)) => USUAL_FIELDS,
         /// The state that the indicators' strains and rotations count from. The default is
         /// `end-diastole`, and `unloaded` in a ramp.

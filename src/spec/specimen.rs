@@ -1,9 +1,9 @@
 //! `[protocol]` of the kind `specimen`
 
+use super::values::{Course, SPAN, course};
 use crate::document::Type::{Choice, Integer, Number, Tuple};
 use crate::document::{ANY, Defaulted, Located, Range, kinds, readable, tables};
 use crate::protocol::specimen::{AXES, MODES, mode_axes};
-use super::values::{Course, SPAN, course};
 use crate::units::{NONE, PRESSURE};
 
 /// Wide for tissue, but narrow enough to catch most percentages.

@@ -69,10 +69,13 @@ impl Exponential {
     /// H(x) g(x²), with the smooth switch H.
     #[inline(always)]
     fn switched(&self, point: usize, x: Lanes, k: Lanes) -> Slopes {
-        let (Slopes { first, second }, power) = (self.of_square(point, x), self.b.at(point) * x * x);
+        let (Slopes { first, second }, power) =
+            (self.of_square(point, x), self.b.at(point) * x * x);
         // (exp(p) − 1) / p, which is 1 + p/2 near 0.
-        let growth = (power - 1e-6)
-            .if_positive((power.exp() - 1.0) / power.at_least(1e-6), 1.0 + 0.5 * power);
+        let growth = (power - 1e-6).if_positive(
+            (power.exp() - 1.0) / power.at_least(1e-6),
+            1.0 + 0.5 * power,
+        );
         let energy = 0.5 * self.a.at(point) * x * x * growth;
         let on = 1.0 / (1.0 + (-k * x).exp());
         let slope = k * on * (1.0 - on);

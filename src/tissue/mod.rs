@@ -104,7 +104,13 @@ impl Tissue {
 
     /// Words for the end of the energy's domain, if it lies a little further along the strain `c`.
     /// A solver that stalls there could not tell that from a lack of equilibrium.
-    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: PointDrive) -> Option<String> {
+    pub fn limit_ahead(
+        &self,
+        point: usize,
+        lane: usize,
+        c: Mat3,
+        drive: PointDrive,
+    ) -> Option<String> {
         let active = self.contraction.as_ref();
         let elastic = match active.and_then(|active| active.elastic_factors(point, drive)) {
             Some(factors) => c.component_mul(&tensor::symmetric_lane(&factors, lane)),
@@ -124,7 +130,13 @@ impl Tissue {
     /// Sets `stress`, with its moduli if `stress.response` asks for them. `augmentation` is a
     /// modulus that resists changes of volume which the pressure's space cannot see; the active
     /// tension adds to it.
-    pub fn respond(&self, strain: &Strain, drive: PointDrive, augmentation: f64, stress: &mut Stress) {
+    pub fn respond(
+        &self,
+        strain: &Strain,
+        drive: PointDrive,
+        augmentation: f64,
+        stress: &mut Stress,
+    ) {
         vectorised(
             #[inline(always)]
             || {

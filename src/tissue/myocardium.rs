@@ -110,12 +110,24 @@ impl Myocardium {
         })
     }
 
-    pub fn limit_ahead(&self, point: usize, lane: usize, c: Mat3, drive: PointDrive) -> Option<String> {
+    pub fn limit_ahead(
+        &self,
+        point: usize,
+        lane: usize,
+        c: Mat3,
+        drive: PointDrive,
+    ) -> Option<String> {
         self.tissues[self.labels[point][lane] as usize].limit_ahead(point, lane, c, drive)
     }
 
     /// Each tissue among the lanes responds in all of them, and each lane keeps its own.
-    pub fn respond(&self, strain: &Strain, drive: PointDrive, augmentation: f64, stress: &mut Stress) {
+    pub fn respond(
+        &self,
+        strain: &Strain,
+        drive: PointDrive,
+        augmentation: f64,
+        stress: &mut Stress,
+    ) {
         let labels = &self.labels[strain.point];
         self.tissues[labels[0] as usize].respond(strain, drive, augmentation, stress);
         for lane in (1..LANES).filter(|&lane| !labels[..lane].contains(&labels[lane])) {

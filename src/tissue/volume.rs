@@ -33,7 +33,14 @@ type Dilation = [Lanes; 3];
 #[inline(always)]
 fn simo_miehe(j: Lanes, x: Lanes) -> Dilation {
     /// The Taylor series of g / x, which serves below this x, where the formulas lose their digits.
-    const SERIES: [f64; 6] = [1.0, 1.0 / 3.0, 1.0 / 9.0, 4.0 / 135.0, 1.0 / 162.0, 17.0 / 17010.0];
+    const SERIES: [f64; 6] = [
+        1.0,
+        1.0 / 3.0,
+        1.0 / 9.0,
+        4.0 / 135.0,
+        1.0 / 162.0,
+        17.0 / 17010.0,
+    ];
     const NEAR: f64 = 0.01;
     let mut near = [Lanes::ZERO; 3];
     for k in (0..SERIES.len()).rev() {
@@ -47,7 +54,10 @@ fn simo_miehe(j: Lanes, x: Lanes) -> Dilation {
     let size = (0.5 * (square - 1.0) - x).at_least(1e-30).sqrt();
     let g = x.if_positive(size, -size);
     let slope = 0.5 * (square - 1.0) / g;
-    let (far, is_far) = ([g, slope, (square - slope * slope) / g], x.magnitude() - NEAR);
+    let (far, is_far) = (
+        [g, slope, (square - slope * slope) / g],
+        x.magnitude() - NEAR,
+    );
     for k in 0..3 {
         near[k] = is_far.if_positive(far[k], near[k]);
     }

@@ -44,7 +44,7 @@ pub enum Command {
         #[arg(long)]
         force: bool,
     },
-    /// Write a scenario's mesh with its surfaces, fibres and sheets
+    /// Write a scenario's mesh with its surfaces, fibres, sheets and segments
     Build {
         #[command(flatten)]
         source: Source,
@@ -232,8 +232,12 @@ fn build(source: &Source, out: &Path, force: bool) -> Result<()> {
     let scenario = Scenario::load_mesh(&source.scenario, &source.sets)?;
     let ((fibres, anatomy, geometry), warnings) = scenario.build_part(|spec, notes| {
         let geometry = model::geometry(spec, notes)?;
-        let anatomy = model::anatomical_arrays(spec, &geometry, notes)?;
-        Ok((model::any_fibres(spec, &geometry, notes)?, anatomy, geometry))
+        let anatomy = model::anatomical_arrays(spec, &geometry, has_extension(out, "vtu"), notes)?;
+        Ok((
+            model::any_fibres(spec, &geometry, notes)?,
+            anatomy,
+            geometry,
+        ))
     })?;
     warn(&warnings);
     let mut mesh = Mesh::clone(&geometry.given);

@@ -33,7 +33,8 @@ impl Body {
                     || {
                         let to_cell = self.point(index, loads).to_cell;
                         for (strain, samples) in strains.iter_mut().zip(&samples) {
-                            *strain = tensor::gram(&tensor::product(&samples[k].gradient, &to_cell));
+                            *strain =
+                                tensor::gram(&tensor::product(&samples[k].gradient, &to_cell));
                         }
                     },
                 );
@@ -45,7 +46,11 @@ impl Body {
     }
 
     /// The history of each point's strain, as [`crate::mechanics::Rates`] has it.
-    pub(in crate::mechanics) fn strain_history(&self, past: &Past, loads: &Loads) -> Vec<Symmetric> {
+    pub(in crate::mechanics) fn strain_history(
+        &self,
+        past: &Past,
+        loads: &Loads,
+    ) -> Vec<Symmetric> {
         if !self.is_viscous() {
             return Vec::new();
         }
@@ -111,7 +116,9 @@ impl Body {
     pub fn works(&self, ends: [(&State, &Loads); 2]) -> Vec<Lanes> {
         let fields = ends.map(|(state, _)| self.field(&state.0));
         let of_batch = |batch: usize| {
-            let samples = fields.each_ref().map(|field| self.space.sample(batch, field));
+            let samples = fields
+                .each_ref()
+                .map(|field| self.space.sample(batch, field));
             let points = samples[0].len();
             let mut works = vec![Lanes::ZERO; points];
             vectorised(
@@ -128,7 +135,8 @@ impl Body {
                                 loads,
                                 &mut stress,
                             );
-                            let other = tensor::product(&samples[1 - end][k].gradient, &point.to_cell);
+                            let other =
+                                tensor::product(&samples[1 - end][k].gradient, &point.to_cell);
                             let stress = &stress.response.stress;
                             let change = tensor::contract(stress, &tensor::gram(&other))
                                 - tensor::contract(stress, &tensor::gram(&f));

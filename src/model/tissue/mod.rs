@@ -96,7 +96,13 @@ pub fn tissue(
 
 /// The tissue of a `[material]` table, with no contraction.
 pub fn passive_tissue(material: &Node) -> Result<Tissue> {
-    Ok(tissue(&Located::read(material)?, None, Clock::None, Domain::Specimen)?.tissue)
+    Ok(tissue(
+        &Located::read(material)?,
+        None,
+        Clock::None,
+        Domain::Specimen,
+    )?
+    .tissue)
 }
 
 fn bulk(material: &Material, values: &Values) -> Result<Option<Bulk>> {
@@ -146,7 +152,11 @@ fn effect(
         ContractionKind::ActiveStrain { shortening } => Effect::Strain {
             shortening: values.of(shortening),
         },
-        ContractionKind::ActiveStress { tension, measure, shares } => Effect::Stress {
+        ContractionKind::ActiveStress {
+            tension,
+            measure,
+            shares,
+        } => Effect::Stress {
             tension: (gain.or_else(|| Some(values.of(tension.as_ref()?)))).ok_or_else(lack)?,
             measure: *measure,
             spread: match shares {

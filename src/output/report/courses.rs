@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{Saved, lengthening, regional};
 use crate::names;
-use crate::output::page::Plot;
+use crate::output::page::{Plot, Series, Style};
 
 /// More would not fit in the page.
 const MOST_PROBES: usize = 200;
@@ -118,6 +118,47 @@ pub fn wall(run: &Saved) -> Vec<Plot> {
         .filter_map(|what| course(run, what.0, "", what))
         .map(|plot| plot.including(LEAST_MOTION))
         .collect()
+}
+
+/// The global strains, and the longitudinal ones of the middle segments, as an echo report has them.
+pub fn strains(run: &Saved) -> Vec<Plot> {
+    let global = [
+        ("longitudinal", "longitudinal_pct"),
+        ("circumferential", "circumferential_pct"),
+        ("radial", "radial_pct"),
+        ("RV free wall", "rv_free_wall_pct"),
+    ];
+    let walls = [
+        "anterior",
+        "anteroseptal",
+        "inferoseptal",
+        "inferior",
+        "inferolateral",
+        "anterolateral",
+    ];
+    let of_wall = |(k, wall)| (wall, format!("segment_{k}_longitudinal_pct"));
+    let plot = |title: &str, curves: Vec<(&str, String)>| {
+        let mut plot = run.over_time(title, "Strain (%)").including_zero();
+        for (colour, (name, column)) in curves.iter().enumerate() {
+            plot.series.extend(run.strains.get(column).map(|values| {
+                let rows = run.thinned(0..values.len());
+                let points = rows.map(|row| [run.strains.times()[row], values[row]]);
+                Series::new(Style::Line, *name, points).colour(colour)
+            }));
+        }
+        (!plot.series.is_empty() && run.is_complete()).then(|| plot.including(LEAST_MOTION))
+    };
+    let plots = [
+        plot(
+            "Global strains",
+            global.map(|(name, column)| (name, column.into())).into(),
+        ),
+        plot(
+            "Longitudinal strain of the middle segments",
+            (7..).zip(walls).map(of_wall).collect(),
+        ),
+    ];
+    plots.into_iter().flatten().collect()
 }
 
 pub fn probes(run: &Saved) -> Vec<Plot> {

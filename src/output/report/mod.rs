@@ -118,6 +118,7 @@ pub fn html(mut runs: Vec<Saved>) -> String {
         tables::results(runs).note(strain_note(runs)),
         regional::bullseyes(runs),
         plots("Through the wall", regional::profiles).note(regional::profile_note(runs)),
+        plots("Strain curves", courses::strains),
         plots("Wall motion", courses::wall),
     ]);
     sections.append(&mut electrics);

@@ -17,7 +17,7 @@ type Quantity = (
     Shades,
 );
 
-const QUANTITIES: [Quantity; 7] = [
+const QUANTITIES: [Quantity; 9] = [
     (
         "longitudinal_strain",
         "Longitudinal strain",
@@ -61,6 +61,20 @@ const QUANTITIES: [Quantity; 7] = [
         Rising,
     ),
     ("activation_ms", "Activation", "Time (ms)", identity, Rising),
+    (
+        "time_to_peak_ms",
+        "Time to peak strain",
+        "Time (ms)",
+        identity,
+        Rising,
+    ),
+    (
+        "work_density_kpa",
+        "Myocardial work",
+        "Work (mJ/ml)",
+        identity,
+        Rising,
+    ),
 ];
 /// The states that have profiles, with their names and colours.
 const STATES: [(&str, &str, usize); 4] = [
@@ -83,11 +97,8 @@ fn numbers(list: &Value, convert: fn(f64) -> f64) -> Option<Vec<f64>> {
 pub fn bullseyes(runs: &[Saved]) -> Section {
     let group = |(key, title, quantity, convert, shades): Quantity| {
         let values_of = |run: &Saved| {
-            <[f64; 17]>::try_from(numbers(
-                &run.summary["indicators"]["segments"][key],
-                convert,
-            )?)
-            .ok()
+            let of = |table: &str| numbers(&run.summary[table]["segments"][key], convert);
+            <[f64; 17]>::try_from(of("indicators").or_else(|| of("clinical"))?).ok()
         };
         let all = || {
             runs.iter()

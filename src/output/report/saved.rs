@@ -28,6 +28,8 @@ pub struct Saved {
     pub trace: Columns,
     /// The electrics beside a trace of the mechanics.
     pub activation: Columns,
+    /// The strain curves of the last beat.
+    pub strains: Columns,
     /// Only the run itself can draw these.
     pub maps: Vec<Picture>,
     /// The collection of its frames, if it is in the film.
@@ -132,6 +134,8 @@ impl Saved {
             Error::in_file(&folder.join("resolved.toml"), message)
         })?;
         let title = settings.get("title").and_then(toml::Value::as_str);
+        let columns =
+            |name| optional(name).map_or(Ok(Columns::default()), |path| Columns::read(&path));
         let mut run = Self {
             folder: folder.into(),
             name: name.into(),
@@ -140,8 +144,8 @@ impl Saved {
             scenario,
             settings,
             trace: Columns::read(&folder.join("trace.csv"))?,
-            activation: optional("activation.csv")
-                .map_or(Ok(Columns::default()), |path| Columns::read(&path))?,
+            activation: columns("activation.csv")?,
+            strains: columns("strains.csv")?,
             maps: Vec::new(),
             series: ["fields.pvd", "maps.pvd"]
                 .into_iter()

@@ -32,13 +32,21 @@ pub fn plots(run: &Saved) -> Vec<Plot> {
             [0, 1, 2].map(|i| column(format!("stretch_{}", AXES[i])).unwrap_or_default());
         if run.summary["specimens"][name]["time_to_peak_ms"].is_number() {
             let times = column("time_ms".into()).unwrap_or(run.trace.times());
-            let over_time = |what: &str, axis: &str| Plot::new(format!("{name}: {what}"), "Time (ms)", axis);
+            let over_time =
+                |what: &str, axis: &str| Plot::new(format!("{name}: {what}"), "Time (ms)", axis);
             let mut stress = over_time("twitch", "Stress (kPa)").including_zero();
             let tension = column("tension_kpa".into());
-            stress.series.extend(tension.map(|own| line("active tension", 0, times, own)));
+            stress
+                .series
+                .extend(tension.map(|own| line("active tension", 0, times, own)));
             plots.push(stress.with(line("Cauchy stress along f", 1, times, stresses[0])));
             if stretches[0].windows(2).any(|pair| pair[0] != pair[1]) {
-                plots.push(over_time("length", "Fibre stretch").with(line("", 0, times, stretches[0])));
+                plots.push(over_time("length", "Fibre stretch").with(line(
+                    "",
+                    0,
+                    times,
+                    stretches[0],
+                )));
             }
             continue;
         }

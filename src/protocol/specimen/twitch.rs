@@ -70,7 +70,11 @@ impl Clock<'_> {
     /// Takes a step to `time`, unless that has no equilibrium.
     fn step(&mut self, time: f64, load: Load) -> Option<Instant> {
         let (last, before) = (self.recent[0], self.recent[self.recent.len() - 1]);
-        let memory = self.tissue.contraction.as_ref().and_then(|own| own.memory());
+        let memory = self
+            .tissue
+            .contraction
+            .as_ref()
+            .and_then(|own| own.memory());
         let step = PointStep {
             interval: Interval {
                 times: [last.time, time],
@@ -169,13 +173,20 @@ impl TwitchTest {
         };
         let (mut length, instant) = (longest, SHORTEST_STEP * longest);
         while start.is_some() && shown.len() <= rows && length > instant {
-            let (from, row) = (clock.recent[0].time, self.duration * shown.len() as f64 / rows as f64);
+            let (from, row) = (
+                clock.recent[0].time,
+                self.duration * shown.len() as f64 / rows as f64,
+            );
             let next = turns.partition_point(|&turn| turn <= from + instant);
             let turn = turns.get(next).copied().unwrap_or(f64::MAX);
             let gap = turn - turns.get(next.wrapping_sub(1)).unwrap_or(&0.0);
             let stop = if turn < row - instant { turn } else { row };
             let count = ((stop - from) / length.min(gap / STEPS_IN_ROW) - 1e-6).ceil();
-            let time = if count <= 1.0 { stop } else { from + (stop - from) / count };
+            let time = if count <= 1.0 {
+                stop
+            } else {
+                from + (stop - from) / count
+            };
             let Some(now) = clock.step(time, self.load(time)) else {
                 length = 0.5 * (time - from);
                 continue;

@@ -62,7 +62,10 @@ impl Course<'_> {
     /// The strain of a line in each row, unless it has no length.
     fn strain(&self, length: impl Fn(&Lengths) -> f64) -> Option<Vec<f64>> {
         let first = length(self.lengths[self.diastole]);
-        let strains = self.lengths.iter().map(|own| 100.0 * (length(own) / first - 1.0));
+        let strains = self
+            .lengths
+            .iter()
+            .map(|own| 100.0 * (length(own) / first - 1.0));
         (first > 0.0).then(|| strains.collect())
     }
 
@@ -76,7 +79,13 @@ impl Course<'_> {
 
     fn radial(&self) -> Option<Vec<f64>> {
         let first = &self.lengths[self.diastole].thicknesses;
-        self.strain(|own| own.thicknesses.iter().zip(first).map(|(now, then)| now / then).sum())
+        self.strain(|own| {
+            own.thicknesses
+                .iter()
+                .zip(first)
+                .map(|(now, then)| now / then)
+                .sum()
+        })
     }
 
     /// The time and the value of the least of some `values` times a `sign`, from end-diastole on.
@@ -103,8 +112,12 @@ impl Course<'_> {
     /// From the later of the mitral valve's closing and the first activation until ejection.
     fn isovolumic_contraction(&self) -> Option<f64> {
         let (rows, times) = (&self.rows[1..], self.times());
-        let opening = rows.iter().position(|row| row.phases[0] == Phase::Ejection)?;
-        let closing = rows[..opening].iter().rposition(|row| row.phases[0] == Phase::Filling);
+        let opening = rows
+            .iter()
+            .position(|row| row.phases[0] == Phase::Ejection)?;
+        let closing = rows[..opening]
+            .iter()
+            .rposition(|row| row.phases[0] == Phase::Filling);
         let start = closing.map_or(0.0, |row| times[row + 1]);
         Some((times[opening] - start.max(self.first_activation)).max(0.0))
     }
@@ -113,7 +126,10 @@ impl Course<'_> {
         let shortening = |strains: Vec<f64>| self.peak(&strains, 1.0);
         let moves = |landmark: usize| {
             let first = self.lengths[self.diastole].landmarks[landmark]?;
-            let places = self.lengths.iter().filter_map(move |own| own.landmarks[landmark]);
+            let places = self
+                .lengths
+                .iter()
+                .filter_map(move |own| own.landmarks[landmark]);
             Some(places.map(move |place| place - first))
         };
         let descent = |landmark: usize| {
@@ -156,7 +172,10 @@ impl Course<'_> {
             ("longitudinal_pct".into(), self.longitudinal()),
             ("circumferential_pct".into(), self.circumferential()),
             ("radial_pct".into(), self.radial()),
-            ("rv_free_wall_pct".into(), self.strain(|own| own.right_meridians)),
+            (
+                "rv_free_wall_pct".into(),
+                self.strain(|own| own.right_meridians),
+            ),
         ];
         for k in 0..SEGMENTS {
             let name = format!("segment_{}_longitudinal_pct", k + 1);

@@ -140,7 +140,9 @@ impl Indicators {
         let tally = trace.tallies.get(rows[rows.len() - 1].beat - 1);
         Some(Course {
             rows,
-            lengths: readings.map(|own| own.lengths.as_ref()).collect::<Option<_>>()?,
+            lengths: readings
+                .map(|own| own.lengths.as_ref())
+                .collect::<Option<_>>()?,
             diastole: beat::instants(rows, 0)[0],
             first_activation: clinic.first_activation,
             mitral_peaks: tally.map(|tally| tally.mitral_peaks),

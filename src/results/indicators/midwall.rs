@@ -77,7 +77,8 @@ impl Midwall {
             let meridian = across.into_iter().chain(fan).map(&mut middle);
             grid.push(meridian.chain([Some(tip)]).collect::<Vec<_>>());
             if angle.min(TAU - angle) < FREE_WALL {
-                let beyond = |own: &Option<Section>| lines.right_wall(own.as_ref()?.centre, outward);
+                let beyond =
+                    |own: &Option<Section>| lines.right_wall(own.as_ref()?.centre, outward);
                 let line: Vec<_> = sections.iter().map(beyond).map(&mut middle).collect();
                 right.extend(edges(&line));
             }
@@ -87,14 +88,19 @@ impl Midwall {
         let mut meridians: [Vec<Edge>; SEGMENTS] = Default::default();
         let mut circles = meridians.clone();
         for edge in grid.iter().flat_map(|line| edges(line)) {
-            let own = if edge[1] == tip { SEGMENTS - 1 } else { segment(centre_of(edge)) };
+            let own = if edge[1] == tip {
+                SEGMENTS - 1
+            } else {
+                segment(centre_of(edge))
+            };
             meridians[own].push(edge);
         }
         for level in [1, 3, 5] {
             for k in 0..MERIDIANS {
                 // A piece on the border of two segments counts in both, as do all others in theirs.
                 for edge in edges(&[grid[k][level], grid[(k + 1) % MERIDIANS][level]]) {
-                    edge.iter().for_each(|&end| circles[segment(mesh.position(points[end]))].push(edge));
+                    edge.iter()
+                        .for_each(|&end| circles[segment(mesh.position(points[end]))].push(edge));
                 }
             }
         }
@@ -132,7 +138,9 @@ impl Midwall {
             thicknesses: (self.spokes.iter().map(|own| thickness(solid, state, own))).collect(),
             right_meridians: length(&self.right_meridians),
             landmarks: self.landmarks.each_ref().map(|nodes| {
-                let moves = nodes.iter().map(|&node| solid.node_displacement(state, node));
+                let moves = nodes
+                    .iter()
+                    .map(|&node| solid.node_displacement(state, node));
                 (!nodes.is_empty()).then(|| mean(moves))
             }),
         }

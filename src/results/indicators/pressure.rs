@@ -104,11 +104,18 @@ impl Arc {
         )
     }
 
-    /// dp/dt at many times within each step.
+    /// dp/dt at many times within each step. A smooth curve's slope strays from the step's mean by
+    /// less than that differs from its neighbours', so more is a polynomial's overshoot.
     fn slopes(&self) -> impl Iterator<Item = f64> {
-        let steps = self.times.array_windows();
-        let times = steps.flat_map(|&[from, to]| evenly([from, to], SAMPLES_IN_STEP));
-        times.map(|time| self.at(time, lagrange_slopes))
+        let last = self.times.len() - 2;
+        (0..=last).flat_map(move |step| {
+            let mean = |step: usize| self.divided_difference(step, step + 1);
+            let neighbours = [step.saturating_sub(1), (step + 1).min(last)];
+            let leeway = neighbours.map(|other| (mean(other) - mean(step)).abs());
+            let (leeway, own) = (leeway[0].max(leeway[1]), mean(step));
+            let times = evenly([self.times[step], self.times[step + 1]], SAMPLES_IN_STEP);
+            times.map(move |time| (self.at(time, lagrange_slopes).min(own + leeway)).max(own - leeway))
+        })
     }
 }
 

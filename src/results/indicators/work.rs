@@ -26,7 +26,8 @@ impl Segments {
             let volume = |(site, weight)| weight * space.mesh.jacobian(site).determinant();
             (sites.map(|(site, _)| label(site)), Lanes(sites.map(volume)))
         };
-        let (labels, volumes): (_, Vec<_>) = (0..space.points()).into_par_iter().map(of_point).unzip();
+        let (labels, volumes): (_, Vec<_>) =
+            (0..space.points()).into_par_iter().map(of_point).unzip();
         let mut segments = Self {
             labels,
             volumes: [0.0; SEGMENTS],

@@ -113,7 +113,13 @@ impl Trace {
         // Loads that come and go may leave no net work.
         let (scale, least) = match (rows[rows.len() - 1].beat, rows[0].cavities.first()) {
             (1.., Some(first)) => (stroke, 1e-3 * first.volume * first.pressure.abs()),
-            _ => (works.iter().flat_map(since).fold(0.0, |most, w| w.abs().max(most)), 0.0),
+            _ => (
+                works
+                    .iter()
+                    .flat_map(since)
+                    .fold(0.0, |most, w| w.abs().max(most)),
+                0.0,
+            ),
         };
         Some(Works {
             taken,

@@ -69,7 +69,10 @@ impl Calibration {
         let clock = match *calibration.scenario(&start)?.spec.protocol {
             Protocol::Specimen(ref specimens) if specimens.share_a_clock() => "time_ms",
             Protocol::Ramp(_) | Protocol::PvLoop(_) | Protocol::Specimen(_) => "progress",
-            Protocol::Beats(_) | Protocol::Timed(_) | Protocol::Activation { .. } | Protocol::Cell { .. } => "time_ms",
+            Protocol::Beats(_)
+            | Protocol::Timed(_)
+            | Protocol::Activation { .. }
+            | Protocol::Cell { .. } => "time_ms",
         };
         let root = calibration.basis.document.root();
         calibration.targets = targets::read(root, clock, root.get("klotz").map(klotz::target))?;

@@ -67,12 +67,14 @@ pub struct Twitch {
 impl Twitch {
     /// `share` must be `#[inline(always)]`, so that it is compiled for each width of vectors.
     fn new(share: impl Fn(usize, Lanes, &Signal, Lanes) -> Share + Send + Sync + 'static) -> Self {
-        Self::of(Course::Prescribed(Box::new(move |point, time, signal, i4| {
-            vectorised(
-                #[inline(always)]
-                || share(point, time, signal, i4),
-            )
-        })))
+        Self::of(Course::Prescribed(Box::new(
+            move |point, time, signal, i4| {
+                vectorised(
+                    #[inline(always)]
+                    || share(point, time, signal, i4),
+                )
+            },
+        )))
     }
 
     fn with_memory(memory: impl Memory + 'static) -> Self {

@@ -195,7 +195,7 @@ fn there_is_no_stress_where_the_energy_has_no_value() {
                 is_defined,
                 "{energy}"
             );
-            let limit = tissue.limit_ahead(0, 0, c, FULL);
+            let limit = tissue.limit_ahead(0, 0, c, FULL.into());
             assert_eq!(
                 limit.map(|words| words.contains(part)),
                 (!is_defined).then_some(true)

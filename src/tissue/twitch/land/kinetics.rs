@@ -52,7 +52,14 @@ fn decay(x: Lanes) -> Lanes {
 impl Bridges {
     #[inline(always)]
     fn of(history: &History) -> Self {
-        let [troponin, blocked, weak, strong, weak_distortion, strong_distortion] = *history;
+        let [
+            troponin,
+            blocked,
+            weak,
+            strong,
+            weak_distortion,
+            strong_distortion,
+        ] = *history;
         Self {
             troponin,
             blocked,

@@ -155,7 +155,8 @@ impl Land {
     #[inline(always)]
     fn overlapped(&self, point: usize, stretch: Lanes, [force, slope, bound]: Trial) -> Share {
         let beta = self.parameters[14].at(point);
-        let overlap = 1.0 + beta * (stretch.at_most(LONGEST) + stretch.at_most(SHORT) - 1.0 - SHORT);
+        let overlap =
+            1.0 + beta * (stretch.at_most(LONGEST) + stretch.at_most(SHORT) - 1.0 - SHORT);
         let growth = (LONGEST - stretch).if_positive(beta, Lanes::ZERO)
             + (SHORT - stretch).if_positive(beta, Lanes::ZERO);
         let by_stretch = overlap.if_positive(growth * force + overlap * slope, Lanes::ZERO);

@@ -143,7 +143,12 @@ impl Transient {
 
     fn is_default(&self, values: &Values) -> bool {
         let pace = Self::pace(values);
-        let own = [&self.diastolic, &self.peak, &self.rise_time, &self.decay_time];
+        let own = [
+            &self.diastolic,
+            &self.peak,
+            &self.rise_time,
+            &self.decay_time,
+        ];
         own.map(Parameter::bounds) == [0.166, 0.594, pace * 135.0, pace * 205.0].map(|v| [v; 2])
     }
 
