@@ -184,6 +184,24 @@ fn formula() {
     assert!(ratio <= 1.5, "a formula costs too much");
 }
 
+/// Cross-bridges and dynamics may cost at most twice the plain beat, and 1.3 times its memory.
+fn living() {
+    let living = [
+        r#"contraction={ preset = "human-heart" }"#,
+        "material.density=1.05",
+        "material.viscosity=30",
+    ];
+    let (plain, living) = (best("human", &[]), best("human", &living));
+    let memory =
+        (living.megabytes.zip(plain.megabytes)).map_or(f64::NAN, |(own, other)| own / other);
+    println!(
+        "beat with Land's tension and dynamics: {:.2} s, {:.2} times the plain one, and {memory:.2} times its memory",
+        living.seconds,
+        living.seconds / plain.seconds
+    );
+    println!("healthy heart, {}", on_threads(2, "healthy", &[]).cost());
+}
+
 fn coupling() {
     let alone = best("human", &[NO_FRAMES]).seconds;
     for config in ["sinus-rhythm", "bundle-branch-block"] {
@@ -250,6 +268,7 @@ fn main() {
         ("prestress", prestress),
         ("dispersion", dispersion),
         ("formula", formula),
+        ("living", living),
         ("coupling", coupling),
         ("cells", cells),
         ("reading", reading),

@@ -11,7 +11,7 @@ pub struct Measured {
     pub summary: Value,
     pub seconds: f64,
     /// Where the system tells.
-    megabytes: Option<f64>,
+    pub megabytes: Option<f64>,
 }
 
 impl Measured {

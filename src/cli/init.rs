@@ -30,6 +30,13 @@ macro_rules! template {
 
 const TEMPLATES: &[Template] = &[
     template!("human"),
+    template!("healthy"),
+    template!("healthy-lv"),
+    template!("healthy-imported", "../meshes/lv.msh"),
+    template!("hfref"),
+    template!("hfpef"),
+    template!("left-block"),
+    template!("left-block-paced"),
     template!("imported", "../meshes/lv.msh"),
     template!("closed-loop"),
     template!("valve-disease"),

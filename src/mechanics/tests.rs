@@ -174,6 +174,21 @@ fn loads_supports_and_regions_have_exact_tangents() {
 }
 
 #[test]
+fn cross_bridges_inertia_viscosity_and_a_pericardium_have_exact_tangents() {
+    let material = format!(
+        r#"material = {{ {ORTHOTROPIC}, density = 20, viscosity = 300, switch_steepness = 30, bulk_modulus = 90, volumetric = "simo-miehe" }}"#
+    );
+    for measure in ["cauchy", "first-piola", "second-piola"] {
+        for solver in ["", HERMITE, r#"solver = { element = "p1p1" }"#] {
+            check(&format!(
+                "{VENTRICLE}\n{material}\n{solver}\npericardium = true\ncontraction = {{ kind = \"active-stress\", tension = 200, \
+                 measure = \"{measure}\", shares = [1, 0.1, 0.3], twitch = {{ kind = \"land\", transient = {{ diastolic = 0.5 }} }} }}"
+            ));
+        }
+    }
+}
+
+#[test]
 fn a_dispersed_tension_that_feels_the_stretch_has_an_exact_unsymmetric_tangent() {
     let material = format!(
         r#"material = {{ {ORTHOTROPIC}, dispersion = {{ kind = "kappa", fibre = 0.15 }} }}"#

@@ -16,7 +16,7 @@ use crate::spec::{Protocol, Spec, Surroundings};
 /// Each is a stiffness per area times the ventricle's length, in kPa. Hearts of all sizes then
 /// yield by the same share of their length to the same pressure.
 const APEX: f64 = 500.0;
-const WALL: f64 = 40.0;
+const WALL: f64 = 7.0;
 const BASE: f64 = 2.0;
 const HOLD: f64 = 500.0;
 /// The springs of the apex give way to those of the wall between these heights.

@@ -237,7 +237,12 @@ impl Driver {
         let history = solid.body.commit(&past, &state, &loads);
         let has_snapped = solution.iterations > SNAP_ITERATIONS;
         let frames = self.frames(solid, protocol, (&knot, &loads), has_snapped, observer)?;
-        let measure = || elastance::measure(&problem, &mut solver.newton, &state);
+        let measure = || match self.filled.as_deref() {
+            Some(filled) if solid.is_dynamic() || solid.body.has_memory() => {
+                Some(elastance::estimate(&cavities, &solid.cavity_states(filled)))
+            }
+            _ => elastance::measure(&problem, &mut solver.newton, &state),
+        };
         let accepted = AcceptedStep {
             at,
             cavities: cavities.clone(),

@@ -2,7 +2,7 @@
 
 use crate::circulation::Elastance;
 use crate::linalg::{Newton, add_scaled};
-use crate::mechanics::{Equilibrium, State};
+use crate::mechanics::{Cavity, Equilibrium, State};
 
 /// The size of the change whose effect on the volumes is measured, against the state's.
 const PERTURBATION: f64 = 1e-6;
@@ -26,4 +26,19 @@ pub fn measure(problem: &Equilibrium, newton: &mut Newton, state: &State) -> Opt
         }
     }
     Some(pressures * volumes.try_inverse()?)
+}
+
+/// The passive pressure grows about as this power of the volume, near end-diastole.
+const PASSIVE_POWER: i32 = 4;
+
+/// The same over whole beats, roughly, from the cavities `now` and when they were first `filled`.
+/// Viscosity, inertia and cross-bridges make a wall's instant answer many times as stiff as that.
+/// Its systolic part is the line to no pressure at no volume.
+pub fn estimate(now: &[Cavity], filled: &[Cavity]) -> Elastance {
+    let own = |(now, filled): (&Cavity, &Cavity)| {
+        let passive = filled.pressure * (now.volume / filled.volume).powi(PASSIVE_POWER);
+        (now.pressure.max(passive) + f64::from(PASSIVE_POWER - 1) * passive) / now.volume
+    };
+    let diagonal: Vec<f64> = now.iter().zip(filled).map(own).collect();
+    Elastance::from_diagonal(&diagonal.into())
 }

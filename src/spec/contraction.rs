@@ -101,6 +101,11 @@ const ACTIVE_STRESS: &[Preset] = &[
         "tension = 60\nmeasure = 'second-piola'",
     ),
     Preset::new(
+        "human-heart",
+        "Land's (2017) model, calibrated to the beat of a resting adult; see [healthy-heart.md](healthy-heart.md)",
+        "tension = 87\nshares = [1, 0, 0.2]\ntwitch = { kind = 'land', preset = 'human-heart' }",
+    ),
+    Preset::new(
         "land-2017-intact",
         "Land et al. (2017): intact human muscle",
         "tension = 120\nmeasure = 'first-piola'\ntwitch = { kind = 'land', preset = 'land-2017-intact' }",

@@ -118,3 +118,22 @@ pub fn add(
     stress.compliance = (stiffness * compliance - 1.0) * compliance;
     stress.smoothing = -compliance - 1.0 / (SMOOTHING * augmentation + f64::MIN_POSITIVE);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With x = ln J, the energy g²/2 has the derivatives (J² − 1)/2 and J².
+    #[test]
+    fn simo_and_miehe_s_measure_gives_their_energy_near_and_far_from_rest() {
+        for x in [
+            -1.5, -0.0101, -0.0099, -1e-9, 0.0, 1e-4, 0.0099, 0.0101, 0.7f64,
+        ] {
+            let j = x.exp();
+            let [g, slope, bend] = simo_miehe(Lanes::splat(j), Lanes::splat(x)).map(|own| own.0[0]);
+            assert!((g * g / 2.0 - (j * j - 1.0 - 2.0 * x) / 4.0).abs() < 1e-14);
+            assert!((g * slope - (j * j - 1.0) / 2.0).abs() < 1e-12);
+            assert!((slope * slope + g * bend - j * j).abs() < 1e-10);
+        }
+    }
+}

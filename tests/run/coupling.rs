@@ -50,6 +50,43 @@ fn a_block_slows_and_weakens_the_beat_and_pacing_mends_it() {
     );
 }
 
+#[test]
+fn cross_bridges_read_the_cell_as_they_would_its_table() {
+    let desk = Desk::with(HEART);
+    let pulse = "strength = 52, start = 10, duration = 1";
+    let electrics = r#"kind = "monodomain", cell = "ten-tusscher-2006""#;
+    let timed = r#"protocol={ kind = "timed", duration = 400, pressure = 1.2 }"#;
+    let one = format!("activation={{ {electrics}, stimulus = [{{ {pulse} }}] }}");
+    desk.run(&[&one, r#"protocol={ kind = "cell", duration = 420 }"#]);
+    let rows = desk
+        .column("time_ms")
+        .into_iter()
+        .zip(desk.column("calcium_um"));
+    desk.write(
+        "ca.csv",
+        &rows
+            .map(|(time, ca)| format!("{time},{ca}\n"))
+            .collect::<String>(),
+    );
+    let land = |calcium: &str| {
+        format!(
+            r#"contraction={{ kind = "active-stress", tension = 10, twitch = {{ kind = "land", calcium = "{calcium}" }} }}"#
+        )
+    };
+    let all = format!(
+        "activation={{ {electrics}, diffusivity = [1, 1, 1], size = 15, stimulus = [{{ {pulse}, where = {{ height = [0, 1] }} }}] }}"
+    );
+    let volumes = |sets: &[&str]| {
+        desk.run(&[&[timed], sets].concat());
+        let all = desk.column("lv_volume_ml");
+        [all[0], all.iter().copied().fold(f64::MAX, f64::min)]
+    };
+    let (table, cells) = (volumes(&[&land("ca.csv")]), volumes(&[&land("cell"), &all]));
+    assert!(table[1] < 0.9 * table[0]);
+    assert_near(cells[0] / table[0], 1.0, 1e-4);
+    assert_near(cells[1] / table[1], 1.0, 0.01);
+}
+
 /// With all cells stimulated alike, the wall gets the single cell's calcium, as if from a table.
 #[test]
 fn the_calcium_tension_reads_the_cell() {

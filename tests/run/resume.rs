@@ -115,6 +115,21 @@ fn a_beat_that_cells_drive_resumes_to_the_last_bit() {
 
 #[cfg(unix)]
 #[test]
+fn a_beat_with_cross_bridges_and_inertia_resumes_to_the_last_bit() {
+    let sets = [
+        CLOSED,
+        r#"contraction={ preset = "land-2017-intact", shares = [1, 0, 0.2] }"#,
+        "material.density=1.05",
+        "material.viscosity=50",
+        "boundary=[]",
+        "pericardium=true",
+        "output.every=200",
+    ];
+    survives(&coarse(), &sets, 4);
+}
+
+#[cfg(unix)]
+#[test]
 fn ionic_tissue_resumes_to_the_last_bit() {
     let desk = Desk::new();
     desk.ok(&["init", "slab"]);

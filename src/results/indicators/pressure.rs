@@ -114,7 +114,9 @@ impl Arc {
             let leeway = neighbours.map(|other| (mean(other) - mean(step)).abs());
             let (leeway, own) = (leeway[0].max(leeway[1]), mean(step));
             let times = evenly([self.times[step], self.times[step + 1]], SAMPLES_IN_STEP);
-            times.map(move |time| (self.at(time, lagrange_slopes).min(own + leeway)).max(own - leeway))
+            times.map(move |time| {
+                (self.at(time, lagrange_slopes).min(own + leeway)).max(own - leeway)
+            })
         })
     }
 }

@@ -336,3 +336,16 @@ fn three_poles_give_the_papers_shear_poles() {
         respond(&three, c, FULL).assert_near(&respond(&six, c, FULL), [2e-3; 2], "three poles");
     });
 }
+
+#[test]
+fn a_smooth_switch_is_part_of_the_energy() {
+    let material =
+        "kind = 'holzapfel-ogden', a_f = 18, b_f = 16, switch_steepness = 40, split = 'matrix'";
+    let energy = |c: &Tensor| {
+        let x = c[0][0] - 1.0;
+        ((x * x * 16.0).exp() - 1.0) * (18.0 / 32.0) / ((x * -40.0).exp() + 1.0)
+    };
+    assert_exact(&without_volume(material, ""), FULL, material, |c| {
+        differentiate(c, energy, passive)
+    });
+}

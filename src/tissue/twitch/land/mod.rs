@@ -57,6 +57,11 @@ const KEYS: Kind = Kind::new(
         "ca50 = 2.5\nn_tm = 2.2\nk_uw = 0.026\nk_ws = 0.004",
     ),
     Preset::new(
+        "human-heart",
+        "Calibrated to the beat of a resting adult, for which T_ref is 87 kPa; see [healthy-heart.md](healthy-heart.md)",
+        "ca50 = 0.42\nbeta_1 = -0.7\nk_u = 0.45\nn_tm = 4.4\nk_ws = 0.021\na_eff = 50\ntransient = { diastolic = 0.12, rise_time = 280, decay_time = 100 }",
+    ),
+    Preset::new(
         "tor-ord",
         "Land et al. (2017), as Oxford's code couples it to the ToR-ORd cell",
         "k_u = 0.021\nn_tm = 2.036",
@@ -113,10 +118,7 @@ fn build(node: &Node, values: &Values) -> Result<Twitch> {
         lengths: land.calcium.lengths(),
         feels_stretch: true,
         reads: matches!(land.calcium, Calcium::Cell).then_some(CellSignal::Calcium),
-        warnings: match &land.calcium {
-            Calcium::Table(curve) => curve.warnings.clone(),
-            _ => Vec::new(),
-        },
+        warnings: land.calcium.warnings(node, values),
         ..Twitch::with_memory(land)
     })
 }

@@ -60,18 +60,29 @@ impl Calcium {
         let Some(source) = node.get("calcium") else {
             return Transient::read(shape, values).map(Self::Human);
         };
-        let own = Transient::read(shape, values)?;
-        if !own.is_default(values) {
-            return Err(shape.error(
-                "this shapes the built-in calcium, which `calcium` replaces",
-                "remove one of the two keys",
-            ));
-        }
         Ok(match file(source) {
             Some(path) => Self::Table(plausible_table(path)?),
             None if source.as_text().is_some() => Self::Cell,
             None => Self::Constant(values.of(source)),
         })
+    }
+
+    /// `node` is the twitch that it was read from.
+    pub fn warnings(&self, node: &Node, values: &Values) -> Vec<String> {
+        let mut warnings = match self {
+            Self::Human(_) => return Vec::new(),
+            Self::Table(curve) => curve.warnings.clone(),
+            Self::Constant(_) | Self::Cell => Vec::new(),
+        };
+        // `resolved.toml` states the defaults too, and those ask for nothing.
+        let shape = &node["transient"];
+        if shape.is_given()
+            && !Transient::read(shape, values).is_ok_and(|own| own.is_default(values))
+        {
+            let why = "has no effect, since `calcium` replaces the built-in transient; remove one of the two keys";
+            warnings.push(shape.warning(why));
+        }
+        warnings
     }
 
     /// The shortest time for which it is raised, and the latest by which it has fallen.
