@@ -19,6 +19,9 @@ const APEX: f64 = 500.0;
 const WALL: f64 = 7.0;
 const BASE: f64 = 2.0;
 const HOLD: f64 = 500.0;
+/// Each spring's damping over its stiffness, for each mm of the ventricle's length, in ms. That about
+/// stops the heart from swinging on them, and is near the damping of Pfaller et al. (2019).
+const LAG: f64 = 0.3;
 /// The springs of the apex give way to those of the wall between these heights.
 const HEIGHTS: [f64; 2] = [0.1, 0.35];
 
@@ -67,9 +70,14 @@ pub fn add(
         (rim, [base * BASE; 2], Resisted::All, Stage::Always),
         (rim, [HOLD; 2], Resisted::Normal, Stage::Filling),
     ] {
+        let lag = if stage == Stage::Filling {
+            0.0
+        } else {
+            LAG * axis.length
+        };
         let spring = Spring {
             stiffness: graded(moduli),
-            damping: graded([0.0; 2]),
+            damping: graded(moduli.map(|modulus| lag * modulus)),
             resisted,
             axis: Some(axis),
             stage,

@@ -80,6 +80,46 @@ fn the_eikonal_leaves_a_disc_at_its_speeds() {
     }
 }
 
+/// The times are the least over the depth at which a ray turns, in the theory of rays in layers.
+#[test]
+fn the_eikonal_follows_fibres_that_turn_through_a_slab() {
+    let outcome = run(
+        "mesh = { kind = 'box', lengths = [60, 60, 10] }
+        fibres = { kind = 'analytic', helix = { endo = 70, epi = -60 } }
+        protocol = { kind = 'activation', duration = 200 }
+        probe = [{ name = 'near', at = [60, 60, 0] }, { name = 'far', at = [60, 60, 10] }, { name = 'middle', at = [60, 0, 5] }]
+        output.fields = []
+        [activation]
+        kind = 'eikonal'
+        velocity = [0.67, 0.3, 0.17]
+        size = 1.3
+        stimulus = [{ where = { box = [[0, 0, 0], [0.01, 0.01, 0.01]] } }]",
+        &[],
+    );
+    for (probe, exact) in [("near", 130.0), ("far", 146.2), ("middle", 100.5)] {
+        assert_near(outcome.time(probe), exact, 0.02);
+    }
+}
+
+#[test]
+fn slower_tissue_across_the_fibres_never_hastens_a_heart() {
+    let times = ["0.67, 0.67", "0.3, 0.1", "0.1, 0.1"].map(|across| {
+        let scenario = format!(
+            "mesh = {{ kind = 'biventricle' }}
+            protocol = {{ kind = 'activation', duration = 400 }}
+            region = [{{ name = 'fast', where = {{ surface = 'rv_endo' }}, activation = {{ velocity = [2.3, 2.3, 2.3] }} }}]
+            output.fields = []
+            [activation]
+            kind = 'eikonal'
+            velocity = [0.67, {across}]
+            size = 3
+            stimulus = [{{ where = {{ surface = 'rv_endo', height = [0.3, 0.5] }} }}]"
+        );
+        run(&scenario, &[]).summary["activation"]["last_ms"].as_f64().unwrap()
+    });
+    assert!(times.is_sorted(), "{times:?}");
+}
+
 const SHEET: &str = "mesh = { kind = 'box', lengths = [60, 12, 12] }
     fibres = { kind = 'uniform', fibre = [1, 0, 0] }
     protocol = { kind = 'activation', duration = 400 }

@@ -110,6 +110,7 @@ fn a_meshed_block_twitches_as_the_specimen_does_at_any_step() {
                 viscosity,
                 r#"mesh={ kind = "box", lengths = [1, 1, 1], size = 1, layers = 1 }"#,
                 r#"boundary=[{ surface = "x_min", fix = "normal" }, { surface = "y_min", fix = "normal" }, { surface = "z_min", fix = "normal" }]"#,
+                r#"fibres={ kind = "uniform", fibre = [1, 0, 0] }"#,
                 r#"probe=[{ name = "end", at = [1, 0, 0] }]"#,
                 r#"protocol={ kind = "timed", duration = 800 }"#,
                 step,

@@ -84,12 +84,20 @@ fn a_rod_vibrates_as_its_modes_say_with_each_element() {
 
 #[test]
 fn the_error_falls_as_the_square_of_the_step() {
-    let desk = rod(30.0, 6000, half_cosine);
-    let errors = ["protocol.time_step=0.3", "protocol.time_step=0.15"].map(|step| {
-        desk.run(&[step, "protocol.duration=60", "solver.tolerance=1e-7"]);
-        error(&desk, vibration)
+    let desk = rod(30.0, 1200, half_cosine);
+    // All are shorter than the error asks for, so the steps are even.
+    let ends = [0.1, 0.05, 0.025].map(|step| {
+        let step = format!("protocol.time_step={step}");
+        let sets = [
+            &step,
+            "protocol.duration=45",
+            "solver.tolerance=1e-8",
+            "mesh.size=5",
+        ];
+        figure(&desk.run(&sets), "probes.end.displacement_mm.0")
     });
-    assert_near((errors[0] / errors[1]).log2(), 2.0, 0.25);
+    let order = ((ends[0] - ends[1]) / (ends[1] - ends[2])).log2();
+    assert_near(order, 2.0, 0.15);
 }
 
 #[test]

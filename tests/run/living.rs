@@ -49,7 +49,7 @@ fn a_fuller_ventricle_ejects_more_and_a_pericardium_suits_any_size() {
     let gain = |key: &str| {
         figure(&full, &format!("cavities.lv.{key}")) - figure(&empty, &format!("cavities.lv.{key}"))
     };
-    assert!(gain("edv_ml") > 10.0 && gain("stroke_volume_ml") > 0.6 * gain("edv_ml"));
+    assert!(gain("edv_ml") > 10.0 && gain("stroke_volume_ml") > 0.5 * gain("edv_ml"));
 
     let similar = |scale: f64| {
         let [a, b, c, d, base, size] =

@@ -8,6 +8,12 @@ use crate::math::{Mat3, Vec3};
 /// Each gains about the ratio of the front's age to the time across the cell.
 const RAY_ITERATIONS: usize = 2;
 
+/// Where fibres turn or tissues meet, the rays at a face's corners tell little of the front within
+/// it, and gains that feed each other would outrun any fibre. There the sag may gain at most this
+/// share of the travel. The limit lifts as the unevenness falls below the second number.
+const UNEVEN_GAIN: f64 = 0.1;
+const EVEN: f64 = 0.003;
+
 /// A cell as its last corner sees it.
 pub struct Crossing {
     /// The face's other two corners.
@@ -85,8 +91,9 @@ impl Crossing {
     ///
     /// The time within the face sags below the plane through its corners. A front from a point
     /// sags most, and is followed exactly. Any other sags by the share that its rays diverge.
+    /// That holds in even tissue. The `unevenness` limits what the sag may gain elsewhere.
     #[inline]
-    pub fn curved(&self, age: f64, directions: [Vec3; 3]) -> Option<Ray> {
+    pub fn curved(&self, age: f64, directions: [Vec3; 3], unevenness: f64) -> Option<Ray> {
         let corners = [Vec3::zeros(), self.edges[0], self.edges[1]];
         let rises = [0.0, self.rises[0], self.rises[1]];
         let sources = [0, 1, 2].map(|at| match rises[at].is_finite() {
@@ -124,7 +131,9 @@ impl Crossing {
         let direction = self.target - foot;
         // No front outruns the straight line from its source.
         let straight = (self.target - source).norm() - age;
-        let time = straight.max(plane - divergence * sag + direction.norm());
+        let limit = UNEVEN_GAIN + (EVEN / unevenness).powi(2);
+        let gain = (divergence * sag).min(limit * direction.norm());
+        let time = straight.max(plane - gain + direction.norm());
         Some(Ray { time, direction })
     }
 

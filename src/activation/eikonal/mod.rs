@@ -1,7 +1,7 @@
 //! Arrival times from the eikonal equation ∇t · V ∇t = 1, where V holds the squared speeds.
 //!
 //! A node's time is the least, over the faces opposite it, of the time on the face plus the
-//! travel from there (Bornemann and Rasch 2006). Each node also keeps its ray, which tells how the
+//! travel from there (Bornemann and Rasch 2006). Each node also keeps its gradient, which tells how the
 //! front is curved. Nodes are taken in order of time. Anisotropy lets a later node improve an earlier
 //! one, which then goes back into the queue. The pieces of an element that a region cuts are cells
 //! of their own.
@@ -34,8 +34,8 @@ struct Arrival {
     time: f64,
     /// When its source fired.
     start: f64,
-    /// In the mesh, and of any length. It is zero in a source.
-    direction: Vec3,
+    /// The time's gradient, which changes less from cell to cell than the ray does. It is zero in a source.
+    slowness: Vec3,
 }
 
 struct Front {
@@ -58,7 +58,7 @@ impl Front {
         let at_source = |start: f64| Arrival {
             time: start.abs(),
             start,
-            direction: Vec3::zeros(),
+            slowness: Vec3::zeros(),
         };
         let mut front = Self {
             arrivals: vec![at_source(f64::INFINITY); own + added.len()],
@@ -77,14 +77,14 @@ impl Front {
                     continue;
                 };
                 for node in cell.nodes {
-                    let direction = medium.grid.nodes[node as usize] - point;
-                    let time = start + (cell.metric() * direction).norm();
+                    let ray = cell.metric() * (medium.grid.nodes[node as usize] - point);
+                    let (time, slowness) = (start + ray.norm(), cell.slowness(ray));
                     front.offer(
                         node,
                         Arrival {
                             time,
                             start,
-                            direction,
+                            slowness,
                         },
                     );
                 }
@@ -99,11 +99,15 @@ impl Front {
         let (nodes, metric) = (cell.nodes.map(|node| node as usize), cell.metric());
         let origin = self.arrivals[nodes[from]];
         let corners = nodes.map(|node| metric * (positions[node] - positions[nodes[from]]));
-        let directions = nodes.map(|node| {
-            (metric * self.arrivals[node].direction)
-                .try_normalize(0.0)
-                .unwrap_or_default()
-        });
+        let gradients = nodes
+            .map(|node| metric.tr_solve_upper_triangular_unchecked(&self.arrivals[node].slowness));
+        // A front that came through other tissue does not have a slope of 1 in this cell's metric.
+        let slopes = gradients
+            .iter()
+            .map(Vec3::norm)
+            .filter(|&slope| slope > 0.0);
+        let unevenness = slopes.fold(0.0, |most, slope| (slope - 1.0).abs().max(most));
+        let directions = gradients.map(|own| own.try_normalize(0.0).unwrap_or_default());
         for turn in 0..3 {
             let [to, a, b] = [0, 1, 2].map(|next| (from + 1 + (turn + next) % 3) % 4);
             let mut crossing = Crossing {
@@ -120,13 +124,13 @@ impl Front {
             crossing.rises = [a, b].map(|other| self.arrivals[nodes[other]].time - origin.time);
             let latest = plane.map_or(latest, |ray| ray.time);
             let directions = [from, a, b].map(|corner| directions[corner]);
-            let curved = (crossing.curved(origin.time - origin.start, directions))
+            let curved = (crossing.curved(origin.time - origin.start, directions, unevenness))
                 .filter(|ray| ray.time < latest);
             if let Some(ray) = curved.or(plane) {
                 let arrival = Arrival {
                     time: (origin.time + ray.time).max(origin.start).abs(),
                     start: origin.start,
-                    direction: metric.solve_upper_triangular_unchecked(&ray.direction),
+                    slowness: cell.slowness(ray.direction),
                 };
                 self.offer(cell.nodes[to], arrival);
             }
@@ -217,6 +221,11 @@ impl Cell {
         let (cell, points) = medium.grid.element(element);
         let nodes = [0, 1, 2, 3].map(|corner| medium.grid.nodes_in(cell)[points[corner]]);
         Self::new(nodes, &medium.tensor(medium.regions(element), cell, points))
+    }
+
+    /// The gradient of the time along a `ray`, which is given in the cell's metric.
+    fn slowness(&self, ray: Vec3) -> Vec3 {
+        (self.metric()).tr_mul(&ray.try_normalize(0.0).unwrap_or_default())
     }
 
     fn metric(&self) -> Mat3 {
