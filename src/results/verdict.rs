@@ -11,6 +11,8 @@ const VOLUME_RATIOS: [f64; 2] = [0.6, 1.0 / 0.6];
 const VOLUME_ERROR: f64 = 0.08;
 /// The share of the stroke work that may be unaccounted for. The default steps leave a tenth of this.
 const IMBALANCE: f64 = 0.02;
+/// The share of the stroke work that the open base may do by itself.
+const UNFELT: f64 = 0.15;
 /// The apex's motion across the long axis, and the wall's as a whole, as shares of the ventricle's
 /// length. A bundle branch block rocks the apex by a tenth of it, and a base that descends by a
 /// fifth takes the wall half as far.
@@ -39,6 +41,7 @@ impl Results {
         // The physiological bounds are a ventricle's.
         if let Some(axis) = axis {
             warnings.extend(self.swing_warning(axis));
+            warnings.extend(self.opening_warning());
             warnings.extend(self.buckling_warning());
             let signs = self.absurdities();
             warnings.extend((!signs.is_empty()).then(|| {
@@ -98,6 +101,20 @@ impl Results {
                 "the work does not balance in the last beat: the blood and any viscosity take up {taken:.4} mJ, and the tissue \
                  and its supports give {given:.4} mJ. Lower `protocol.time_step` or `solver.tolerance`; if that \
                  does not help, the wall snaps between shapes, and needs a `viscosity`, a weaker tension or a stiffer matrix"
+            )
+        })
+    }
+
+    fn opening_warning(&self) -> Option<String> {
+        let (works, rows) = (self.trace.works()?, self.trace.beats().last()?);
+        let beat = Beat::measure(rows, 0);
+        let scale = (works.scale.abs()).max(0.2 * beat.peak_pressure * beat.end_diastolic_volume);
+        (works.unfelt.abs() > UNFELT * scale).then(|| {
+            format!(
+                "the base moves with no load from the valves, so {:.4} mJ of the stroke work of {:.4} mJ come from \
+                 nowhere, and the stroke is wrong by about that share. Hold the heart with `pericardium = true`, \
+                 or stiffen the springs of the base",
+                works.unfelt, works.scale
             )
         })
     }

@@ -108,3 +108,16 @@ fn check_names_the_element_and_warns_of_linear_cells_that_are_too_coarse() {
         assert_mentions(&check(linear), &["2.0 cells through the wall", "p2p1"]);
     }
 }
+
+#[test]
+fn a_sprung_base_that_pumps_by_itself_is_told() {
+    let summary = Desk::with(HEART).run(&[
+        r#"boundary=[{ surface = "base", spring = { stiffness = 0.1 } }, { surface = "epi", spring = { stiffness = 0.3, normal_only = true } }]"#,
+    ]);
+    assert!(
+        summary["warnings"]
+            .to_string()
+            .contains("come from nowhere"),
+        "{summary:#}"
+    );
+}

@@ -98,6 +98,8 @@ pub struct Works {
     pub given: f64,
     /// What an imbalance is measured against.
     pub scale: f64,
+    /// That of the pressures on the openings, which the wall does not feel.
+    pub unfelt: f64,
     figures: WorkFigures,
 }
 
@@ -125,6 +127,7 @@ impl Trace {
             taken,
             given,
             scale,
+            unfelt: openings,
             figures: WorkFigures {
                 stroke_work_mj: stroke,
                 tissue_work_mj: tissue,

@@ -66,6 +66,11 @@ const KEYS: Kind = Kind::new(
         "Land et al. (2017), as Oxford's code couples it to the ToR-ORd cell",
         "k_u = 0.021\nn_tm = 2.036",
     ),
+    Preset::new(
+        "tor-ord-heart",
+        "Calibrated to a human beat under the calcium of the ToR-ORd cell, for which T_ref is 120 kPa",
+        "ca50 = 0.3\nbeta_1 = -0.5\nk_u = 0.021\nn_tm = 4.4\nk_ws = 0.021\na_eff = 50",
+    ),
 ]);
 
 const NAMES: [&str; 16] = [
