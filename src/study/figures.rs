@@ -14,7 +14,7 @@ pub fn flatten(summary: &Value) -> Figures {
         match value {
             _ if key == "format" || key == "solver.seconds" => {}
             _ if key == "mesh.long_axis" || key == "mesh.septum" => {}
-            _ if key == "indicators.segments" => {}
+            _ if key == "indicators.segments" || key == "clinical.segments" => {}
             Value::Object(profile) if profile.get("depth").is_some_and(Value::is_array) => {}
             Value::Number(number) => found.extend(number.as_f64().map(|number| (key, number))),
             Value::Array(items) => (0..)

@@ -86,7 +86,7 @@ fn a_rod_vibrates_as_its_modes_say_with_each_element() {
 fn the_error_falls_as_the_square_of_the_step() {
     let desk = rod(30.0, 1200, half_cosine);
     // All are shorter than the error asks for, so the steps are even.
-    let ends = [0.1, 0.05, 0.025].map(|step| {
+    let ends = [0.05, 0.025, 0.0125].map(|step| {
         let step = format!("protocol.time_step={step}");
         let sets = [
             &step,

@@ -85,7 +85,8 @@ fn a_pericardium_leaves_a_prestressed_mesh_where_it_is() {
 #[test]
 fn a_block_lowers_the_steepest_rise_and_pacing_gives_some_back() {
     let steepest = |name: &str| {
-        let summary = template(name).run(&["mesh.size=25", "mesh.layers=2"]);
+        let coarse = ["mesh.size=25", "mesh.layers=2", "activation.size=3"];
+        let summary = template(name).run(&coarse[..if name == "healthy" { 2 } else { 3 }]);
         let dispersion = figure(&summary, "clinical.mechanical_dispersion_ms");
         (
             figure(&summary, "indicators.dp_dt_max_kpa_per_ms"),

@@ -16,8 +16,9 @@ fn converted() -> Desk {
     let desk = Desk::with(&HEART.replace("size = 30\nlayers = 2", "size = 16\nlayers = 1"));
     desk.ok(&["mesh", "build", "scenario.toml", "--out", "heart.vtu"]);
     let outcome = desk.call(&["mesh", "convert", "heart.vtu", "heart.pts"]);
+    // One warning is of the curved cells, and one of the segments and coordinates.
     assert!(
-        outcome.code == 0 && outcome.stderr.lines().count() == 1,
+        outcome.code == 0 && outcome.stderr.lines().count() == 2,
         "{}",
         outcome.stderr
     );

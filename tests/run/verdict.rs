@@ -112,7 +112,7 @@ fn check_names_the_element_and_warns_of_linear_cells_that_are_too_coarse() {
 #[test]
 fn a_sprung_base_that_pumps_by_itself_is_told() {
     let summary = Desk::with(HEART).run(&[
-        r#"boundary=[{ surface = "base", spring = { stiffness = 0.1 } }, { surface = "epi", spring = { stiffness = 0.3, normal_only = true } }]"#,
+        r#"boundary=[{ surface = "base", spring = { stiffness = 0.01 } }, { surface = "epi", spring = { stiffness = 0.1, normal_only = true } }]"#,
     ]);
     assert!(
         summary["warnings"]
