@@ -103,7 +103,7 @@ const ACTIVE_STRESS: &[Preset] = &[
     Preset::new(
         "human-heart",
         "Land's (2017) model, calibrated to the beat of a resting adult; see [healthy-heart.md](healthy-heart.md)",
-        "tension = 87\nshares = [1, 0, 0.2]\ntwitch = { kind = 'land', preset = 'human-heart' }",
+        "tension = 102\nshares = [1, 0, 0.22]\ntwitch = { kind = 'land', preset = 'human-heart' }",
     ),
     Preset::new(
         "land-2017-intact",

@@ -68,6 +68,18 @@ fn a_fuller_ventricle_ejects_more_and_a_pericardium_suits_any_size() {
 }
 
 #[test]
+fn a_higher_afterload_leaves_more_blood_as_a_normal_elastance_does() {
+    let desk = template("healthy-lv");
+    let [low, high] = [80, 120].map(|pressure| {
+        let set = format!("circulation.systemic_arteries.pressure={pressure} mmHg");
+        run(&desk, &[&set])
+    });
+    let gain = |key: &str| figure(&high, key) - figure(&low, key);
+    let mmhg_per_ml = 7.5 * gain("cavities.lv.peak_pressure_kpa") / gain("cavities.lv.esv_ml");
+    assert!((1.2..6.0).contains(&mmhg_per_ml), "{mmhg_per_ml}");
+}
+
+#[test]
 fn a_pericardium_leaves_a_prestressed_mesh_where_it_is() {
     let desk = template("healthy-lv");
     for kind in ["unload", "prestrain"] {

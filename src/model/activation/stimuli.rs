@@ -41,7 +41,7 @@ pub fn onsets(
             });
             return Err(place.error(
                 "this stimulus holds no node of the electrical mesh",
-                format!("move or widen it{hint}"),
+                format!("move or widen it, or lower `activation.size`{hint}"),
             ));
         }
         Ok(footprint)

@@ -58,8 +58,8 @@ const KEYS: Kind = Kind::new(
     ),
     Preset::new(
         "human-heart",
-        "Calibrated to the beat of a resting adult, for which T_ref is 87 kPa; see [healthy-heart.md](healthy-heart.md)",
-        "ca50 = 0.42\nbeta_1 = -0.7\nk_u = 0.45\nn_tm = 4.4\nk_ws = 0.021\na_eff = 50\ntransient = { diastolic = 0.12, rise_time = 280, decay_time = 100 }",
+        "Calibrated to the beat of a resting adult, for which T_ref is 102 kPa; see [healthy-heart.md](healthy-heart.md)",
+        "ca50 = 0.4\nbeta_1 = -1.2\nk_ws = 0.014\na_eff = 35\ntransient = { diastolic = 0.12, rise_time = 320, decay_time = 65 }",
     ),
     Preset::new(
         "tor-ord",
